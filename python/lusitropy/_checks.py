@@ -1,0 +1,97 @@
+"""Checks that turn what users pass into what the core takes."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import LusitropyError
+
+Samples = NDArray[np.float64]
+
+
+def as_samples(values: ArrayLike, name: str, *, allow_rows: bool = False) -> Samples:
+    """Return aligned, contiguous float64 samples, with NaN where a sample is masked or missing.
+
+    Input that is already clean is not copied.
+    """
+    try:
+        array = _as_floats(values)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise LusitropyError(f"{name} must be an array of real numbers: {error}") from None
+    if array.ndim != 1 and not (allow_rows and array.ndim == 2):
+        wanted = "1-D, or 2-D with a recording per row" if allow_rows else "1-D"
+        raise LusitropyError(
+            f"{name} must be {wanted}, but its shape is {array.shape}; "
+            "pass the samples of one channel"
+        )
+    return np.require(array, np.float64, ["C", "A", "E"])
+
+
+def _as_floats(values: ArrayLike) -> Samples:
+    array = np.asarray(values)
+    if array.dtype.kind == "O" and hasattr(values, "to_numpy"):
+        array = values.to_numpy(dtype=np.float64, na_value=np.nan)
+    if array.dtype.kind not in "fiuO" or (array.dtype.kind == "O" and array.ndim == 0):
+        found = f"dtype {array.dtype}" if array.ndim else f"a {type(values).__name__}"
+        raise TypeError(f"got {found}")
+    floats = array.astype(np.float64, copy=False)
+    if np.ma.is_masked(values):
+        return np.where(np.ma.getmaskarray(values), np.nan, floats)
+    return floats
+
+
+def as_number(
+    value: object, name: str, *, above: float | None = None, least: float | None = None
+) -> float:
+    """Return a finite float that is greater than `above` and not less than `least`."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise LusitropyError(f"{name} must be a finite number, got {value!r}")
+    number = float(value)
+    if above is not None and number <= above:
+        raise LusitropyError(f"{name} must be above {above:g}, got {number:g}")
+    if least is not None and number < least:
+        raise LusitropyError(f"{name} must be at least {least:g}, got {number:g}")
+    return number
+
+
+def as_count(value: object, name: str, *, least: int = 0, most: int = 2**63 - 1) -> int:
+    """Return a whole number from `least` to `most`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise LusitropyError(f"{name} must be a whole number, got {value!r}")
+    count = int(value)
+    if not least <= count <= most:
+        bound = f"at least {least}" if count < least else f"at most {most}"
+        raise LusitropyError(f"{name} must be {bound}, got {count}")
+    return count
+
+
+def as_rate(fs: object) -> float:
+    """Return the sample rate in Hz."""
+    if fs is None:
+        raise LusitropyError("fs is missing: give the sample rate in Hz, for example fs=1000")
+    try:
+        return as_number(fs, "fs", above=0)
+    except LusitropyError as error:
+        raise LusitropyError(f"{error}: give the sample rate in Hz, for example fs=1000") from None
+
+
+def as_threads(threads: object) -> int | None:
+    """Return the most threads to use, or None for one per core."""
+    return None if threads is None else as_count(threads, "threads", least=1)
+
+
+def as_choice(value: object, name: str, choices: Collection[str]) -> str:
+    """Return `value` if it is one of `choices`."""
+    if isinstance(value, str) and value in choices:
+        return value
+    near = difflib.get_close_matches(str(value).lower(), list(choices), n=1)
+    hint = f" Did you mean {near[0]!r}?" if near else ""
+    raise LusitropyError(
+        f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.{hint}"
+    )

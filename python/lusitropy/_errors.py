@@ -1,0 +1,26 @@
+"""The package's exception and its warning."""
+
+import os
+import sys
+import warnings
+from types import FrameType
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
+class LusitropyError(ValueError):
+    """A wrong argument or unreadable data. The message gives the cause and what to do."""
+
+
+class LusitropyWarning(UserWarning):
+    """A doubt about the input, such as units that look wrong or a rate that is too low."""
+
+
+def warn(message: str) -> None:
+    """Issue a `LusitropyWarning` that points at the user's line, however deep the call."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, LusitropyWarning, stacklevel=level)

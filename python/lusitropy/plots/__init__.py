@@ -1,0 +1,1 @@
+"""Figures. Nothing here is imported until a plot is asked for."""
