@@ -33,6 +33,8 @@ class Recording:
         For a simulated recording, what was planted in each beat.
     warnings : tuple of str
         The doubts that arose in reading it.
+    channel_fs : dict of str to float
+        The sample rate in Hz of each channel whose rate is not `fs`.
     """
 
     pressure: Samples
@@ -43,6 +45,7 @@ class Recording:
     name: str = ""
     truth: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
+    channel_fs: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pressure", as_samples(self.pressure, "pressure"))

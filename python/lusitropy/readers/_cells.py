@@ -1,0 +1,176 @@
+"""From the cells of a table to numbers. A cell that is no number keeps its place, as NaN."""
+
+import datetime
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._checks import Samples
+from ._units import is_unit
+
+MISSING = re.compile(
+    r"[-+]?(?:nan|inf(?:inity)?)|<?n/?a>?|nat|null|none|[-*?.]+|#[a-z/0]+[!?]|#n/a|err(?:or)?",
+    re.IGNORECASE,
+)
+_DATE = r"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}|[A-Za-z]{3,9} \d\d?, \d{4}"
+_CLOCK = re.compile(
+    rf"(?:(?:{_DATE})[ T,_-]+|(?P<days>\d+) days?,? )?"
+    r"(?:(?P<h>\d+):)?(?P<m>\d+):(?P<s>\d\d?(?:[.,:]\d+)?)"
+    r" ?(?P<half>[AaPp][Mm])?(?P<late>\.\d+)? ?(?:Z|UTC|[-+]\d\d:?\d\d)?"
+)
+_NUMBER = re.compile(
+    r"(?P<open>\()?(?P<sign>[-+]?)"
+    r"(?P<digits>\d{1,3}(?:[ '.,]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d*)?|[.,]\d+)"
+    r"(?P<power>[eE][-+]?\d+)?(?(open)\))(?P<minus>-)?"
+    r" ?(?:\((?P<mark>[A-Za-z]\w*)\)|(?P<unit>[^\d\s.,].{0,9}))?"
+)
+# "1,234" and "1.234" can be read both ways, so they are no evidence for the decimal mark.
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
+_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
+# So many cells settle the decimal mark.
+_VOTERS = 2000
+
+
+class Cell(NamedTuple):
+    """What a cell holds. `text` is a mark beside the number, or else all of the cell."""
+
+    value: float = math.nan
+    text: str = ""
+    unit: str = ""
+    clock: bool = False
+
+
+@dataclass
+class Column:
+    """A column of a table: a number for every row, and the text of the rows that have any."""
+
+    values: Samples
+    text: "pd.Series[str]" = field(default_factory=lambda: pd.Series([], np.arange(0), object))
+    unit: str = ""
+    clock: bool = False
+
+    def rows(self, start: int, stop: int) -> "Column":
+        """Return a stretch of the column. Its text keeps step with it."""
+        text = self.text.loc[start : stop - 1]
+        return Column(
+            self.values[start:stop], text.set_axis(text.index - start), self.unit, self.clock
+        )
+
+    def words(self) -> "pd.Series[str]":
+        """Return the text that stands in place of a number, without signs such as N/A."""
+        text = self.text[np.isnan(self.values[self.text.index])]
+        return text[~text.isin([word for word in text.unique() if MISSING.fullmatch(word)])]
+
+    def is_numeric(self) -> bool:
+        """Tell whether the column has more numbers than words."""
+        return int(np.count_nonzero(~np.isnan(self.values))) > len(self.words())
+
+
+def as_text(cell: object) -> str:
+    """Return a cell as it would stand in a text file."""
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes:.0f}:{seconds:09.6f}"
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return " ".join(unicodedata.normalize("NFC", str(cell)).replace("\0", "").split())
+
+
+def decimal_mark(cells: Iterable[str], default: str = ".") -> str:
+    """Return the decimal mark that most of the cells show."""
+    votes = {".": 0, ",": 0}
+    for cell, _ in zip(cells, range(_VOTERS), strict=False):
+        match = _NUMBER.fullmatch(_plain(cell))
+        marks = re.findall("[.,]", match["digits"]) if match else []
+        if match and marks and (len(set(marks)) > 1 or not _GROUPED.fullmatch(match["digits"])):
+            votes[marks[-1]] += 1
+    return default if votes["."] == votes[","] else max(votes, key=votes.__getitem__)
+
+
+def _plain(text: str) -> str:
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_DASHES)
+    return text.strip(" \t\r\0'")
+
+
+def parse_cell(text: str, decimal: str = ".") -> Cell:
+    """Read a number however it is spelled, or a clock time as seconds."""
+    plain = _plain(text)
+    if ":" in plain and (match := _CLOCK.fullmatch(plain)):
+        hours = float(match["h"] or 0)
+        if match["half"]:
+            hours = hours % 12 + 12 * (match["half"].lower() == "pm")
+        minutes = (float(match["days"] or 0) * 24 + hours) * 60 + float(match["m"])
+        seconds = float(re.sub("[,:]", ".", match["s"])) + float(match["late"] or 0)
+        return Cell(minutes * 60 + seconds, clock=True)
+    if (match := _NUMBER.fullmatch(plain)) and (not match["unit"] or is_unit(match["unit"])):
+        negative = match["sign"] == "-" or match["open"] or match["minus"]
+        value = float(_without_groups(match["digits"], decimal) + (match["power"] or ""))
+        return Cell(-value if negative else value, match["mark"] or "", match["unit"] or "")
+    return Cell() if re.fullmatch(_DATE, plain) else Cell(text=as_text(text))
+
+
+def _without_groups(digits: str, decimal: str) -> str:
+    marks = re.findall("[.,]", digits)
+    if not digits.isdigit() and marks:
+        grouping = marks.count(marks[-1]) > 1 or (
+            len(marks) == 1 and marks[0] != decimal and _GROUPED.fullmatch(digits)
+        )
+        if not grouping:
+            whole, _, fraction = digits.rpartition(marks[-1])
+            return re.sub(r"\D", "", whole) + "." + fraction
+    return re.sub(r"\D", "", digits)
+
+
+def parse_column(cells: "NDArray[Any] | pd.Series[Any]", decimal: str = ".") -> Column:
+    """Read a column of numbers, text, times or a mixture of them."""
+    if cells.dtype.kind in "fiu":
+        values = pd.Series(cells, copy=False).to_numpy(np.float64, na_value=np.nan)
+        return Column(np.where(np.isinf(values), np.nan, values))
+    if cells.dtype.kind in "mM":
+        times = pd.Series(cells)
+        return Column((times - times.min()).dt.total_seconds().to_numpy(float), clock=True)
+    # Each distinct cell is parsed once. Code -1, an absent cell, finds the blank at the end.
+    codes, distinct = pd.factorize(cells)
+    distinct = np.asarray(distinct, dtype=object)
+    decimal = decimal_mark((cell for cell in distinct if isinstance(cell, str)), decimal)
+    parsed = [_parse_any(cell, decimal) for cell in distinct] + [Cell()]
+    values = np.array([cell.value for cell in parsed])
+    values[np.isinf(values)] = np.nan
+    text = np.array([cell.text for cell in parsed], dtype=object)
+    rows = np.flatnonzero((text != "")[codes])
+    units = {cell.unit for cell in parsed} - {""}
+    if len(units) > 1:  # No one scale fits them, so they count as text.
+        mixed = np.array([bool(cell.unit) for cell in parsed])
+        values[mixed], text[mixed] = np.nan, distinct[mixed[:-1]]
+        rows, units = np.flatnonzero((text != "")[codes]), set()
+    return Column(
+        values[codes],
+        pd.Series(text[codes[rows]], rows, object),
+        "".join(units),
+        2 * sum(cell.clock for cell in parsed) > int(np.count_nonzero(~np.isnan(values))),
+    )
+
+
+def _parse_any(cell: object, decimal: str) -> Cell:
+    if isinstance(cell, float | int) and not isinstance(cell, bool):
+        return Cell(float(cell))
+    return parse_cell(cell if isinstance(cell, str) else as_text(cell), decimal)
+
+
+def join_columns(pieces: Sequence[Column]) -> Column:
+    """Put the pieces of a column end to end."""
+    starts = np.cumsum([0] + [len(piece.values) for piece in pieces])
+    texts = [p.text.set_axis(p.text.index + at) for p, at in zip(pieces, starts, strict=False)]
+    return Column(
+        np.concatenate([piece.values for piece in pieces]),
+        pd.concat(texts),
+        pieces[0].unit,
+        pieces[0].clock,
+    )

@@ -1,0 +1,179 @@
+"""Where a table's numbers begin, and what the rows above them say."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ._cells import MISSING, decimal_mark, parse_cell
+from ._units import is_blank, is_unit, seconds_per
+
+Rows = Sequence[Sequence[str]]
+
+# The header is looked for in so many rows.
+HEAD_ROWS = 1000
+# The columns' kinds are judged on so many rows, from the end of those.
+_SAMPLE_ROWS = 60
+# Numbers that are followed this soon by the first row of names belong to the preamble.
+_PREAMBLE_ROWS = 8
+
+_VALUE = r"(\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)"
+_GAP = r"[\s:=,;]*"
+_RATE = re.compile(
+    rf"(?:^\W*(?:fs|rate)|\bfs|\bsampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?))(?:_?hz)?"
+    rf"{_GAP}(?:[(\[](k?)hz[)\]])?{_GAP}{_VALUE}\s*(?:(k?)(?:hz|/s|samples/s)|$|(?=[,;]))"
+)
+_INTERVAL = re.compile(
+    rf"(?:^\W*(?:interval|delta_x|dt)|\bsampl(?:e|ing)[ _]?(?:interval|period))"
+    rf"{_GAP}(?:[(\[](\w+)[)\]])?{_GAP}{_VALUE}\s*([^\W\d]*)"
+)
+_PER_SAMPLE = re.compile(rf"^(){_VALUE} (\w+)/sample")
+
+
+@dataclass
+class Header:
+    """The row on which the numbers begin, and each column's name and unit by its position."""
+
+    start: int = 0
+    names: dict[int, str] = field(default_factory=dict)
+    units: dict[int, str] = field(default_factory=dict)
+    fs: float | None = None
+
+
+def find_header(rows: Rows) -> Header | None:
+    """Return the header of a table from its first rows, or None if they hold no numbers."""
+    kinds = ["".join(map(_kind, row)) for row in rows]
+    sample = [row for row in kinds if "9" in row][-_SAMPLE_ROWS:]
+    numbers = Counter(i for row in sample for i, kind in enumerate(row) if kind in "9?")
+    words = Counter(i for row in sample for i, kind in enumerate(row) if kind == "a")
+    most = max(numbers.values(), default=0)
+    columns = sorted(i for i, n in numbers.items() if n >= words[i] and 2 * n >= most)
+    if not columns:
+        return None
+    start = _first_data_row(rows, kinds, columns)
+    above = [row for row in rows[:start] if any(row)]
+    header = Header(start, fs=_stated_rate(above))
+    keyed = {row[0].casefold(): row[1:] for row in above}
+    if "channeltitle=" in keyed:
+        _label_labchart(header, keyed, rows[start:], columns)
+    else:
+        header.names, header.units = find_labels(above, columns)
+        _label_from_preamble(header, above, keyed, columns)
+    return header
+
+
+def _kind(cell: str) -> str:
+    """Return "9" for a number or a time, "?" for a missing one, "a" for text, " " for nothing."""
+    if not math.isnan(parse_cell(cell).value):
+        return "9"
+    return " " if not cell else "?" if MISSING.fullmatch(cell) else "a"
+
+
+def _first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> int:
+    cells = ["".join(row[i : i + 1] or " " for i in columns) for row in kinds]
+    names = ["9" not in row and 2 * row.count("a") > len(row) for row in cells]
+    full = [i for i, row in enumerate(cells) if "a" not in row and 2 * row.count("9") > len(row)]
+    first = next(
+        (i for i in full if any(names[:i]) or not any(names[i : i + _PREAMBLE_ROWS])),
+        next(i for i, row in enumerate(kinds) if "9" in row),
+    )
+    if len(columns) > 1 and list(rows[first]) == [str(i) for i in range(len(rows[first]))]:
+        return first + 1  # pandas numbers the columns that have no name.
+    # Rows just above may be samples with a spoilt cell. Under a row of names they all are;
+    # with none, a fraction tells them from names such as "Time, 1, 2".
+    top = first
+    while top and (set(cells[top - 1]) & set("9?") or not any(rows[top - 1])):
+        if names[top - 1] or "".join(rows[top - 1][:1]).endswith(("=", ":")):
+            break
+        top -= 1
+    under_names = top > 0 and names[top - 1]
+    for i in reversed(range(top, first)):
+        if not any(rows[i]):
+            continue
+        fraction = any(parse_cell(cell).value % 1 > 0 for cell in rows[i])
+        spoilt = fraction if "a" in cells[i] else len(rows[i]) > columns[-1]
+        if not (under_names or spoilt) or _is_units(rows[i]) or _stated_rate([rows[i]]):
+            break
+        first = i
+    return first
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    cells = [cell for cell in row if not is_blank(cell) and _kind(cell) != "9"]
+    units = [cell for cell in cells if is_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell)]
+    return bool(units) and 2 * len(units) >= len(cells)
+
+
+def find_labels(above: Rows, columns: list[int]) -> tuple[dict[int, str], dict[int, str]]:
+    """Return the names and the units that the nearest rows give to the columns of numbers."""
+    labels: list[dict[int, str]] = []
+    units: dict[int, str] = {}
+    for row in reversed(above):
+        cells = {i: cell.lstrip("#% ") if i == 0 else cell for i, cell in enumerate(row) if cell}
+        covered = [i for i in columns if i in cells]
+        title = len(cells) == 1 and len(columns) > 1 and min(cells) <= columns[0]
+        if _is_units(row) and not units and not labels:
+            units = cells
+        elif 2 * len(covered) >= len(columns) and not title and not _stated_rate([row]):
+            labels.append(cells)
+    # Beside "ms" or "V", a name can pass for a unit; a row that has none above it is both.
+    if not labels or (units and len(labels[0]) < len(units)):
+        return units, {i: unit for i, unit in units.items() if is_unit(unit)}
+    return labels[0], {i: unit.strip("[]()") for i, unit in units.items()}
+
+
+def _stated_rate(above: Rows) -> float | None:
+    for row in reversed(above):
+        line = " ".join(cell for cell in row if cell).casefold()
+        if match := _RATE.search(line):
+            kilo = match[1] or match[3]
+            value = parse_cell(match[2].replace(",", ".") if kilo else match[2]).value
+            value *= 1000 if kilo else 1
+        elif match := _INTERVAL.search(line) or _PER_SAMPLE.search(line):
+            # Only LabVIEW's interval is known to be in seconds without saying so.
+            unit = match[1] or match[3] or ("s" if line.startswith("delta_x") else "")
+            interval = parse_cell(match[2], "," if "," in match[2] else ".").value
+            value = 1 / seconds if (seconds := interval * (seconds_per(unit) or 0)) else 0
+        else:
+            continue
+        if 0 < value < math.inf:
+            return float(f"{value:.12g}")
+    return None
+
+
+def _label_labchart(
+    header: Header, keyed: dict[str, Sequence[str]], data: Rows, columns: list[int]
+) -> None:
+    """Label LabChart's channels, which follow a time and a date if those were exported."""
+    titles = list(keyed["channeltitle="])
+    while titles and not titles[-1]:
+        titles.pop()
+    firsts = [row[columns[0]] for row in data[:_SAMPLE_ROWS] if len(row) > columns[0]]
+    times = [parse_cell(cell, decimal_mark(firsts)).value for cell in firsts]
+    ticks = (times[-1] - times[0]) * (header.fs or 0)
+    first = columns[0]
+    if len(columns) > len(titles) or (len(times) > 1 and abs(ticks - len(times) + 1) < 0.5):
+        header.names[first], header.units[first] = "Time", "s"
+        first += 1
+        first += any(re.search(r"\d[-/.]\w+[-/.]\d", cell) for cell in data[0][first : first + 1])
+    header.names.update(enumerate(titles, first))
+    # The range is the amplifier's; UnitName is the unit after calibration, or "*" for none.
+    for i, span in enumerate(keyed.get("range=", []), first):
+        header.units[i] = span.partition(" ")[2]
+    for i, unit in enumerate(keyed.get("unitname=", []), first):
+        if not is_blank(unit):
+            header.units[i] = unit
+
+
+def _label_from_preamble(
+    header: Header, above: Rows, keyed: dict[str, Sequence[str]], columns: list[int]
+) -> None:
+    """Take the labels that LabVIEW and AcqKnowledge write above the row of names."""
+    header.units.update((i, u) for i, u in enumerate(keyed.get("y_unit_label", []), 1) if u)
+    lines = [", ".join(cell for cell in row if cell) for row in above]
+    for at, line in enumerate(lines):
+        count = int(match[1]) if (match := re.fullmatch(r"(\d{1,3}) channels?", line)) else 0
+        if 0 < count <= len(columns) and len(lines) > at + 2 * count:
+            for k, i in enumerate(columns[-count:]):
+                header.names[i], header.units[i] = lines[at + 1 + 2 * k : at + 3 + 2 * k]

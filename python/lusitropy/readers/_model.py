@@ -1,0 +1,60 @@
+"""What every format gives: blocks of channels, before a pressure is chosen among them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from .._checks import Samples
+from .._errors import LusitropyError
+
+# A file is read whole. These keep that within the memory of an ordinary computer.
+MAX_BYTES = 2**31
+MAX_VALUES = 500_000_000
+
+
+@dataclass
+class Channel:
+    """One signal as the file has it. `fs` is None where the file gives no rate."""
+
+    name: str
+    values: Samples
+    fs: float | None = None
+    unit: str = ""
+    start_s: float = 0.0
+    doubts: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Block:
+    """Channels that were recorded together: a file, a sheet or a LabChart block.
+
+    The events are timed in seconds, or in samples where there is no rate. `rate_doubt` says why
+    the rate is missing or what was assumed to get it, which matters less if the user gives one.
+    """
+
+    channels: list[Channel]
+    events: list[tuple[float, str]] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    rate_doubt: str = ""
+
+
+# A file's blocks in order, each with its name (or "") and the call that reads it. Only a block
+# that is wanted has to be parsed, and a faulty one does not bar the others.
+Blocks = list[tuple[str, Callable[[], Block]]]
+
+
+def ready(*blocks: Block) -> Blocks:
+    """Return nameless blocks that have been read already."""
+
+    def giving(block: Block) -> Callable[[], Block]:
+        return lambda: block
+
+    return [("", giving(block)) for block in blocks]
+
+
+def check_size(count: float, what: str, limit: int) -> None:
+    """Refuse input that is past a stated limit."""
+    if count > limit:
+        raise LusitropyError(
+            f"it has {count:,.0f} {what}, and the limit is {limit:,}; "
+            "export a shorter stretch or fewer channels"
+        )

@@ -1,0 +1,259 @@
+"""From blocks of channels to a `Recording`, in the same way for every format."""
+
+import os
+from collections import Counter
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Samples, as_rate
+from .._errors import LusitropyError, warn
+from .._recording import Recording
+from ._cells import as_text, parse_column
+from ._choose import HIGHEST_MMHG, LOWEST_MMHG, choose_pressure, listing, position
+from ._formats import as_path, opened
+from ._header import Header
+from ._model import Block, Blocks, Channel
+from ._table import SAME_RATE, Table, table_block
+from ._units import is_blank, is_voltage, mmhg_per
+
+# Beside a real recording, a sheet with fewer rows of numbers than this is notes.
+_NOTES_ROWS = 50
+# The pulse's height is judged on at most about so many samples.
+_SAMPLE = 100_000
+_NO_SAMPLES = "it holds no samples: no column of numbers was found, other than time"
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    channel: str | int | None = None,
+    fs: float | None = None,
+    block: str | int | None = None,
+    unit: str | None = None,
+) -> Recording:
+    """Read ventricular pressure from a file.
+
+    Parameters
+    ----------
+    path : str or path
+        Delimited text, LabChart text or an Excel workbook. With the ``formats`` extra, also a
+        MATLAB, BIOPAC, WFDB or EDF file.
+    channel : str or int, optional
+        The pressure's name, or its position from 0 among the channels (time is not one). By
+        default it is found by its name, or else by its shape, with a warning.
+    fs : float, optional
+        The sample rate in Hz, for a file that gives none. It overrides the file, with a warning.
+    block : str or int, optional
+        A sheet's name, or the position from 0 of a sheet or a block. It is needed if several
+        hold data.
+    unit : str, optional
+        The unit of the channel's values, such as ``"mmHg"``, ``"kPa"`` or ``"cmH2O"``, where the
+        file's label is missing or wrong.
+
+    Returns
+    -------
+    Recording
+        The pressure in mmHg, with NaN for gaps, and the other channels and the events.
+
+    Raises
+    ------
+    LusitropyError
+        If the file cannot be read, or the block, the channel or the rate is unclear.
+    FileNotFoundError
+        If there is no such file.
+    """
+    file = as_path(path)
+    fs = None if fs is None else as_rate(fs)
+    if unit is not None and not (isinstance(unit, str) and mmhg_per(unit)):
+        raise LusitropyError(
+            f"unit must be a unit of pressure, such as 'mmHg', 'kPa' or 'cmH2O'; got {unit!r}"
+        )
+    with opened(file) as kind:
+        label, chosen = _choose_block(kind.read(file), block)
+        recording = _recording(chosen, file.name + label, channel, fs, unit)
+    return _warned(recording)
+
+
+def from_table(
+    frame: pd.DataFrame, *, channel: str | int | None = None, fs: float | None = None
+) -> Recording:
+    """Return the recording in a DataFrame, whose time is a column or a time-like index."""
+    fs = None if fs is None else as_rate(fs)
+    if isinstance(channel, Hashable) and channel in frame.columns:
+        channel = str(channel)
+    labels = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in frame.columns]
+    columns = [parse_column(cells) for _, cells in frame.items()]
+    index = frame.index
+    counts_rows = isinstance(index, pd.RangeIndex) or (index.dtype.kind in "iu" and not index.name)
+    if index.nlevels == 1 and not counts_rows:
+        labels.insert(0, str(index.name or "the axis"))
+        columns.insert(0, parse_column(index.to_series()))
+    header = Header(names=dict(enumerate(labels)))
+    try:
+        block = table_block(Table(columns, header, lambda row: f"row {row}", spreadsheet=False))
+        recording = _recording(block, "", channel, fs, None)
+    except LusitropyError as error:
+        raise LusitropyError(f"the DataFrame: {error}") from None
+    return _warned(recording)
+
+
+def companion(recording: Recording, name: str | int) -> Samples:
+    """Return another channel on the time base of the pressure, with NaN beyond its end."""
+    names = list(recording.channels)
+    name = names[position(name, names, "channel")]
+    values = np.asarray(recording.channels[name], dtype=float)
+    fs, count = recording.channel_fs.get(name, recording.fs), len(recording.pressure)
+    if fs == recording.fs and len(values) == count:
+        return values
+    places = np.arange(count) * (fs / recording.fs)
+    resampled = np.interp(places, np.arange(len(values)), values)
+    return np.where(places < len(values), resampled, np.nan)
+
+
+def list_channels(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """Return a row for each channel of each block, whether or not one is a pressure.
+
+    The columns are ``block`` and ``position`` (what `read` takes as `block` and `channel`),
+    ``sheet``, ``channel``, ``unit``, ``fs_hz`` (NaN if the file gives none) and ``samples``.
+    """
+    file = as_path(path)
+    with opened(file) as kind:
+        rows = [
+            (number, sheet, i, c.name, c.unit, c.fs or np.nan, len(c.values))
+            for number, (sheet, load) in enumerate(kind.read(file))
+            for i, c in enumerate(_named(load().channels))
+        ]
+        if not rows:
+            raise LusitropyError(_NO_SAMPLES)
+    columns = ["block", "sheet", "position", "channel", "unit", "fs_hz", "samples"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _choose_block(blocks: Blocks, wanted: str | int | None) -> tuple[str, Block]:
+    """Return the block, with a label for it if the file has others."""
+    names = [name for name, _ in blocks]
+    if not blocks:
+        raise LusitropyError(_NO_SAMPLES)
+    if wanted is not None:
+        at = position(wanted, names, "block")
+        return f" [{names[at] or f'block {at}'}]" if len(blocks) > 1 else "", blocks[at][1]()
+    if len(blocks) == 1:
+        return "", blocks[0][1]()
+    found: list[Block | LusitropyError] = []
+    for sheet, load in blocks:
+        try:
+            block = load()
+        except LusitropyError as error:
+            found.append(error)
+        else:
+            if any(len(c.values) >= (_NOTES_ROWS if sheet else 1) for c in block.channels):
+                found.append(block)
+        if len(found) > 1:
+            choices = listing(list(map(repr, names))) if sheet else f"0 to {len(blocks) - 1}"
+            what = "sheets" if sheet else "blocks"
+            raise LusitropyError(
+                f"it has {len(blocks)} {what}; give block= to choose from {choices}"
+            )
+    if not found:  # Then the short ones are all there is.
+        found = [block for _, load in blocks if (block := load()).channels]
+        if len(found) != 1:
+            raise LusitropyError(
+                f"no sheet has {_NOTES_ROWS} rows of numbers; give block= to read one"
+            )
+    if isinstance(found[0], LusitropyError):
+        raise found[0]
+    return "", found[0]
+
+
+def _named(channels: list[Channel]) -> list[Channel]:
+    """Return the channels that have samples, each under a name of its own."""
+    channels = [channel for channel in channels if len(channel.values)]
+    seen: Counter[str] = Counter()
+    for i, channel in enumerate(channels):
+        name = as_text(channel.name) or f"channel {i}"
+        seen[name] += 1
+        channel.name = name if seen[name] == 1 else f"{name} #{seen[name]}"
+        channel.unit = "" if is_blank(channel.unit or "") else channel.unit.strip()
+    return channels
+
+
+def _recording(
+    block: Block, name: str, wanted: str | int | None, fs: float | None, unit: str | None
+) -> Recording:
+    channels = _named(block.channels)
+    if not channels:
+        raise LusitropyError(_NO_SAMPLES)
+    if wanted is None:
+        chosen, choice_doubt = choose_pressure(channels, fs)
+    else:
+        chosen, choice_doubt = channels[position(wanted, [c.name for c in channels], "channel")], ""
+    if np.isnan(chosen.values).all():
+        raise LusitropyError(f"{chosen.name!r} holds no numbers; give channel= to choose another")
+    fs, rate_doubt = _rate(chosen.fs, fs, block.rate_doubt)
+    scale, unit_doubt = _scale(chosen, unit)
+    speed = fs / (chosen.fs or 1)
+    events = sorted(block.events, key=lambda event: event[0])
+    doubts = (*block.doubts, choice_doubt, *chosen.doubts, rate_doubt, unit_doubt)
+    return Recording(
+        pressure=chosen.values * scale,
+        fs=fs,
+        channels={c.name: _starting_with(chosen, c) for c in channels},
+        channel_fs={c.name: c.fs * speed for c in channels if c.fs and c.fs != chosen.fs},
+        events=pd.DataFrame(
+            {
+                "time_s": pd.Series([(t - chosen.start_s) / speed for t, _ in events], dtype=float),
+                "text": pd.Series([text for _, text in events], dtype=str),
+            }
+        ),
+        channel=chosen.name,
+        name=name,
+        warnings=tuple(f"{name}: {doubt}" if name else doubt for doubt in doubts if doubt),
+    )
+
+
+def _starting_with(pressure: Channel, channel: Channel) -> Samples:
+    late = round((channel.start_s - pressure.start_s) * (channel.fs or 0))
+    if late <= 0:
+        return channel.values[-late:]
+    return np.concatenate([np.full(min(late, 2**26), np.nan), channel.values])
+
+
+def _rate(own: float | None, given: float | None, doubt: str) -> tuple[float, str]:
+    if given is None:
+        if not own:
+            cause = doubt or "it has no time column and states no sample rate"
+            raise LusitropyError(f"{cause}; give the rate in Hz, for example fs=1000")
+        return own, doubt and f"{doubt}; give fs= if that rate is wrong"
+    if not own:
+        return given, doubt and f"{doubt}; took the rows to follow one another at {given:g} Hz"
+    if abs(given / own - 1) > SAME_RATE:
+        return given, f"its own rate is {own:g} Hz, but took fs={given:g} as given"
+    return given, ""
+
+
+def _scale(channel: Channel, given: str | None) -> tuple[float, str]:
+    """Return the factor to mmHg, and any doubt about it."""
+    label = f"{channel.name!r} is labelled {channel.unit}"
+    own = mmhg_per(channel.unit)
+    if given and (scale := mmhg_per(given)):
+        return scale, f"{label}, but took unit={given!r} as given" if own and own != scale else ""
+    if not channel.unit or own == 1:
+        return 1.0, ""
+    values = channel.values[~np.isnan(channel.values)]
+    height = np.ptp(np.percentile(values[:: len(values) // _SAMPLE + 1], [2, 98]))
+    if own:
+        doubt = (
+            f"{label}, which makes its pulse {height * own:.0f} mmHg; give unit= if that is wrong"
+        )
+        return own, doubt if height * own > HIGHEST_MMHG else ""
+    if is_voltage(channel.unit) and LOWEST_MMHG <= height <= HIGHEST_MMHG:
+        return 1.0, f"{label}, but its values look like mmHg; give unit='mmHg' if they are"
+    return 1.0, f"{label}, which is no unit of pressure; its values were taken as mmHg unchanged"
+
+
+def _warned(recording: Recording) -> Recording:
+    for doubt in recording.warnings:
+        warn(doubt)
+    return recording
