@@ -3,7 +3,9 @@
 //! The crate is internal. Its only client is the Python package, through `python`.
 
 pub mod error;
+pub mod lanes;
 pub mod parallel;
+pub mod signal;
 
 #[cfg(feature = "python")]
 mod python;

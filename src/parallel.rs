@@ -1,5 +1,6 @@
 //! Runs numbered jobs on several threads, in a way that can be watched and stopped.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -36,9 +37,22 @@ impl Workers<'_> {
         scratch: impl Fn() -> S + Sync,
         job: impl Fn(&mut S, usize) -> T + Sync,
     ) -> Result<Vec<T>> {
+        let mut results = Vec::with_capacity(count);
+        self.feed(count, scratch, job, |result| results.push(result))?;
+        Ok(results)
+    }
+
+    /// As [`Self::map`], but hands each result to `sink` as soon as those before it are in.
+    pub fn feed<S, T: Send>(
+        &mut self,
+        count: usize,
+        scratch: impl Fn() -> S + Sync,
+        job: impl Fn(&mut S, usize) -> T + Sync,
+        sink: impl FnMut(T) + Send,
+    ) -> Result<()> {
         let next = AtomicUsize::new(0);
         let stopped = AtomicBool::new(false);
-        let done = Mutex::new(Vec::with_capacity(count));
+        let queue = Mutex::new((BTreeMap::new(), 0, sink));
         let work = |after_job: &mut dyn FnMut(usize)| {
             let mut own = scratch();
             loop {
@@ -47,7 +61,14 @@ impl Workers<'_> {
                     break;
                 }
                 let result = job(&mut own, i);
-                done.lock().unwrap_or_else(PoisonError::into_inner).push((i, result));
+                let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
+                let (waiting, due, sink) = &mut *queue;
+                waiting.insert(i, result);
+                while let Some(result) = waiting.remove(due) {
+                    sink(result);
+                    *due += 1;
+                }
+                drop(queue);
                 after_job(i + 1);
             }
         };
@@ -68,12 +89,7 @@ impl Workers<'_> {
             }),
             None => work(&mut watch),
         }
-        if stopped.into_inner() {
-            return Err(Error::Interrupted);
-        }
-        let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
-        done.sort_unstable_by_key(|&(i, _)| i);
-        Ok(done.into_iter().map(|(_, result)| result).collect())
+        if stopped.into_inner() { Err(Error::Interrupted) } else { Ok(()) }
     }
 
     /// The threads beside the calling one. The pool is per call, since rayon's global pool

@@ -1,0 +1,84 @@
+//! Derivatives by finite differences.
+
+use multiversion::multiversion;
+
+use super::finite_runs;
+
+/// A difference rule. At the ends and beside a gap it becomes one-sided.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Derivative {
+    /// `(p[i-2] - 8 p[i-1] + 8 p[i+1] - p[i+2]) / 12`, and of the same order at the ends.
+    FivePoint,
+    /// `(p[i+1] - p[i-1]) / 2`.
+    Central,
+    /// `p[i+1] - p[i]`.
+    Forward,
+}
+
+impl Derivative {
+    /// Each rule with its name.
+    pub const NAMED: [(&str, Self); 3] =
+        [("five_point", Self::FivePoint), ("central", Self::Central), ("forward", Self::Forward)];
+
+    /// The farthest that any rule looks from a sample.
+    pub const REACH: usize = 4;
+
+    /// Fills `out` with the change per second, which is NaN in a gap and for a lone sample.
+    pub fn apply(self, samples: &[f64], fs: f64, out: &mut [f64]) {
+        let mut filled = 0;
+        for run in finite_runs(samples).filter(|run| run.len() > 1) {
+            out[filled..run.start].fill(f64::NAN);
+            filled = run.end;
+            differentiate(self, &samples[run.clone()], fs, &mut out[run]);
+        }
+        out[filled..].fill(f64::NAN);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn differentiate(rule: Derivative, p: &[f64], fs: f64, out: &mut [f64]) {
+    let last = p.len() - 1;
+    (out[0], out[last]) = ((p[1] - p[0]) * fs, (p[last] - p[last - 1]) * fs);
+    match rule {
+        Derivative::FivePoint if p.len() >= 5 => {
+            let scale = fs / 12.0;
+            for (d, p) in out[2..].iter_mut().zip(p.windows(5)) {
+                *d = (8.0 * (p[3] - p[1]) - (p[4] - p[0])) * scale;
+            }
+            [out[0], out[1]] = first_two(|i| p[i] - p[0], scale);
+            [out[last], out[last - 1]] = first_two(|i| p[last - i] - p[last], -scale);
+        }
+        Derivative::FivePoint | Derivative::Central => {
+            for (d, p) in out[1..].iter_mut().zip(p.windows(3)) {
+                *d = (p[2] - p[0]) * (fs / 2.0);
+            }
+        }
+        Derivative::Forward => {
+            for (d, p) in out.iter_mut().zip(p.windows(2)) {
+                *d = (p[1] - p[0]) * fs;
+            }
+        }
+    }
+}
+
+/// The slopes at samples 0 and 1 of the quartic through five samples, given as rises from sample 0.
+fn first_two(rise: impl Fn(usize) -> f64, scale: f64) -> [f64; 2] {
+    [
+        (48.0 * rise(1) - 36.0 * rise(2) + 16.0 * rise(3) - 3.0 * rise(4)) * scale,
+        (-10.0 * rise(1) + 18.0 * rise(2) - 6.0 * rise(3) + rise(4)) * scale,
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn five_points_are_exact_for_a_quartic_up_to_the_ends() {
+        let times = || (0..9).map(|i| f64::from(i) / 10.0);
+        let samples: Vec<f64> = times().map(|t| t.powi(4) - 2.0 * t).collect();
+        let mut out = [0.0; 9];
+        Derivative::FivePoint.apply(&samples, 10.0, &mut out);
+        assert!(times().zip(out).all(|(t, d)| (d - (4.0 * t.powi(3) - 2.0)).abs() < 1e-12));
+    }
+}

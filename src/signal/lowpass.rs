@@ -1,0 +1,234 @@
+//! The zero-phase low-pass: a Butterworth filter run forward and then backward.
+//!
+//! The ends are treated as SciPy's `sosfiltfilt` treats them. A recursive filter waits for its
+//! own last output, so a long signal is cut into stripes that run side by side in SIMD lanes. Each
+//! stripe starts early enough for its transient to die out below rounding error.
+
+use std::array::from_fn;
+
+use multiversion::multiversion;
+
+use super::butterworth::{Section, sections};
+use super::finite_runs;
+use crate::error::Result;
+use crate::lanes::Lanes;
+use crate::require;
+
+/// Two AVX2 registers: enough independent work to hide the latency of the recursion.
+const STRIPES: usize = 8;
+/// What may be left of a transient, as a share of the signal's range.
+const TRANSIENT: f64 = 1e-13;
+/// A tile spans this many settling times: few enough to stay in cache, and enough that the run-in
+/// at both ends of each stripe is a small part of the work.
+const TILE_SETTLINGS: usize = 12 * STRIPES;
+const HIGHEST_ORDER: usize = 20;
+/// Below this share of the sample rate, rounding in the coefficients spoils the response.
+const LOWEST_CUTOFF: f64 = 1e-6;
+
+/// A zero-phase Butterworth low-pass.
+#[derive(Debug, Clone)]
+pub struct Lowpass {
+    /// Two sections share a pass over the samples.
+    pairs: Vec<[Section; 2]>,
+    /// The samples of odd reflection added at each end.
+    padding: usize,
+    settling: usize,
+}
+
+/// Memory that [`Lowpass::filter_range`] reuses.
+#[derive(Debug, Default)]
+pub struct LowpassScratch {
+    extended: Vec<f64>,
+    rows: Vec<f64>,
+}
+
+impl Lowpass {
+    /// The filter of this order, whose gain after both passes is one half at `cutoff_hz`.
+    pub fn new(fs: f64, cutoff_hz: f64, order: usize) -> Result<Self> {
+        require!(
+            cutoff_hz < fs / 2.0,
+            "cutoff_hz must be below the Nyquist frequency, {} Hz at fs={fs}; got {cutoff_hz}. \
+             Lower the cut-off, or check that fs is in Hz",
+            fs / 2.0
+        );
+        require!(
+            cutoff_hz >= LOWEST_CUTOFF * fs,
+            "cutoff_hz must be at least a millionth of fs={fs}; got {cutoff_hz}"
+        );
+        require!(
+            (1..=HIGHEST_ORDER).contains(&order),
+            "order must be from 1 to {HIGHEST_ORDER}; got {order}"
+        );
+        let sections = sections(cutoff_hz / fs, order);
+        let radius = sections.iter().map(Section::pole_radius).fold(0.5, f64::max);
+        let pair = |two: &[Section]| [two[0], two.get(1).copied().unwrap_or(Section::IDENTITY)];
+        Ok(Self {
+            pairs: sections.chunks(2).map(pair).collect(),
+            padding: 3 * (order + 1),
+            settling: (TRANSIENT.ln() / radius.ln()).min(1e12) as usize + 2 * order,
+        })
+    }
+
+    /// The length of the pieces in which a long signal is best filtered.
+    pub fn tile(&self) -> usize {
+        TILE_SETTLINGS * self.settling
+    }
+
+    /// The filtered signal, with NaN in its gaps.
+    pub fn filter(&self, samples: &[f64]) -> Vec<f64> {
+        let mut out = vec![0.0; samples.len()];
+        self.filter_range(samples, 0, &mut out, &mut LowpassScratch::default());
+        out
+    }
+
+    /// Fills `out` with the part of the filtered signal that begins at `start`.
+    pub fn filter_range(
+        &self,
+        samples: &[f64],
+        start: usize,
+        out: &mut [f64],
+        scratch: &mut LowpassScratch,
+    ) {
+        let tile = out.len().div_ceil(out.len().div_ceil(self.tile()).max(1)).max(1);
+        for (from, out) in (start..).step_by(tile).zip(out.chunks_mut(tile)) {
+            let reach = self.settling + self.padding;
+            let first = from.saturating_sub(reach);
+            let view = &samples[first..samples.len().min(from + out.len() + reach)];
+            let wanted = from - first..from - first + out.len();
+            let mut filled = 0;
+            for run in finite_runs(view) {
+                let (a, b) = (run.start.max(wanted.start), run.end.min(wanted.end));
+                if a < b {
+                    let part = a - wanted.start..b - wanted.start;
+                    out[filled..part.start].fill(f64::NAN);
+                    filled = part.end;
+                    self.filter_run(&view[run.clone()], a - run.start, &mut out[part], scratch);
+                }
+            }
+            out[filled..].fill(f64::NAN);
+        }
+    }
+
+    /// As `filter_range`, for a run without gaps that is little longer than `out`.
+    fn filter_run(&self, run: &[f64], start: usize, out: &mut [f64], scratch: &mut LowpassScratch) {
+        let padding = self.padding.min(run.len() - 1);
+        let striped = out.len() > 2 * self.settling;
+        let LowpassScratch { extended, rows } = scratch;
+        if striped && start >= self.settling && start + out.len() + self.settling <= run.len() {
+            let source = &run[start - self.settling..];
+            return stripes::<STRIPES>(&self.pairs, source, usize::MAX, self.settling, out, rows);
+        }
+        // Holding the first value for longer changes nothing: the filter starts settled on it.
+        let (first, last) = (run[0], run[run.len() - 1]);
+        let held = if striped { self.settling } else { 0 };
+        extended.clear();
+        extended.resize(held, 2.0 * first - run[padding]);
+        extended.extend(run[1..=padding].iter().rev().map(|x| 2.0 * first - x));
+        extended.extend_from_slice(run);
+        extended.extend(run.iter().rev().skip(1).take(padding).map(|x| 2.0 * last - x));
+        let end = extended.len();
+        if striped {
+            extended.resize(end + held, 0.0);
+            let skip = padding + start;
+            stripes::<STRIPES>(&self.pairs, &extended[skip..], end - skip, held, out, rows);
+        } else {
+            plain(&self.pairs, extended);
+            out.copy_from_slice(&extended[padding + start..][..out.len()]);
+        }
+    }
+}
+
+/// Filters in place, one sample at a time.
+fn plain(pairs: &[[Section; 2]], samples: &mut [f64]) {
+    let rows = samples.as_chunks_mut::<1>().0;
+    pairs.iter().for_each(|pair| pass(pair, rows.iter_mut()));
+    pairs.iter().for_each(|pair| pass(pair, rows.iter_mut().rev()));
+}
+
+/// Filters `N` overlapping stripes of `source`, whose sample `lead` is the first of `out`. The
+/// signal ends at `end`, where the backward pass starts.
+#[multiversion(targets("x86_64+avx2"))]
+fn stripes<const N: usize>(
+    pairs: &[[Section; 2]],
+    source: &[f64],
+    end: usize,
+    lead: usize,
+    out: &mut [f64],
+    rows: &mut Vec<f64>,
+) {
+    let (stride, spare) = (out.len() / N, out.len() % N);
+    let len = stride + spare + 2 * lead;
+    if rows.len() < len * N {
+        rows.resize(len * N, 0.0);
+    }
+    let rows = &mut rows.as_chunks_mut::<N>().0[..len];
+    let inputs: [&[f64]; N] = from_fn(|lane| &source[lane * stride..][..len]);
+    for (i, row) in rows.iter_mut().enumerate() {
+        *row = from_fn(|lane| inputs[lane][i]);
+    }
+    for pair in pairs {
+        pass(pair, rows.iter_mut());
+    }
+    for lane in (0..N).filter(|lane| end - lane * stride < len) {
+        let last = end - lane * stride - 1;
+        let held = rows[last][lane];
+        rows[last..].iter_mut().for_each(|row| row[lane] = held);
+    }
+    for pair in pairs {
+        pass(pair, rows[lead..].iter_mut().rev());
+    }
+    let (even, rest) = out.split_at_mut(N * stride);
+    let mut parts = even.chunks_exact_mut(stride);
+    let outputs: [&mut [f64]; N] = from_fn(|_| &mut parts.next().expect("N parts")[..stride]);
+    for (i, row) in rows[lead..][..stride].iter().enumerate() {
+        for lane in 0..N {
+            outputs[lane][i] = row[lane];
+        }
+    }
+    for (x, row) in rest.iter_mut().zip(&rows[lead + stride..]) {
+        *x = row[N - 1];
+    }
+}
+
+/// Runs two sections over the rows in place, starting settled on the first row.
+#[inline(always)]
+fn pass<'a, const N: usize>(
+    &[first, second]: &[Section; 2],
+    mut rows: impl Iterator<Item = &'a mut [f64; N]>,
+) {
+    let Some(&mut level) = rows.next() else { return };
+    let mut states = [first.settled(Lanes(level)), second.settled(Lanes(level))];
+    for row in rows {
+        let between = first.step(&mut states[0], Lanes(*row));
+        *row = second.step(&mut states[1], between).0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::{PI, TAU};
+
+    use super::*;
+
+    #[test]
+    fn a_sine_keeps_its_phase_and_takes_the_butterworth_gain() {
+        for (order, hz) in [(1, 20.0), (4, 50.0), (4, 80.0), (7, 45.0)] {
+            let sine: Vec<f64> = (0..9000).map(|i| (TAU * hz * f64::from(i) / 1e3).sin()).collect();
+            let out = Lowpass::new(1e3, 50.0, order).unwrap().filter(&sine);
+            let warped = (PI * hz / 1e3).tan() / (PI * 50.0 / 1e3).tan();
+            let gain = 1.0 / (1.0 + warped.powi(2 * order as i32));
+            assert!((1000..8000).all(|i| (out[i] - gain * sine[i]).abs() < 1e-10));
+        }
+    }
+
+    #[test]
+    fn stripes_equal_the_plain_filter() {
+        let lowpass = Lowpass::new(1e3, 120.0, 5).unwrap();
+        let never_striped = Lowpass { settling: 1 << 30, ..lowpass.clone() };
+        for len in [1, 2, 17, 300, 400, 1001, 5003, 40_000] {
+            let samples: Vec<f64> = (0..len).map(|i| (f64::from(i).powi(2) * 0.37).sin()).collect();
+            let (fast, plain) = (lowpass.filter(&samples), never_striped.filter(&samples));
+            assert!(fast.iter().zip(&plain).all(|(a, b)| (a - b).abs() < 1e-12), "length {len}");
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Filters, derivatives and searches on sampled signals. Nothing here knows about hearts.
+//!
+//! A sample that is NaN or infinite is a gap. Nothing is computed across a gap.
+
+mod butterworth;
+mod derivative;
+mod gaps;
+mod lowpass;
+mod rows;
+mod statistics;
+
+pub use derivative::Derivative;
+pub use gaps::{all_finite, finite_runs};
+pub use lowpass::{Lowpass, LowpassScratch};
+pub use rows::{differentiate_rows, filter_rows};
+pub use statistics::{argmax, argmin, mean, median, noise_level, quantile};
