@@ -2,10 +2,16 @@
 //!
 //! The crate is internal. Its only client is the Python package, through `python`.
 
+pub mod beats;
 pub mod error;
+pub mod fit;
 pub mod lanes;
+pub mod names;
 pub mod parallel;
+pub mod pipeline;
+pub mod settings;
 pub mod signal;
+pub mod tau;
 
 #[cfg(feature = "python")]
 mod python;

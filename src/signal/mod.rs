@@ -8,9 +8,11 @@ mod gaps;
 mod lowpass;
 mod rows;
 mod statistics;
+mod swings;
 
 pub use derivative::Derivative;
 pub use gaps::{all_finite, finite_runs};
 pub use lowpass::{Lowpass, LowpassScratch};
 pub use rows::{differentiate_rows, filter_rows};
 pub use statistics::{argmax, argmin, mean, median, noise_level, quantile};
+pub use swings::{Turn, outline, turns};

@@ -1,0 +1,240 @@
+"""The NumPy layer: arrays in, arrays or structured arrays out."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._catalogue import LANDMARKS, METHODS, REASON_NAMES, STATUS_NAMES, TIME, as_methods
+from ._checks import Samples, as_choice, as_count, as_number, as_rate, as_samples
+from ._errors import LusitropyError
+from ._pipeline import Columns, Measured, measure
+from ._settings import HIGHEST_ORDER, Derivative, Settings
+
+Rows = NDArray[np.void]
+
+
+def lowpass(pressure: ArrayLike, fs: float, *, cutoff_hz: float, order: int = 4) -> Samples:
+    """Filter forward and backward with a Butterworth low-pass, as SciPy's ``sosfiltfilt`` does.
+
+    Parameters
+    ----------
+    pressure : array_like
+        The samples, or a recording per row. Each stretch between gaps (NaN, infinite or masked
+        samples) is filtered on its own, and the gaps come back as NaN.
+    fs : float
+        The sample rate in Hz.
+    cutoff_hz : float
+        The frequency that is halved.
+    order : int
+        The order of each pass.
+
+    Examples
+    --------
+    >>> import lusitropy as lu
+    >>> recording = lu.simulate("dog", noise_mmhg=1)
+    >>> smooth = lu.lowpass(recording.pressure, recording.fs, cutoff_hz=50)
+    """
+    samples = as_samples(pressure, "pressure", allow_rows=True)
+    cutoff_hz = as_number(cutoff_hz, "cutoff_hz", above=0)
+    order = as_count(order, "order", least=1, most=HIGHEST_ORDER)
+    out = np.empty(samples.shape)
+    _core.lowpass(np.atleast_2d(samples), as_rate(fs), cutoff_hz, order, np.atleast_2d(out))
+    return out
+
+
+def derivative(pressure: ArrayLike, fs: float, *, method: Derivative = "five_point") -> Samples:
+    """Return dP/dt in mmHg/s, with the shape of `pressure`.
+
+    Parameters
+    ----------
+    pressure : array_like
+        The samples, or a recording per row. At the ends and beside a gap the rule is one-sided.
+    fs : float
+        The sample rate in Hz.
+    method : {"five_point", "central", "forward"}
+        The difference rule. ``"forward"`` is half a sample early.
+
+    Examples
+    --------
+    >>> import lusitropy as lu
+    >>> lu.derivative([0, 1, 4, 9, 16], fs=12)
+    array([ 0., 24., 48., 72., 96.])
+    """
+    samples = as_samples(pressure, "pressure", allow_rows=True)
+    rule = as_choice(method, "method", get_args(Derivative))
+    out = np.empty(samples.shape)
+    _core.derivative(np.atleast_2d(samples), as_rate(fs), rule, np.atleast_2d(out))
+    return out
+
+
+def detect_beats(
+    pressure: ArrayLike,
+    fs: float,
+    *,
+    ecg: ArrayLike | None = None,
+    settings: Settings | None = None,
+) -> Rows:
+    """Return the landmarks of each beat, with ``accepted`` and ``reason``.
+
+    The arguments are those of `measure_beats`.
+
+    Examples
+    --------
+    >>> import lusitropy as lu
+    >>> recording = lu.simulate("rat")
+    >>> beats = lu.detect_beats(recording.pressure, recording.fs)
+    >>> len(beats) == len(recording.truth)
+    True
+    """
+    measured = measure(as_samples(pressure, "pressure"), as_rate(fs), ecg, (), settings, None)
+    landmarks = {column.name: measured.beats[column.name] for column in (TIME, *LANDMARKS)}
+    return as_rows(landmarks | _verdicts(measured))
+
+
+def measure_beats(
+    pressure: ArrayLike,
+    fs: float,
+    *,
+    ecg: ArrayLike | None = None,
+    methods: Iterable[str] | str | None = None,
+    settings: Settings | None = None,
+    threads: int | None = None,
+) -> Rows:
+    """Return a structured array with a row per beat and the columns of `Analysis.beats`.
+
+    Parameters
+    ----------
+    pressure : array_like
+        Ventricular pressure in mmHg. NaN, infinite or masked samples are a gap.
+    fs : float
+        The sample rate in Hz.
+    ecg : array_like, optional
+        An ECG with the same samples, to put end-diastole at the R wave.
+    methods : list of str or "all", optional
+        The estimators of tau, as for `analyze`.
+    settings : Settings, optional
+        The filter, the end-diastole rule and the windows.
+    threads : int, optional
+        The most threads to use; one per core by default. The results do not depend on it.
+
+    Examples
+    --------
+    >>> import lusitropy as lu
+    >>> recording = lu.simulate("mouse")
+    >>> beats = lu.measure_beats(recording.pressure, recording.fs, methods=["glantz"])
+    >>> tau = beats["tau_glantz_ms"][beats["accepted"]]
+    """
+    samples, names = as_samples(pressure, "pressure"), as_methods(methods)
+    measured = measure(samples, as_rate(fs), ecg, names, settings, threads)
+    return as_rows(measured.numbers() | _verdicts(measured))
+
+
+def fit_tau(
+    pressure: ArrayLike,
+    fs: float,
+    start: ArrayLike,
+    stop: ArrayLike,
+    *,
+    method: str,
+    edp_mmhg: ArrayLike | None = None,
+    spacing_ms: float = 10.0,
+) -> Rows:
+    """Fit one method to windows of your choice. The pressure is not filtered.
+
+    Parameters
+    ----------
+    pressure : array_like
+        The pressure in mmHg.
+    fs : float
+        The sample rate in Hz.
+    start, stop : int or array_like of int
+        The windows ``[start, stop)``. Time is zero at `start`.
+    method : str
+        The estimator.
+    edp_mmhg : float or array_like, optional
+        The end-diastolic pressure of each window, which ``"developed"`` needs.
+    spacing_ms : float
+        The spacing of the triples of ``"thompson"``, which is rounded to whole samples.
+
+    Returns
+    -------
+    ndarray
+        A row per window, with ``tau_ms``, ``p_inf_mmhg``, ``rmse_mmhg`` and ``status``.
+
+    Examples
+    --------
+    >>> import numpy as np, lusitropy as lu
+    >>> pressure = 60 * np.exp(-np.arange(80) / 22) - 4
+    >>> fit = lu.fit_tau(pressure, 1000, 0, 80, method="exponential")[0]
+    >>> print(f"{fit['tau_ms']:.2f} ms towards {fit['p_inf_mmhg']:.2f} mmHg")
+    22.00 ms towards -4.00 mmHg
+    """
+    if as_choice(method, "method", METHODS) == "developed" and edp_mmhg is None:
+        raise LusitropyError("method='developed' needs the end-diastolic pressure: pass edp_mmhg=")
+    fits = _fit(pressure, fs, start, stop, method, edp_mmhg, spacing_ms)
+    return _fit_rows(fits, ["tau_ms", "p_inf_mmhg", "rmse_mmhg"])
+
+
+def _fit(
+    pressure: ArrayLike,
+    fs: float,
+    start: ArrayLike,
+    stop: ArrayLike,
+    method: str,
+    edp_mmhg: ArrayLike | None = None,
+    spacing_ms: float = 10.0,
+) -> Columns:
+    samples, fs = as_samples(pressure, "pressure"), as_rate(fs)
+    windows = _as_windows(start, stop, len(samples))
+    edps = as_samples(np.atleast_1d(np.nan if edp_mmhg is None else edp_mmhg), "edp_mmhg")
+    if len(edps) not in (1, len(windows)):
+        raise LusitropyError(f"edp_mmhg has {len(edps)} values for {len(windows)} windows")
+    spacing = as_number(spacing_ms, "spacing_ms", above=0) * fs / 1000
+    spacing = max(1, round(min(spacing, len(samples))))
+    return _core.fit_tau(samples, fs, method, windows, np.resize(edps, len(windows)), spacing)
+
+
+def _fit_rows(fits: Columns, names: Iterable[str]) -> Rows:
+    return as_rows({name: fits[name] for name in names} | {"status": STATUS_NAMES[fits["status"]]})
+
+
+def _as_windows(start: ArrayLike, stop: ArrayLike, length: int) -> NDArray[np.uintp]:
+    starts, stops = _as_indices(start, "start"), _as_indices(stop, "stop")
+    if len(starts) != len(stops) and 1 not in (len(starts), len(stops)):
+        raise LusitropyError(f"start has {len(starts)} values and stop has {len(stops)}")
+    windows = np.column_stack(np.broadcast_arrays(starts, stops))
+    wrong = (windows[:, 0] < 0) | (windows[:, 0] > windows[:, 1]) | (windows[:, 1] > length)
+    if wrong.any():
+        first, last = windows[wrong.argmax()]
+        raise LusitropyError(
+            f"the window from start={first:.0f} to stop={last:.0f} is "
+            f"{'reversed' if first > last else 'outside the pressure'}: "
+            f"give sample indices with 0 <= start <= stop <= {length}"
+        )
+    return windows.astype(np.uintp)
+
+
+def _as_indices(values: ArrayLike, name: str) -> Samples:
+    indices = as_samples(values if np.ndim(values) else np.atleast_1d(values), name)
+    if (broken := indices != np.floor(indices)).any():
+        raise LusitropyError(
+            f"{name} must be whole sample indices, not times; got {indices[broken][0]:g}"
+        )
+    return indices
+
+
+def _verdicts(measured: Measured) -> dict[str, NDArray[Any]]:
+    codes = measured.beats["reason"]
+    return {"accepted": codes == 0, "reason": REASON_NAMES[codes]}
+
+
+def as_rows(columns: Mapping[str, NDArray[Any]]) -> Rows:
+    """Return equally long columns as a structured array."""
+    layout = np.dtype([(name, values.dtype) for name, values in columns.items()], align=True)
+    rows = np.zeros(len(next(iter(columns.values()))), layout)
+    for name, values in columns.items():
+        rows[name] = values
+    return rows

@@ -1,0 +1,85 @@
+"""The methods, columns and codes that the core declares."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _core
+from ._checks import as_choice
+from ._errors import LusitropyError
+from ._window import Window
+
+
+class Column(NamedTuple):
+    """A column of numbers."""
+
+    name: str
+    unit: str
+    meaning: str
+
+    @property
+    def label(self) -> str:
+        """The column's name on an axis: its meaning up to the first comma, and its unit."""
+        short = self.meaning.partition(",")[0]
+        return f"{short} ({self.unit})" if self.unit else short
+
+
+class Method(NamedTuple):
+    """An estimator of tau."""
+
+    name: str
+    title: str
+    window: Window | None
+    least_samples: int
+    details: tuple[Column, ...]
+
+    @property
+    def tau(self) -> Column:
+        """The method's column in the table of beats."""
+        return Column(f"tau_{self.name}_ms", "ms", f"Tau by {self.title}")
+
+
+METHODS = {
+    name: Method(
+        name,
+        title,
+        None if window is None else Window(*window),  # type: ignore[arg-type]
+        least_samples,
+        tuple(Column(*detail) for detail in details),
+    )
+    for name, title, window, least_samples, details in _core.METHODS
+}
+DEFAULT_METHODS = (
+    "weiss",
+    "rousseau",
+    "thompson",
+    "glantz",
+    "exponential",
+    "logistic",
+    "half_time",
+)
+
+LANDMARKS = tuple(Column(*column) for column in _core.LANDMARKS)
+TIME, *MEASURES = (Column(*column) for column in _core.MEASURES)
+COLUMNS = {
+    column.name: column
+    for column in (TIME, *LANDMARKS, *MEASURES, *(method.tau for method in METHODS.values()))
+}
+
+# Name to meaning. The core gives each code as its place in these.
+REASONS, STATUSES, END_RULES = dict(_core.REASONS), dict(_core.STATUSES), dict(_core.END_RULES)
+REASON_NAMES, STATUS_NAMES, END_RULE_NAMES = (
+    np.array(list(codes)) for codes in (REASONS, STATUSES, END_RULES)
+)
+
+
+def as_methods(methods: Iterable[str] | str | None) -> tuple[str, ...]:
+    """Return the names of the methods asked for, each once."""
+    if methods is None:
+        return DEFAULT_METHODS
+    if isinstance(methods, str):
+        methods = METHODS if methods == "all" else [methods]
+    if not isinstance(methods, Iterable):
+        raise LusitropyError(f'methods must be a list of names, or "all"; got {methods!r}')
+    return tuple(dict.fromkeys(as_choice(name, "method", METHODS) for name in methods))

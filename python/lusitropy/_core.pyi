@@ -1,0 +1,47 @@
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Columns: TypeAlias = dict[str, NDArray[Any]]
+_Progress: TypeAlias = Callable[[int, int], None] | None
+_Window: TypeAlias = tuple[float | None, float | None, float, float, str | None]
+
+__version__: str
+
+METHODS: list[tuple[str, str, _Window | None, int, list[list[str]]]]
+LANDMARKS: list[list[str]]
+MEASURES: list[list[str]]
+REASONS: list[tuple[str, str]]
+STATUSES: list[tuple[str, str]]
+END_RULES: list[tuple[str, str]]
+
+def lowpass(rows: _Floats, fs: float, cutoff_hz: float, order: int, out: _Floats) -> None: ...
+def lowpass_part(
+    pressure: _Floats, fs: float, cutoff_hz: float, order: int, start: int, stop: int
+) -> _Floats: ...
+def derivative(rows: _Floats, fs: float, rule: str, out: _Floats) -> None: ...
+def fit_tau(
+    pressure: _Floats,
+    fs: float,
+    method: str,
+    windows: NDArray[np.uintp],
+    edps: _Floats,
+    spacing: int,
+) -> _Columns: ...
+def fitted_curve(
+    pressure: _Floats,
+    fs: float,
+    method: str,
+    window: tuple[int, int, int, float, int],
+    derivative: str,
+) -> _Floats: ...
+def measure(
+    pressure: _Floats,
+    ecg: _Floats | None,
+    request: dict[str, Any],
+    threads: int | None,
+    progress: _Progress,
+) -> tuple[_Columns, list[_Columns], dict[str, float | None]]: ...

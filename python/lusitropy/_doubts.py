@@ -1,0 +1,121 @@
+"""Reasons to doubt a recording, as its beats show them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._catalogue import REASON_NAMES, STATUSES
+from ._checks import Samples
+
+_Columns = Mapping[str, NDArray[Any]]
+
+# A judgement rests on about this many beats, spread over the recording.
+_SAMPLE = 200
+# A left ventricle in kPa peaks below these. So can a right one in mmHg, and that of a rodent is
+# recorded so often that its limit is lower.
+_KPA_PEAK, _KPA_PEAK_RODENT, _RODENT_BPM = 25, 20, 220
+# No ventricle develops less, in mmHg or in kPa, or more than the second.
+_LEAST_PULSE, _MOST_PULSE = 5, 400
+# A ventricle empties to below the first even with a large offset. Above the second, a fall that
+# lasts for this share of the cycle is an artery's run-off.
+_ARTERIAL_FLOOR, _HIGH_FLOOR, _RUN_OFF = 45, 20, 0.4
+# With fewer samples from dP/dt min to where the fall flattens, the filter and the derivative blur it.
+_FALL_SAMPLES = 10
+# A method that fails on this share of the good beats for want of samples is worth a warning.
+_OFTEN = 0.2
+_TOO_FEW = list(STATUSES).index("too_few_samples")
+
+
+def doubts_about(
+    pressure: Samples, fs: float, beats: _Columns, fits: Mapping[str, _Columns]
+) -> Iterator[str]:
+    """Yield a message for each doubt."""
+    reasons = beats["reason"]
+    good = np.flatnonzero(reasons == 0)
+    if not len(reasons):
+        yield _no_beats(pressure, fs)
+        return
+    if len(good) < len(reasons) / 3:
+        counts = np.bincount(reasons)
+        causes = ", ".join(f"{n} {REASON_NAMES[code]}" for code, n in enumerate(counts) if code and n)
+        yield (
+            f"{f'Only {len(good)}' if len(good) else 'None'} of the {len(reasons)} beats "
+            f"could be accepted ({causes}). Plot the result, and check that this is ventricular "
+            "pressure."
+        )
+    chosen = good if len(good) else np.flatnonzero(~np.isnan(beats["p_min_mmhg"]))
+    if len(chosen):
+        chosen = chosen[:: 1 + len(chosen) // _SAMPLE]
+        yield from _about_shape(fs, beats, chosen)
+        if len(good):
+            yield from _about_rate(fs, beats, fits, chosen)
+
+
+def _no_beats(pressure: Samples, fs: float) -> str:
+    if not np.isfinite(pressure[:: 1 + len(pressure) // 100_000]).any():
+        return "No beats were found: the pressure holds no samples that are numbers."
+    return (
+        f"No beats were found in {len(pressure) / fs:g} s of pressure: it is flat, noise or too "
+        f"short. Check the channel, and that fs={fs:g} is its sample rate in Hz."
+    )
+
+
+def _quantile(values: NDArray[Any], share: float = 0.5) -> float:
+    """Return the quantile of the values that are numbers, without NumPy's overhead per call."""
+    known = np.sort(values[values == values])
+    return float(known[int(share * len(known))]) if len(known) else np.nan
+
+
+def _about_shape(fs: float, beats: _Columns, chosen: NDArray[np.intp]) -> Iterator[str]:
+    peaks, floors = beats["p_max_mmhg"][chosen], beats["p_min_mmhg"][chosen]
+    # An occlusion lowers most beats, so the units are judged by the tallest.
+    peak, pulse = _quantile(peaks, 0.9), _quantile(peaks - floors, 0.9)
+    floor, rate = _quantile(floors), _quantile(beats["heart_rate_bpm"][chosen])
+    found = f"The pressure runs from about {floor:.3g} to {peak:.3g}"
+    consequence = "Windows end at a level in mmHg, so convert it first."
+    if pulse < _LEAST_PULSE:
+        yield f"{found}, which looks like volts or another unit, not mmHg. {consequence}"
+    elif pulse > _MOST_PULSE:
+        yield f"{found}, which looks like Pa, mV or raw counts, not mmHg. {consequence}"
+    elif max(peak, pulse) < (_KPA_PEAK_RODENT if rate > _RODENT_BPM else _KPA_PEAK):
+        yield (
+            f"{found}, which looks like kPa (1 kPa is 7.5 mmHg). {consequence} "
+            "If it is a right ventricle in mmHg, all is well."
+        )
+    elif floor > _ARTERIAL_FLOOR or (
+        floor > _HIGH_FLOOR and _fall_samples(beats, chosen) / fs > _RUN_OFF * 60 / rate
+    ):
+        yield (
+            f"{found} mmHg, which looks like arterial pressure, or a large offset. Tau needs "
+            "ventricular pressure: check the channel and the catheter's position and zero."
+        )
+
+
+def _fall_samples(beats: _Columns, chosen: NDArray[np.intp]) -> float:
+    return _quantile(beats["flat_index"][chosen] - beats["dpdt_min_index"][chosen])
+
+
+def _about_rate(
+    fs: float, beats: _Columns, fits: Mapping[str, _Columns], chosen: NDArray[np.intp]
+) -> Iterator[str]:
+    starved = ", ".join(
+        name
+        for name, columns in fits.items()
+        if np.count_nonzero(columns["status"][chosen] == _TOO_FEW) > _OFTEN * len(chosen)
+    )
+    samples = _fall_samples(beats, chosen)
+    if samples < _FALL_SAMPLES:
+        wanted = 250 * int(np.ceil(2 * _FALL_SAMPLES / max(samples, 1) * fs / 250))
+        yield (
+            f"The sample rate of {fs:g} Hz is too low for this heart: a fall holds about "
+            f"{samples:g} samples, so tau is biased"
+            f"{f' or, for {starved}, often missing' if starved else ''}. "
+            f"Record at {wanted} Hz or more."
+        )
+    elif starved:
+        yield (
+            f"Many windows hold too few samples for {starved}. A higher sample rate would help, or "
+            "a longer window, such as Settings(windows={method: Window(above_edp_mmhg=1)})."
+        )

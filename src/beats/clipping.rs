@@ -1,0 +1,43 @@
+//! Tells a pressure that ran into the recorder's limit from one that is merely coarsely stepped.
+
+use std::ops::Range;
+
+use super::Trace;
+use crate::signal::{argmax, argmin};
+
+/// A shorter run of equal samples, as a share of the period, takes nothing from a beat.
+const LEAST_RUN: f64 = 0.03;
+/// An eighth of its length outside a run, a rounded top has dropped by at most two of the
+/// recorder's steps. A clipped one has dropped by more than this many, on one side at least.
+const CORNER_STEPS: f64 = 5.0;
+/// It has also dropped by this share of the pulse, which a signal that settles smoothly has not.
+const CORNER_PULSE: f64 = 0.01;
+
+/// Whether the raw pressure is cut off at the top of `systole` or at the bottom of `diastole`.
+pub fn is_clipped(
+    trace: &Trace,
+    systole: Range<usize>,
+    diastole: Range<usize>,
+    pulse: f64,
+) -> bool {
+    let whole = systole.start..diastole.end;
+    [argmax(trace.raw, systole), argmin(trace.raw, diastole)]
+        .into_iter()
+        .any(|first| is_cut_at(trace, first, whole.clone(), pulse))
+}
+
+fn is_cut_at(trace: &Trace, first: usize, beat: Range<usize>, pulse: f64) -> bool {
+    let raw = trace.raw;
+    let limit = raw[first];
+    // Noise can take single samples off the limit, so the run ends at the second in a row.
+    let at_limit = |two: &&[f64]| two[0] == limit || two[1] == limit;
+    let len = raw[first..].windows(2).take_while(at_limit).count();
+    if len < trace.span(LEAST_RUN).max(3) {
+        return false;
+    }
+    let steps = raw[beat].windows(2).map(|two| (two[1] - two[0]).abs()).filter(|&step| step > 0.0);
+    let corner = (CORNER_STEPS * steps.fold(f64::INFINITY, f64::min)).max(CORNER_PULSE * pulse);
+    let reach = len.min(trace.span(0.25)).div_ceil(8);
+    let away = |i: Option<usize>| i.and_then(|i| raw.get(i)).map_or(0.0, |x| (x - limit).abs());
+    away(first.checked_sub(reach)).min(away(Some(first + len - 1 + reach))) > corner
+}

@@ -1,0 +1,175 @@
+//! Places the landmarks of each contraction.
+
+use std::f64::consts::PI;
+
+use super::end_diastole::{foot, gopinath};
+use super::r_wave::r_waves;
+use super::{Contraction, Trace};
+use crate::settings::EndDiastole;
+use crate::signal::{all_finite, argmax, argmin, noise_level};
+
+/// Slopes within this many SDs of noise from the steepest cannot be told from it.
+const STEEPEST_BAND_SD: f64 = 8.0;
+/// That band is never wider than this share of the steepest slope.
+const STEEPEST_BAND_MOST: f64 = 0.2;
+/// A fall can end only in this lowest share of its height. A halt above that is a shoulder.
+const LOW_PART: f64 = 0.25;
+/// A fall has flattened out at this share of its steepest slope: 3.5 time constants if exponential.
+const FLAT_SLOPE: f64 = 0.03;
+/// A fall has ended when it has made no new low for this share of a period.
+const ENDED: f64 = 0.03;
+/// At an edge or a gap, a rise or a fall lower than this share of the other was not seen whole.
+const WHOLE: f64 = 0.7;
+/// The filter bends the signal for about this share of a period beside an edge or a gap.
+const CLEARANCE: f64 = 0.03;
+
+/// The landmarks of a beat, as indices into its trace.
+#[derive(Debug, Clone, Copy)]
+pub struct Beat {
+    /// End-diastole by the chosen rule, or the first sample seen if that is not `started`.
+    pub ed: usize,
+    /// The foot of the upstroke, whatever the rule.
+    pub foot: usize,
+    /// The steepest rise.
+    pub dpdt_max: usize,
+    /// The highest pressure.
+    pub peak: usize,
+    /// The middle of the steepest fall, where relaxation is timed from.
+    pub dpdt_min: usize,
+    /// Where the fall flattens out.
+    pub flat: usize,
+    /// The bottom of the fall.
+    pub bottom: usize,
+    /// The most negative dP/dt.
+    pub steepest: f64,
+    /// The standard deviation of the noise in the raw pressure.
+    pub noise: f64,
+    /// Whether the upstroke was seen from its start.
+    pub started: bool,
+    /// Whether the fall was seen to its end.
+    pub ended: bool,
+    /// Whether an R wave was wanted and not found, so that `ed` is the foot.
+    pub lacks_r_wave: bool,
+}
+
+/// A beat for each contraction.
+pub fn locate(trace: &Trace, contractions: &[Contraction], rule: EndDiastole) -> Vec<Beat> {
+    let mut beats: Vec<Beat> = Vec::with_capacity(contractions.len());
+    for (i, contraction) in contractions.iter().enumerate() {
+        let earliest = beats.last().map_or(0, |before| before.flat);
+        let latest = contractions.get(i + 1).map(|next| next.rise.start + 1);
+        beats.push(landmarks(trace, contraction, earliest, latest, rule));
+    }
+    if rule == EndDiastole::RWave {
+        for (i, r_wave) in r_waves(trace, &beats).into_iter().enumerate() {
+            beats[i].ed = r_wave.unwrap_or(beats[i].foot);
+            beats[i].lacks_r_wave = r_wave.is_none();
+        }
+    }
+    beats
+}
+
+fn landmarks(
+    trace: &Trace,
+    contraction: &Contraction,
+    earliest: usize,
+    latest: Option<usize>,
+    rule: EndDiastole,
+) -> Beat {
+    let Trace { pressure, dpdt, .. } = *trace;
+    let Contraction { rise, fall, floor_before, floor_after } = contraction.clone();
+    let dpdt_max = argmax(dpdt, rise.start.max(earliest).min(rise.end - 1)..rise.end);
+    let peak = argmax(pressure, dpdt_max..fall.end);
+    let steepest = argmin(dpdt, fall.start.max(peak)..fall.end);
+    let (risen, fallen) = (pressure[peak] - floor_before, pressure[peak] - floor_after);
+
+    let lag = ((trace.fs / (4.0 * trace.cutoff_hz) + 0.5) as usize).max(1);
+    let cycle = peak..pressure.len().min(peak + trace.span(0.8));
+    let noise = noise_level(&trace.raw[cycle], lag);
+    let dpdt_min = middle_of_steepest(trace, steepest, peak..fall.end, noise);
+
+    let limit = latest.map_or(pressure.len(), |next| next + trace.span(0.1));
+    let limit = limit.clamp(dpdt_min + 1, pressure.len());
+    let low = floor_after + LOW_PART * fallen;
+    let (flat, bottom) = end_of_fall(trace, dpdt_min..limit, low, FLAT_SLOPE * dpdt[steepest]);
+
+    let earliest = earliest.min(dpdt_max);
+    let foot = foot(trace, earliest..dpdt_max, floor_before, risen);
+    let ed = if rule == EndDiastole::Gopinath { gopinath(trace, earliest..dpdt_max) } else { foot };
+    let clearance = trace.span(CLEARANCE);
+    let seen = |from: Option<usize>, to: usize| {
+        from.and_then(|from| pressure.get(from..to)).is_some_and(all_finite)
+    };
+    let beside_start = |at: usize| seen(at.checked_sub(trace.span(0.3)), at);
+    Beat {
+        ed,
+        foot,
+        dpdt_max,
+        peak,
+        dpdt_min,
+        flat,
+        bottom,
+        steepest: dpdt[steepest],
+        noise,
+        started: seen(ed.min(foot).checked_sub(clearance), peak + 1)
+            && (risen >= WHOLE * fallen || beside_start(foot)),
+        ended: seen(Some(peak), flat + 1 + clearance)
+            && (fallen >= WHOLE * risen || seen(Some(flat), flat + trace.span(0.3))),
+        lacks_r_wave: false,
+    }
+}
+
+/// The fall is steepest over a broad stretch, so noise moves the single steepest sample about, and
+/// every fit with it. The centre of the slopes that noise cannot tell from the steepest moves far
+/// less. Without noise it is that sample.
+fn middle_of_steepest(
+    trace: &Trace,
+    steepest: usize,
+    within: std::ops::Range<usize>,
+    noise: f64,
+) -> usize {
+    // White noise that is cut off at a share b of the sample rate has this RMS slope.
+    let band = (trace.cutoff_hz / trace.fs).min(0.5);
+    let slope_noise = noise * 2.0 * PI * trace.fs * (2.0 * band.powi(3) / 3.0).sqrt();
+    let dpdt = trace.dpdt;
+    let level =
+        dpdt[steepest] + (STEEPEST_BAND_SD * slope_noise).min(-STEEPEST_BAND_MOST * dpdt[steepest]);
+    let inside = |&i: &usize| dpdt[i] < level;
+    let first = (within.start..steepest).rev().take_while(inside).last().unwrap_or(steepest);
+    let (mut moment, mut weight) = (0.0, 0.0);
+    for i in (first..within.end).take_while(inside) {
+        moment += (level - dpdt[i]) * (i - first) as f64;
+        weight += level - dpdt[i];
+    }
+    if weight > 0.0 {
+        (first + (moment / weight + 0.5) as usize).min(within.end - 1)
+    } else {
+        steepest
+    }
+}
+
+/// Where the fall flattens out, and its bottom. Both stop at a gap and at the end of `within`.
+fn end_of_fall(
+    trace: &Trace,
+    within: std::ops::Range<usize>,
+    low: f64,
+    flat_slope: f64,
+) -> (usize, usize) {
+    let (pressure, dpdt) = (&trace.pressure[..within.end], &trace.dpdt[..within.end]);
+    let mut flat = within.start;
+    while flat + 1 < within.end
+        && (pressure[flat] > low || dpdt[flat] < flat_slope)
+        && !pressure[flat + 1].is_nan()
+    {
+        flat += 1;
+    }
+    let (mut bottom, patience) = (flat, trace.span(ENDED));
+    for (i, &p) in pressure.iter().enumerate().skip(flat + 1) {
+        if p < pressure[bottom] {
+            bottom = i;
+        } else if i >= bottom + patience || p.is_nan() {
+            break;
+        }
+    }
+    (flat, bottom)
+}

@@ -1,0 +1,148 @@
+//! The pressures, rates and durations of a beat: the columns of the table, with their formulas.
+
+use super::{Beat, Trace};
+use crate::names::{Column, column};
+use crate::signal::{all_finite, argmin, mean};
+
+/// A longer cycle, in typical periods, is a stop of the heart or of the signal and is not measured.
+const LONGEST_CYCLE: f64 = 6.0;
+
+/// A beat with what lies around it.
+#[derive(Debug, Clone, Copy)]
+pub struct Cycle<'a> {
+    /// The signals.
+    pub trace: &'a Trace<'a>,
+    /// The landmarks.
+    pub beat: &'a Beat,
+    /// The next beat, if it follows without a gap.
+    pub next: Option<&'a Beat>,
+    /// The beat before, likewise.
+    pub before: Option<&'a Beat>,
+    /// The lowest pressure after the fall.
+    pub p_min: f64,
+    /// Whether there is a gap between this end-diastole and the next.
+    pub touches_gap: bool,
+}
+
+impl<'a> Cycle<'a> {
+    /// The cycle of each beat.
+    pub fn all(trace: &'a Trace<'a>, beats: &'a [Beat]) -> Vec<Self> {
+        let pressure = trace.pressure;
+        let mut cycles: Vec<Self> = Vec::with_capacity(beats.len());
+        for (i, beat) in beats.iter().enumerate() {
+            let next =
+                beats.get(i + 1).filter(|next| next.ed - beat.ed <= trace.span(LONGEST_CYCLE));
+            let due = (beat.ed + trace.span(0.9)).max(beat.bottom + 1).min(pressure.len());
+            let end = next.map_or(due, |next| next.foot.max(next.ed).max(beat.dpdt_min) + 1);
+            let touches_gap = !all_finite(&pressure[beat.ed..end]);
+            let lowest = pressure[argmin(pressure, beat.dpdt_min..end)];
+            cycles.push(Self {
+                trace,
+                beat,
+                next: next.filter(|next| next.started && !touches_gap),
+                before: cycles
+                    .last()
+                    .filter(|before| before.next.is_some())
+                    .map(|before| before.beat),
+                p_min: if beat.ended { lowest } else { f64::NAN },
+                touches_gap,
+            });
+        }
+        cycles
+    }
+
+    /// The end-diastolic pressure before the upstroke.
+    pub fn edp(&self) -> f64 {
+        self.rising(self.trace.pressure[self.beat.ed])
+    }
+
+    /// The end-diastolic pressure of the next beat.
+    pub fn following_edp(&self) -> f64 {
+        self.next.map_or(f64::NAN, |next| self.trace.pressure[next.ed])
+    }
+
+    fn p_max(&self) -> f64 {
+        let systole = &self.trace.pressure[self.beat.dpdt_max..=self.beat.dpdt_min];
+        if all_finite(systole) { self.trace.pressure[self.beat.peak] } else { f64::NAN }
+    }
+
+    /// `value`, if the whole upstroke was seen.
+    fn rising(&self, value: f64) -> f64 {
+        if self.beat.started { value } else { f64::NAN }
+    }
+
+    /// `value`, if the whole fall was seen.
+    fn falling(&self, value: f64) -> f64 {
+        if self.beat.ended { value } else { f64::NAN }
+    }
+
+    fn ms(&self, from: usize, to: usize) -> f64 {
+        1000.0 * (to as f64 - from as f64) / self.trace.fs
+    }
+
+    fn ms_to_next(&self, from: usize) -> f64 {
+        self.next.map_or(f64::NAN, |next| self.ms(from, next.ed))
+    }
+
+    fn systolic_ms(&self) -> f64 {
+        self.rising(self.falling(self.ms(self.beat.ed, self.beat.dpdt_min)))
+    }
+
+    fn heart_rate(&self) -> f64 {
+        let cycle = match (self.next, self.before) {
+            (None, Some(before)) if before.started => self.ms(before.ed, self.beat.ed),
+            _ => self.ms_to_next(self.beat.ed),
+        };
+        self.rising(60_000.0 / cycle)
+    }
+
+    fn mean_until(&self, end: usize) -> f64 {
+        self.rising(mean(&self.trace.pressure[self.beat.ed..end]))
+    }
+}
+
+/// A column, and how a beat's value in it is found.
+pub type Formula<T> = (Column, fn(&Cycle) -> T);
+
+/// The columns that hold indices into the trace.
+pub const LANDMARKS: [Formula<usize>; 4] = [
+    (column("ed_index", "", "End-diastole, where the beat starts"), |c| c.beat.ed),
+    (column("dpdt_max_index", "", "The steepest rise"), |c| c.beat.dpdt_max),
+    (column("peak_index", "", "The highest pressure"), |c| c.beat.peak),
+    (column("dpdt_min_index", "", "The steepest fall, where t = 0 for tau"), |c| c.beat.dpdt_min),
+];
+
+/// The columns that hold measures.
+#[rustfmt::skip]
+pub const MEASURES: [Formula<f64>; 15] = [
+    (column("time_s", "s", "Time of end-diastole"),
+        |c| (c.trace.origin + c.beat.ed) as f64 / c.trace.fs),
+    (column("heart_rate_bpm", "bpm", "Heart rate, from this cycle, or from the one before if this one has no end"),
+        |c| c.heart_rate()),
+    (column("edp_mmhg", "mmHg", "End-diastolic pressure"),
+        |c| c.edp()),
+    (column("p_max_mmhg", "mmHg", "Peak pressure"),
+        |c| c.p_max()),
+    (column("p_min_mmhg", "mmHg", "Minimum pressure, after the fall"),
+        |c| c.p_min),
+    (column("dpdt_max_mmhg_s", "mmHg/s", "dP/dt max"),
+        |c| c.rising(c.trace.dpdt[c.beat.dpdt_max])),
+    (column("dpdt_min_mmhg_s", "mmHg/s", "dP/dt min"),
+        |c| c.falling(c.beat.steepest)),
+    (column("p_mean_mmhg", "mmHg", "Mean pressure, over the cycle"),
+        |c| c.next.map_or(f64::NAN, |next| c.mean_until(next.ed))),
+    (column("p_developed_mmhg", "mmHg", "Developed pressure, the peak less the end-diastolic"),
+        |c| c.p_max() - c.edp()),
+    (column("esp_mmhg", "mmHg", "End-systolic pressure, at dP/dt min"),
+        |c| c.falling(c.trace.pressure[c.beat.dpdt_min])),
+    (column("systolic_duration_ms", "ms", "Systolic duration, from end-diastole to dP/dt min"),
+        |c| c.systolic_ms()),
+    (column("diastolic_duration_ms", "ms", "Diastolic duration, from dP/dt min to the next end-diastole"),
+        |c| c.falling(c.ms_to_next(c.beat.dpdt_min))),
+    (column("cycle_duration_ms", "ms", "Cycle duration, from end-diastole to the next"),
+        |c| c.rising(c.ms_to_next(c.beat.ed))),
+    (column("contractility_index_per_s", "1/s", "Contractility index, dP/dt max over the pressure there"),
+        |c| c.rising(c.trace.dpdt[c.beat.dpdt_max] / c.trace.pressure[c.beat.dpdt_max])),
+    (column("pressure_time_index_mmhg_s", "mmHg·s", "Pressure-time index, mean systolic pressure times systolic duration"),
+        |c| c.mean_until(c.beat.dpdt_min) * c.systolic_ms() / 1000.0),
+];

@@ -1,0 +1,73 @@
+//! Finds the R wave that set off each contraction.
+//!
+//! The pressure says where to look, so T waves are never in question.
+
+use super::{Beat, Trace};
+use crate::signal::{all_finite, argmax, argmin, median};
+
+/// The R wave comes at most this long before dP/dt max, with a fluid-filled catheter's delay.
+const LEAD_S: f64 = 0.25;
+/// In a fast heart the limit is this share of a period.
+const LEAD_PERIODS: f64 = 0.4;
+/// The peak lies within this share of that search from the complex's steepest point.
+const HALF_COMPLEX: f64 = 0.2;
+/// A complex is at least this many times as steep as the median of the ECG around it. The
+/// steepest of a few hundred samples of noise is about five times.
+const STANDS_OUT: f64 = 6.0;
+/// The direction of the complexes is judged over this many beats on each side.
+const NEIGHBOURS: usize = 3;
+
+/// The highest and the lowest point of a complex.
+struct Complex {
+    up: usize,
+    down: usize,
+    /// From 1, if it only points up, to -1.
+    direction: f64,
+}
+
+/// For each beat, the peak of its QRS complex in the direction that the complexes mainly point.
+pub fn r_waves(trace: &Trace, beats: &[Beat]) -> Vec<Option<usize>> {
+    let mut scratch = Vec::new();
+    let complexes: Vec<Option<Complex>> = (0..beats.len())
+        .map(|i| {
+            let earliest = if i > 0 { beats[i - 1].peak + 1 } else { 0 };
+            complex(trace, earliest, beats[i].dpdt_max, &mut scratch)
+        })
+        .collect();
+    let peak = |(i, complex): (usize, &Option<Complex>)| {
+        let near =
+            &complexes[i.saturating_sub(NEIGHBOURS)..complexes.len().min(i + NEIGHBOURS + 1)];
+        let direction: f64 = near.iter().flatten().map(|other| other.direction).sum();
+        // An R wave half as large as the S wave is still the one meant.
+        let upright = direction > -(near.iter().flatten().count() as f64) / 3.0;
+        complex.as_ref().map(|complex| if upright { complex.up } else { complex.down })
+    };
+    complexes.iter().enumerate().map(peak).collect()
+}
+
+fn complex(trace: &Trace, earliest: usize, end: usize, scratch: &mut Vec<f64>) -> Option<Complex> {
+    let lead = trace.span(LEAD_PERIODS).min((LEAD_S * trace.fs) as usize);
+    let start = end.saturating_sub(lead).max(earliest);
+    let ecg = trace.ecg.get(start..end).filter(|ecg| ecg.len() > 2 && all_finite(ecg))?;
+    let slope = |two: &[f64]| (two[1] - two[0]).abs();
+    scratch.clear();
+    scratch.extend(ecg.windows(2).map(slope));
+    let steepest = argmax(scratch, 0..scratch.len());
+    let steepness = scratch[steepest];
+
+    let cycle = &trace.ecg[start..trace.ecg.len().min(start + trace.span(1.0))];
+    let sparse = (cycle.len() / 64).max(1);
+    scratch.clear();
+    scratch.extend(cycle.windows(2).step_by(sparse).map(slope).filter(|x| x.is_finite()));
+    if steepness <= STANDS_OUT * median(scratch) {
+        return None;
+    }
+    scratch.clear();
+    scratch.extend(ecg.iter().step_by(sparse));
+    let baseline = median(scratch);
+    let half = (HALF_COMPLEX * lead as f64) as usize + 1;
+    let around = steepest.saturating_sub(half)..ecg.len().min(steepest + half + 1);
+    let (up, down) = (argmax(ecg, around.clone()), argmin(ecg, around));
+    let direction = (ecg[up] + ecg[down] - 2.0 * baseline) / (ecg[up] - ecg[down]);
+    Some(Complex { up: start + up, down: start + down, direction: direction.clamp(-1.0, 1.0) })
+}

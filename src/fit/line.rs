@@ -1,0 +1,79 @@
+//! The least-squares line.
+
+use multiversion::multiversion;
+
+use crate::lanes::{counter, ln, sums};
+
+/// `y = intercept + slope x`.
+#[derive(Debug, Clone, Copy)]
+pub struct Line {
+    /// The change in y per unit of x.
+    pub slope: f64,
+    /// y where x is zero.
+    pub intercept: f64,
+}
+
+impl Line {
+    /// The line through at least two points.
+    pub fn through(x: &[f64], y: &[f64]) -> Self {
+        Self::from_sums(x.len(), [x[0], y[0]], sums_of_points(x, y))
+    }
+
+    /// The line through `y` against 0, 1, 2 and so on.
+    pub fn over_time(y: &[f64]) -> Self {
+        Self::from_sums(y.len(), [0.0, y[0]], sums_over_time(y))
+    }
+
+    /// The sums are taken about the first point, so that a large offset costs no digits.
+    fn from_sums(count: usize, [x0, y0]: [f64; 2], [x, y, xx, xy]: [f64; 4]) -> Self {
+        let n = count as f64;
+        let slope = (n * xy - x * y) / (n * xx - x * x);
+        Self { slope, intercept: y0 + y / n - slope * (x0 + x / n) }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sums_of_points(x: &[f64], y: &[f64]) -> [f64; 4] {
+    let (x0, y0) = (x[0], y[0]);
+    sums([x, y], |[x, y]| {
+        let (x, y) = (x - x0, y - y0);
+        [x, y, x * x, x * y]
+    })
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sums_over_time(y: &[f64]) -> [f64; 4] {
+    let (y0, mut time) = (y[0], counter());
+    sums([y], |[y]| {
+        let (x, y) = (time(), y - y0);
+        [x, y, x * x, x * y]
+    })
+}
+
+/// Replaces each value by its natural logarithm. Returns `false` unless all were positive.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn logarithms(values: &mut Vec<f64>) -> bool {
+    let count = values.len();
+    let positive = values.iter().fold(true, |all, &x| all & (x >= f64::MIN_POSITIVE));
+    // Whole groups leave no slow remainder.
+    values.resize(count.next_multiple_of(4), 1.0);
+    for group in values.as_chunks_mut::<4>().0 {
+        *group = std::array::from_fn(|lane| ln(group[lane]));
+    }
+    values.truncate(count);
+    positive
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_line_of_a_textbook_example() {
+        // The mean point is (2, 3), Sxy is 8 and Sxx is 10.
+        let y = [1.0, 3.0, 2.0, 5.0, 4.0];
+        for line in [Line::over_time(&y), Line::through(&[0.0, 1.0, 2.0, 3.0, 4.0], &y)] {
+            assert!((line.slope - 0.8).abs() < 1e-14 && (line.intercept - 1.4).abs() < 1e-14);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The work on one block: filter, differentiate, find the beats, judge them and fit them.
+
+use std::ops::Range;
+
+use super::{Plan, Table};
+use crate::beats::{Cycle, Trace, contractions, is_cut_short, judge, locate};
+use crate::settings::Window;
+use crate::signal::LowpassScratch;
+use crate::tau::{EndRule, Fall, Fit, Method, Span};
+
+/// The signals of a block.
+#[derive(Debug, Default)]
+pub struct Signals {
+    pub pressure: Vec<f64>,
+    pub dpdt: Vec<f64>,
+    pub ecg: Vec<f64>,
+    pub lowpass: LowpassScratch,
+}
+
+/// The memory that a thread reuses from block to block.
+#[derive(Debug, Default)]
+pub struct Scratch {
+    pub signals: Signals,
+    pub values: Vec<f64>,
+}
+
+impl Signals {
+    /// Filters and differentiates the samples `seen`.
+    pub fn load(&mut self, plan: &Plan, seen: Range<usize>) {
+        plan.filter(plan.pressure, seen.clone(), &mut self.pressure, &mut self.lowpass);
+        if !plan.ecg.is_empty() {
+            plan.filter(plan.ecg, seen, &mut self.ecg, &mut self.lowpass);
+        }
+        if plan.offset_mmhg != 0.0 {
+            self.pressure.iter_mut().for_each(|p| *p += plan.offset_mmhg);
+        }
+        self.differentiate(plan);
+    }
+
+    /// Brings dP/dt up to date with the pressure.
+    pub fn differentiate(&mut self, plan: &Plan) {
+        self.dpdt.resize(self.pressure.len(), 0.0);
+        plan.settings.derivative.apply(&self.pressure, plan.request.fs, &mut self.dpdt);
+    }
+
+    /// The signals that were loaded from `origin` on.
+    pub fn trace<'a>(&'a self, plan: &Plan<'a>, origin: usize, period: f64) -> Trace<'a> {
+        Trace {
+            raw: &plan.pressure[origin..][..self.pressure.len()],
+            pressure: &self.pressure,
+            dpdt: &self.dpdt,
+            ecg: &self.ecg,
+            fs: plan.request.fs,
+            cutoff_hz: plan.cutoff_hz,
+            period,
+            origin,
+        }
+    }
+}
+
+/// The rows of the beats that peak in block `i`, and of those that peak just before it: rounding
+/// could move a peak over the edge, so [`Table::append`] settles who has those.
+pub fn measure(plan: &Plan, i: usize, scratch: &mut Scratch) -> Table {
+    let mut table = Table::new(&plan.request.methods);
+    let Some((period, pulse)) = plan.heart else { return table };
+    let (own, seen) = plan.block(i);
+    scratch.signals.load(plan, seen.clone());
+    let trace = scratch.signals.trace(plan, seen.start, period);
+    let contractions = contractions(&trace, pulse, &mut scratch.values);
+    let beats = locate(&trace, &contractions, plan.settings.end_diastole);
+    let cycles = Cycle::all(&trace, &beats);
+    let reported = own.start.saturating_sub(period as usize)..own.end;
+    table.reserve(cycles.len());
+    for (cycle, reason) in cycles.iter().zip(judge(&cycles)) {
+        if reported.contains(&(seen.start + cycle.beat.peak)) {
+            let fall = fall_of(plan, cycle);
+            table.push_beat(cycle, fall.mean_dpdt(plan.request.mean_window), reason);
+            for (columns, &(method, window)) in table.fits.iter_mut().zip(&plan.request.methods) {
+                let (span, fit) = fit(&fall, method, window, &mut scratch.values);
+                columns.push(span, seen.start, &fit);
+            }
+        }
+    }
+    table
+}
+
+/// The fall of a beat under the plan's settings.
+pub fn fall_of<'a>(plan: &Plan, cycle: &'a Cycle<'a>) -> Fall<'a> {
+    Fall {
+        cycle,
+        cut_short: is_cut_short(cycle),
+        edp: plan.settings.edp,
+        allow_overrun: plan.settings.allow_overrun,
+        spacing: plan.spacing,
+    }
+}
+
+/// One method's window and fit. A window that cannot be placed is empty, at dP/dt min.
+pub fn fit(
+    fall: &Fall,
+    method: &Method,
+    window: Option<Window>,
+    scratch: &mut Vec<f64>,
+) -> (Span, Fit) {
+    match (method.locate)(fall, window) {
+        Ok(span) => {
+            (span, method.fit(&fall.segment(span, window), fall.cycle.trace.period, scratch))
+        }
+        Err(status) => {
+            let start = fall.cycle.beat.dpdt_min;
+            (Span { start, stop: start, end_rule: EndRule::None }, Fit::failed(status))
+        }
+    }
+}

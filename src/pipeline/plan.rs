@@ -1,0 +1,166 @@
+//! Settles what is left to the recording, and cuts it into blocks.
+
+use std::ops::Range;
+
+use ndarray::ArrayView1;
+
+use crate::beats::survey;
+use crate::error::{Error, Result};
+use crate::parallel::Workers;
+use crate::require;
+use crate::settings::{EndDiastole, Settings, Window, samples_in};
+use crate::signal::{Lowpass, LowpassScratch, argmin};
+use crate::tau::Method;
+
+/// The cut-off that suits dogs and larger hearts (Gopinath 2011).
+const LEAST_CUTOFF_HZ: f64 = 50.0;
+/// A faster heart needs this many harmonics for its dP/dt to keep its size.
+const HARMONICS: f64 = 20.0;
+/// Nearer to the Nyquist frequency the filter rings.
+const MOST_CUTOFF: f64 = 0.4;
+/// Thompson's spacing in dogs.
+const THOMPSON_MS: f64 = 10.0;
+/// In a fast heart it shrinks to this share of the period, which leaves several triples in a fall.
+const THOMPSON_PERIODS: f64 = 1.0 / 30.0;
+/// A block sees this many typical periods to each side, for its beats' neighbours and pauses.
+const MARGIN_PERIODS: f64 = 10.0;
+/// A block is this many margins long: little work is done twice, and it stays near the cache.
+const BLOCK_MARGINS: usize = 20;
+
+/// What is to be measured.
+#[derive(Debug, Clone)]
+pub struct Request {
+    /// The sample rate.
+    pub fs: f64,
+    /// The user's settings.
+    pub settings: Settings,
+    /// The methods, each with its window.
+    pub methods: Vec<(&'static Method, Option<Window>)>,
+    /// The window over which mean dP/dt is taken.
+    pub mean_window: Window,
+}
+
+/// A request and its recording, with nothing left open.
+#[derive(Debug)]
+pub struct Plan<'a> {
+    pub(super) pressure: &'a [f64],
+    /// Empty unless end-diastole is at the R wave.
+    pub(super) ecg: &'a [f64],
+    pub(super) request: &'a Request,
+    /// The request's settings, filled in.
+    pub(super) settings: Settings,
+    pub(super) lowpass: Option<Lowpass>,
+    pub(super) cutoff_hz: f64,
+    pub(super) offset_mmhg: f64,
+    /// Thompson's spacing in samples.
+    pub(super) spacing: usize,
+    /// The typical period in samples and the typical pulse, if a heart beats.
+    pub(super) heart: Option<(f64, f64)>,
+    margin: usize,
+}
+
+impl<'a> Plan<'a> {
+    /// Looks at the recording for whatever the settings leave open.
+    pub fn new(
+        pressure: ArrayView1<'a, f64>,
+        ecg: Option<ArrayView1<'a, f64>>,
+        request: &'a Request,
+        workers: &mut Workers,
+    ) -> Result<Self> {
+        let (fs, mut settings) = (request.fs, request.settings);
+        if settings.typical_rate_bpm.is_none() || settings.typical_pulse_mmhg.is_none() {
+            let heart = survey(pressure, fs);
+            settings.typical_rate_bpm =
+                settings.typical_rate_bpm.or(heart.map(|heart| rounded(heart.rate_bpm)));
+            settings.typical_pulse_mmhg =
+                settings.typical_pulse_mmhg.or(heart.map(|heart| rounded(heart.pulse_mmhg)));
+        }
+        let rate_hz = settings.typical_rate_bpm.map_or(1.0, |bpm| bpm / 60.0);
+        let automatic = (HARMONICS * rate_hz).round().max(LEAST_CUTOFF_HZ).min(MOST_CUTOFF * fs);
+        let cutoff_hz = *settings.cutoff_hz.get_or_insert(automatic);
+        let automatic = rounded(THOMPSON_MS.min(1000.0 * THOMPSON_PERIODS / rate_hz));
+        let spacing = samples_in(*settings.thompson_spacing_ms.get_or_insert(automatic), fs).max(1);
+
+        let contiguous = |view: ArrayView1<'a, f64>| {
+            view.to_slice().ok_or_else(|| Error::Invalid("the samples must be contiguous".into()))
+        };
+        let pressure = contiguous(pressure)?;
+        let wanted = settings.end_diastole == EndDiastole::RWave;
+        let ecg = ecg.filter(|_| wanted).map_or(Ok(&[][..]), contiguous)?;
+        require!(
+            !wanted || ecg.len() == pressure.len(),
+            "ecg has {} samples and pressure has {}; give both over the same time at the same rate",
+            ecg.len(),
+            pressure.len()
+        );
+        let lowpass =
+            cutoff_hz.is_finite().then(|| Lowpass::new(fs, cutoff_hz, settings.filter_order));
+        let period = fs / rate_hz;
+        let mut plan = Self {
+            pressure,
+            ecg,
+            request,
+            settings,
+            lowpass: lowpass.transpose()?,
+            cutoff_hz,
+            offset_mmhg: 0.0,
+            spacing,
+            heart: settings
+                .typical_rate_bpm
+                .and(settings.typical_pulse_mmhg)
+                .map(|pulse| (period, pulse)),
+            margin: ((MARGIN_PERIODS * period) as usize).clamp(2048, 1 << 40),
+        };
+        plan.offset_mmhg = match settings.offset_mmhg {
+            Some(offset) => offset,
+            None => plan.lift(workers)?,
+        };
+        plan.settings.offset_mmhg = Some(plan.offset_mmhg);
+        Ok(plan)
+    }
+
+    /// The number of blocks.
+    pub(super) fn blocks(&self) -> usize {
+        self.pressure.len().div_ceil(BLOCK_MARGINS * self.margin)
+    }
+
+    /// The samples that block `i` answers for, and those that it sees.
+    pub(super) fn block(&self, i: usize) -> (Range<usize>, Range<usize>) {
+        let (len, size) = (self.pressure.len(), self.pressure.len().div_ceil(self.blocks()));
+        let own = len.min(i * size)..len.min((i + 1) * size);
+        let seen = own.start.saturating_sub(self.margin)..len.min(own.end + self.margin);
+        (own, seen)
+    }
+
+    /// Sets `out` to this range of the filtered `samples`.
+    pub(super) fn filter(
+        &self,
+        samples: &[f64],
+        range: Range<usize>,
+        out: &mut Vec<f64>,
+        scratch: &mut LowpassScratch,
+    ) {
+        if let Some(lowpass) = &self.lowpass {
+            out.resize(range.len(), 0.0);
+            lowpass.filter_range(samples, range.start, out, scratch);
+        } else {
+            out.clear();
+            out.extend(samples[range].iter().map(|&x| if x.is_finite() { x } else { f64::NAN }));
+        }
+    }
+
+    /// What lifts the lowest filtered pressure to zero, if that is negative.
+    fn lift(&self, workers: &mut Workers) -> Result<f64> {
+        let lowest = |(out, scratch): &mut (Vec<f64>, LowpassScratch), i| {
+            self.filter(self.pressure, self.block(i).0, out, scratch);
+            out.get(argmin(out, 0..out.len())).copied().filter(|low| low.is_finite())
+        };
+        let lows = workers.map(self.blocks(), Default::default, lowest)?;
+        Ok(lows.into_iter().flatten().fold(0.0, |lift, low| f64::max(lift, -low)))
+    }
+}
+
+/// To three significant digits, since users read and publish these settings.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}

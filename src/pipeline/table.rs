@@ -1,0 +1,114 @@
+//! The results, held by column so that NumPy can take them over without a copy.
+
+use crate::beats::{Cycle, LANDMARKS, MEASURES, Reason};
+use crate::settings::Window;
+use crate::tau::{Fit, Method, Span};
+
+/// The places of `peak_index` and `dpdt_min_index` in [`LANDMARKS`].
+const PEAK: usize = 2;
+const DPDT_MIN: usize = 3;
+
+/// A row per beat.
+#[derive(Debug, Default)]
+pub struct Table {
+    /// The columns of [`LANDMARKS`], as indices into the recording.
+    pub landmarks: [Vec<i64>; LANDMARKS.len()],
+    /// The columns of [`MEASURES`].
+    pub measures: [Vec<f64>; MEASURES.len()],
+    /// The column of [`crate::tau::MEAN_DPDT`].
+    pub mean_dpdt: Vec<f64>,
+    /// Each beat's [`Reason`].
+    pub reasons: Vec<u8>,
+    /// Where each fall flattens out, as an index into the recording.
+    pub flat: Vec<i64>,
+    /// The fits of each method.
+    pub fits: Vec<FitColumns>,
+}
+
+/// One method's fit of each beat.
+#[derive(Debug, Default)]
+pub struct FitColumns {
+    /// The windows' starts, as indices into the recording.
+    pub start: Vec<i64>,
+    /// The windows' lengths.
+    pub samples: Vec<u32>,
+    /// Each window's [`crate::tau::EndRule`].
+    pub end_rule: Vec<u8>,
+    /// Each fit's [`crate::tau::Status`].
+    pub status: Vec<u8>,
+    /// Tau, the floor and the error, and then the method's details.
+    pub numbers: Vec<Vec<f64>>,
+}
+
+impl FitColumns {
+    /// No rows yet.
+    pub fn new(method: &Method) -> Self {
+        Self { numbers: vec![Vec::new(); 3 + method.details.len()], ..Self::default() }
+    }
+
+    /// Adds a fit whose span counts from `origin`.
+    pub fn push(&mut self, span: Span, origin: usize, fit: &Fit) {
+        self.start.push((origin + span.start) as i64);
+        self.samples.push((span.stop - span.start) as u32);
+        self.end_rule.push(span.end_rule as u8);
+        self.push_fit(fit);
+    }
+
+    /// Adds a fit without its window.
+    pub fn push_fit(&mut self, fit: &Fit) {
+        self.status.push(fit.status as u8);
+        let numbers = [fit.tau_ms, fit.p_inf_mmhg, fit.rmse_mmhg].into_iter().chain(fit.details);
+        self.numbers.iter_mut().zip(numbers).for_each(|(column, number)| column.push(number));
+    }
+}
+
+impl Table {
+    /// No rows yet.
+    pub fn new(methods: &[(&Method, Option<Window>)]) -> Self {
+        let fits = methods.iter().map(|(method, _)| FitColumns::new(method)).collect();
+        Self { fits, ..Self::default() }
+    }
+
+    /// Makes room in the widest columns.
+    pub(super) fn reserve(&mut self, rows: usize) {
+        let starts = self.fits.iter_mut().map(|fits| &mut fits.start);
+        self.landmarks.iter_mut().chain(starts).for_each(|column| column.reserve(rows));
+        let numbers = self.fits.iter_mut().flat_map(|fits| &mut fits.numbers);
+        self.measures.iter_mut().chain(numbers).for_each(|column| column.reserve(rows));
+    }
+
+    /// Adds a beat, but not its fits.
+    pub(super) fn push_beat(&mut self, cycle: &Cycle, mean_dpdt: f64, reason: Reason) {
+        let origin = cycle.trace.origin;
+        for (column, (_, formula)) in self.landmarks.iter_mut().zip(LANDMARKS) {
+            column.push((origin + formula(cycle)) as i64);
+        }
+        for (column, (_, formula)) in self.measures.iter_mut().zip(MEASURES) {
+            column.push(formula(cycle));
+        }
+        self.mean_dpdt.push(mean_dpdt);
+        self.reasons.push(reason as u8);
+        self.flat.push((origin + cycle.beat.flat) as i64);
+    }
+
+    /// Adds the rows of the next block, leaving out the beats that are here already.
+    pub(super) fn append(&mut self, next: &Self) {
+        let covered = self.landmarks[DPDT_MIN].last().copied().unwrap_or(-1);
+        let from = next.landmarks[PEAK].partition_point(|&peak| peak <= covered);
+        fn extend<T: Copy>(columns: &mut [Vec<T>], more: &[Vec<T>], from: usize) {
+            columns.iter_mut().zip(more).for_each(|(column, more)| column.extend(&more[from..]));
+        }
+        extend(&mut self.landmarks, &next.landmarks, from);
+        extend(&mut self.measures, &next.measures, from);
+        self.mean_dpdt.extend(&next.mean_dpdt[from..]);
+        self.reasons.extend(&next.reasons[from..]);
+        self.flat.extend(&next.flat[from..]);
+        for (fits, more) in self.fits.iter_mut().zip(&next.fits) {
+            fits.start.extend(&more.start[from..]);
+            fits.samples.extend(&more.samples[from..]);
+            fits.end_rule.extend(&more.end_rule[from..]);
+            fits.status.extend(&more.status[from..]);
+            extend(&mut fits.numbers, &more.numbers, from);
+        }
+    }
+}

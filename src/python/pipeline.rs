@@ -1,0 +1,48 @@
+//! Bindings of the pipeline.
+
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::call::watched;
+use super::convert::{self, PyRequest};
+use crate::beats::{LANDMARKS, MEASURES};
+use crate::pipeline;
+use crate::tau::MEAN_DPDT;
+
+type Columns<'py> = Bound<'py, PyDict>;
+
+/// The beats' columns, each method's columns, and the settings that were found.
+#[pyfunction]
+fn measure<'py>(
+    py: Python<'py>,
+    pressure: PyReadonlyArray1<f64>,
+    ecg: Option<PyReadonlyArray1<f64>>,
+    request: PyRequest,
+    threads: Option<usize>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<(Columns<'py>, Vec<Columns<'py>>, Columns<'py>)> {
+    let (pressure, ecg) = (pressure.as_array(), ecg.as_ref().map(|ecg| ecg.as_array()));
+    let request = request.convert()?;
+    let (table, settings) = watched(py, threads, progress, |workers| {
+        pipeline::measure(pressure, ecg, &request, workers)
+    })?;
+    let beats = PyDict::new(py);
+    for ((column, _), values) in LANDMARKS.iter().zip(table.landmarks) {
+        beats.set_item(column.name, values.into_pyarray(py))?;
+    }
+    for ((column, _), values) in MEASURES.iter().zip(table.measures) {
+        beats.set_item(column.name, values.into_pyarray(py))?;
+    }
+    beats.set_item(MEAN_DPDT.name, table.mean_dpdt.into_pyarray(py))?;
+    beats.set_item("reason", table.reasons.into_pyarray(py))?;
+    beats.set_item("flat_index", table.flat.into_pyarray(py))?;
+    let fits = (request.methods.iter().zip(table.fits))
+        .map(|((method, _), fits)| convert::fit_columns(py, method, fits))
+        .collect::<PyResult<_>>()?;
+    Ok((beats, fits, convert::found(py, &settings)?))
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(measure, module)?)
+}

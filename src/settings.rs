@@ -1,0 +1,105 @@
+//! What the user chooses. Python checks each value, and documents them.
+
+use crate::signal::Derivative;
+
+/// The rule that places end-diastole.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EndDiastole {
+    /// The foot of the upstroke.
+    Foot,
+    /// Gopinath's: 40 ms before the pressure is 40% of that at dP/dt max.
+    Gopinath,
+    /// The R wave of the ECG.
+    RWave,
+}
+
+/// The end-diastolic pressure that a fall is measured against.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Edp {
+    /// The one just before this beat's upstroke.
+    Preceding,
+    /// The one that ends this beat.
+    Following,
+}
+
+/// What ends a window.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Until {
+    /// The pressure has fallen to this many mmHg above the EDP.
+    Level(f64),
+    /// This many ms have passed since the window's start.
+    Duration(f64),
+}
+
+/// The part of the fall that a method fits.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Window {
+    /// From dP/dt min to the start.
+    pub start_ms: f64,
+    /// The end, before the margin is taken off.
+    pub until: Until,
+    /// Taken off the end.
+    pub end_margin_ms: f64,
+    /// Overrides the EDP of the settings.
+    pub edp: Option<Edp>,
+}
+
+impl Window {
+    /// From dP/dt min to this many mmHg above the EDP.
+    pub const fn to_level(above_edp_mmhg: f64) -> Self {
+        Self { start_ms: 0.0, until: Until::Level(above_edp_mmhg), end_margin_ms: 0.0, edp: None }
+    }
+
+    /// A fixed stretch of time after dP/dt min.
+    pub const fn timed(start_ms: f64, duration_ms: f64) -> Self {
+        Self { start_ms, until: Until::Duration(duration_ms), end_margin_ms: 0.0, edp: None }
+    }
+}
+
+/// The settings of the pipeline. `None` is to be found from the recording.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Settings {
+    /// The low-pass cut-off. Infinity is no filter.
+    pub cutoff_hz: Option<f64>,
+    /// The order of each of the filter's two passes.
+    pub filter_order: usize,
+    /// The rule for dP/dt.
+    pub derivative: Derivative,
+    /// The rule for end-diastole.
+    pub end_diastole: EndDiastole,
+    /// The EDP that windows end at.
+    pub edp: Edp,
+    /// Added to the pressure. `None` lifts a negative minimum to zero.
+    pub offset_mmhg: Option<f64>,
+    /// The spacing of Thompson's triples.
+    pub thompson_spacing_ms: Option<f64>,
+    /// Whether a timed window may run past the end of isovolumic relaxation.
+    pub allow_overrun: bool,
+    /// The heart rate that all spans of time scale with.
+    pub typical_rate_bpm: Option<f64>,
+    /// The height of a beat, which beats are told from noise by.
+    pub typical_pulse_mmhg: Option<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            cutoff_hz: None,
+            filter_order: 4,
+            derivative: Derivative::FivePoint,
+            end_diastole: EndDiastole::Foot,
+            edp: Edp::Preceding,
+            offset_mmhg: Some(0.0),
+            thompson_spacing_ms: None,
+            allow_overrun: false,
+            typical_rate_bpm: None,
+            typical_pulse_mmhg: None,
+        }
+    }
+}
+
+/// The whole number of samples nearest to a time. Halves go to the even side, as in NumPy.
+pub fn samples_in(ms: f64, fs: f64) -> usize {
+    // No array is this long, and sums of a few such counts cannot overflow.
+    (ms * fs / 1000.0).round_ties_even().min(1e15) as usize
+}

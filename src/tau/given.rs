@@ -1,0 +1,100 @@
+//! Fits on windows that the user gives, in a pressure that is taken as it is.
+
+use std::ops::Range;
+
+use ndarray::{ArrayView1, s};
+
+use super::{Fit, Method, Segment, Status};
+use crate::error::Result;
+use crate::parallel::Workers;
+use crate::require;
+use crate::signal::{Derivative, all_finite};
+
+/// Enough windows to a job that handing out jobs costs nothing.
+const BATCH: usize = 512;
+
+/// A window of the pressure, and what a beat would otherwise tell about it.
+#[derive(Debug, Clone)]
+pub struct Given {
+    /// The samples.
+    pub range: Range<usize>,
+    /// See [`Segment::lead`].
+    pub lead: usize,
+    /// See [`Segment::edp`].
+    pub edp: f64,
+    /// See [`Segment::spacing`].
+    pub spacing: usize,
+    /// The rule for dP/dt.
+    pub derivative: Derivative,
+}
+
+#[derive(Default)]
+struct Scratch {
+    dpdt: Vec<f64>,
+    estimator: Vec<f64>,
+}
+
+/// A fit for each window.
+pub fn fit_windows(
+    pressure: ArrayView1<f64>,
+    fs: f64,
+    method: &Method,
+    windows: &[Given],
+    workers: &mut Workers,
+) -> Result<Vec<Fit>> {
+    check(pressure, windows)?;
+    let batch = |scratch: &mut Scratch, i: usize| -> Vec<Fit> {
+        let fit = |given| match segment(pressure, fs, given, &mut scratch.dpdt) {
+            Some(segment) => method.fit(&segment, f64::INFINITY, &mut scratch.estimator),
+            None => Fit::failed(Status::Incomplete),
+        };
+        windows[i * BATCH..].iter().take(BATCH).map(fit).collect()
+    };
+    Ok(workers.map(windows.len().div_ceil(BATCH), Scratch::default, batch)?.concat())
+}
+
+/// The fitted pressure over one window, which is NaN if there is no fit or no model.
+pub fn curve_on(
+    pressure: ArrayView1<f64>,
+    fs: f64,
+    method: &Method,
+    given: &Given,
+) -> Result<Vec<f64>> {
+    check(pressure, std::slice::from_ref(given))?;
+    let Scratch { mut dpdt, mut estimator } = Scratch::default();
+    let estimate = segment(pressure, fs, given, &mut dpdt)
+        .and_then(|segment| method.try_estimate(&segment, f64::INFINITY, &mut estimator).ok());
+    Ok((0..given.range.len())
+        .map(|i| estimate.map_or(f64::NAN, |found| found.curve.at(i)))
+        .collect())
+}
+
+fn check(pressure: ArrayView1<f64>, windows: &[Given]) -> Result<()> {
+    require!(pressure.is_standard_layout(), "pressure must be contiguous");
+    for Given { range, .. } in windows {
+        require!(
+            range.start <= range.end && range.end <= pressure.len(),
+            "the window {range:?} is outside the {} samples of pressure",
+            pressure.len()
+        );
+    }
+    Ok(())
+}
+
+/// The window's samples, unless it holds a gap. dP/dt uses the samples beside the window too.
+fn segment<'a>(
+    pressure: ArrayView1<'a, f64>,
+    fs: f64,
+    given: &Given,
+    dpdt: &'a mut Vec<f64>,
+) -> Option<Segment<'a>> {
+    let Given { ref range, lead, edp, spacing, derivative } = *given;
+    let first = range.start.saturating_sub(Derivative::REACH);
+    let last = pressure.len().min(range.end + Derivative::REACH);
+    let wider = pressure.slice_move(s![first..last]).to_slice()?;
+    dpdt.resize(wider.len(), 0.0);
+    derivative.apply(wider, fs, dpdt);
+    let inner = range.start - first..range.end - first;
+    let (pressure, dpdt) = (&wider[inner.clone()], &dpdt[inner]);
+    all_finite(pressure).then_some(Segment { pressure, dpdt, fs, lead, edp, spacing })
+}

@@ -1,0 +1,17 @@
+//! The slope of an exponential decays as it does, whatever its floor: Ponemah's "dP/dt".
+//!
+//! `ln(-dP/dt) = a - t / tau`, by a least-squares line. The curve and its floor are those of the
+//! exponential with this tau that is nearest to the pressure.
+
+use super::weiss::{LINE_SAMPLES, log_line};
+use super::window::TO_EDP_PLUS_5;
+use super::{Estimate, Method, Segment, Status};
+use crate::fit::Decay;
+
+pub const METHOD: Method =
+    Method::windowed("log_dpdt", "Log dP/dt", TO_EDP_PLUS_5, LINE_SAMPLES, estimate);
+
+fn estimate(segment: &Segment, scratch: &mut Vec<f64>) -> Result<Estimate, Status> {
+    let line = log_line(segment.dpdt.iter().map(|slope| -slope), scratch)?;
+    Estimate::of(Decay::with_rate(-line.slope, segment.pressure))
+}

@@ -1,0 +1,151 @@
+//! What every estimator is given, and what it gives back.
+
+use super::{Fall, Span, Status};
+use crate::fit::Decay;
+use crate::names::Column;
+use crate::settings::Window;
+
+/// The most columns that a method adds beside its tau.
+pub const MOST_DETAILS: usize = 5;
+
+/// An estimator of tau.
+#[derive(Debug)]
+pub struct Method {
+    /// The name that users choose it by.
+    pub name: &'static str,
+    /// Its name in a plot or a report.
+    pub title: &'static str,
+    /// The default window, or `None` if the method finds its own.
+    pub window: Option<Window>,
+    /// Finds the window in a fall.
+    pub locate: fn(&Fall, Option<Window>) -> Result<Span, Status>,
+    /// The fewest samples that give an estimate.
+    pub least_samples: usize,
+    /// The estimate from a window without gaps. The vector is scratch.
+    pub estimate: fn(&Segment, &mut Vec<f64>) -> Result<Estimate, Status>,
+    /// The columns of [`Fit::details`].
+    pub details: &'static [Column],
+}
+
+/// The samples of a window.
+#[derive(Debug, Clone, Copy)]
+pub struct Segment<'a> {
+    /// In mmHg.
+    pub pressure: &'a [f64],
+    /// In mmHg per second.
+    pub dpdt: &'a [f64],
+    /// The sample rate.
+    pub fs: f64,
+    /// The samples from dP/dt min to the window's start.
+    pub lead: usize,
+    /// The end-diastolic pressure, or NaN.
+    pub edp: f64,
+    /// The spacing of Thompson's triples, in samples.
+    pub spacing: usize,
+}
+
+/// The pressure that a model gives over its window.
+#[derive(Debug, Clone, Copy)]
+pub enum Curve {
+    /// The method has no model.
+    None,
+    /// An exponential or a logistic fall.
+    Decay(Decay),
+}
+
+impl Curve {
+    /// The pressure at this sample of the window.
+    pub fn at(&self, sample: usize) -> f64 {
+        match self {
+            Self::None => f64::NAN,
+            Self::Decay(decay) => decay.at(sample),
+        }
+    }
+}
+
+/// What a method found.
+#[derive(Debug, Clone, Copy)]
+pub struct Estimate {
+    /// In samples.
+    pub tau: f64,
+    /// The fitted pressure.
+    pub curve: Curve,
+    /// The values of [`Method::details`].
+    pub details: [f64; MOST_DETAILS],
+}
+
+impl Estimate {
+    /// A time with no model behind it.
+    pub fn bare(tau: f64) -> Self {
+        Self { tau, curve: Curve::None, details: [f64::NAN; MOST_DETAILS] }
+    }
+
+    /// The time constant of a curve, if that decays.
+    pub fn of(decay: Decay) -> Result<Self, Status> {
+        let estimate = Self { curve: Curve::Decay(decay), ..Self::bare(1.0 / decay.rate) };
+        if decay.rate > 0.0 && decay.amplitude > 0.0 { Ok(estimate) } else { Err(Status::NoDecay) }
+    }
+}
+
+/// A row of the table of fits. Its numbers are NaN unless the status is `Ok`.
+#[derive(Debug, Clone, Copy)]
+pub struct Fit {
+    /// The time constant.
+    pub tau_ms: f64,
+    /// The pressure that the model falls towards.
+    pub p_inf_mmhg: f64,
+    /// The root mean square of the pressure minus the model.
+    pub rmse_mmhg: f64,
+    /// The values of [`Method::details`].
+    pub details: [f64; MOST_DETAILS],
+    /// Whether there is a tau, or why not.
+    pub status: Status,
+}
+
+impl Fit {
+    /// The row of a fit that could not be made.
+    pub fn failed(status: Status) -> Self {
+        let nan = f64::NAN;
+        Self { tau_ms: nan, p_inf_mmhg: nan, rmse_mmhg: nan, details: [nan; MOST_DETAILS], status }
+    }
+}
+
+impl Method {
+    /// A method with no columns of its own, whose window is a setting.
+    pub(super) const fn windowed(
+        name: &'static str,
+        title: &'static str,
+        window: Window,
+        least_samples: usize,
+        estimate: fn(&Segment, &mut Vec<f64>) -> Result<Estimate, Status>,
+    ) -> Self {
+        let locate = super::window::locate;
+        Self { name, title, window: Some(window), locate, least_samples, estimate, details: &[] }
+    }
+
+    /// The estimate from a window without gaps, if it is long enough and tau is below `longest`.
+    pub fn try_estimate(
+        &self,
+        segment: &Segment,
+        longest: f64,
+        scratch: &mut Vec<f64>,
+    ) -> Result<Estimate, Status> {
+        if segment.pressure.len() < self.least_samples {
+            return Err(Status::TooFewSamples);
+        }
+        let estimate = (self.estimate)(segment, scratch)?;
+        if estimate.tau < longest { Ok(estimate) } else { Err(Status::NoDecay) }
+    }
+
+    /// As [`Self::try_estimate`], as a row of the table.
+    pub fn fit(&self, segment: &Segment, longest: f64, scratch: &mut Vec<f64>) -> Fit {
+        self.try_estimate(segment, longest, scratch).map_or_else(Fit::failed, |estimate| {
+            let (p_inf_mmhg, rmse_mmhg) = match estimate.curve {
+                Curve::None => (f64::NAN, f64::NAN),
+                Curve::Decay(decay) => (decay.floor, decay.rmse(segment.pressure)),
+            };
+            let tau_ms = 1000.0 * estimate.tau / segment.fs;
+            Fit { tau_ms, p_inf_mmhg, rmse_mmhg, details: estimate.details, status: Status::Ok }
+        })
+    }
+}

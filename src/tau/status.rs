@@ -1,0 +1,39 @@
+//! What became of a fit, and what ended its window.
+
+use crate::codes;
+use crate::fit::Failure;
+
+codes! {
+    /// Whether a fit gave a tau, or why not.
+    Status {
+        Ok = "ok": "The fit gave a tau.",
+        Incomplete = "incomplete": "The window runs into missing samples or an end of the recording.",
+        NoEdp = "no_edp": "The end-diastole that the window depends on was not recorded.",
+        LevelNotReached = "level_not_reached": "The pressure did not fall to the level that ends the window.",
+        PastRelaxation = "past_relaxation": "The window has a fixed length, and runs past the end of isovolumic relaxation.",
+        TooFewSamples = "too_few_samples": "The window holds fewer samples than the method needs.",
+        NonPositive = "non_positive": "A value whose logarithm or half is needed is zero or negative.",
+        NoDecay = "no_decay": "The best curve rises, is straight, or has a tau longer than a whole beat.",
+        FewTriples = "few_decaying_triples": "Fewer than three of Thompson's triples decay, or fewer than half of them.",
+        NoConvergence = "no_convergence": "The search for the best curve did not settle.",
+    }
+}
+
+impl From<Failure> for Status {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::NoDecay => Self::NoDecay,
+            Failure::NoConvergence => Self::NoConvergence,
+        }
+    }
+}
+
+codes! {
+    /// What ended a window.
+    EndRule {
+        None = "": "There is no window.",
+        Level = "level": "The pressure reached the level.",
+        Flat = "flat": "The fall was complete above the level, so the window ends where it flattens out.",
+        Duration = "duration": "The window has a fixed length.",
+    }
+}

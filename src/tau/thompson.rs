@@ -1,0 +1,41 @@
+//! Thompson et al. (1983): three equally spaced samples fix an exponential with a free floor.
+//!
+//! `tau = m / ln((P1 - P2) / (P2 - P3))` for samples `m` apart, averaged over every such triple
+//! that decays. The curve and its floor are those of the nearest exponential with this tau.
+
+use super::window::TO_EDP;
+use super::{Estimate, Method, Segment, Status};
+use crate::fit::{Decay, logarithms};
+use crate::lanes::{Quad, sums};
+
+/// A mean of fewer says little.
+const LEAST_TRIPLES: usize = 3;
+
+pub const METHOD: Method =
+    Method::windowed("thompson", "Thompson", TO_EDP, LEAST_TRIPLES + 2, estimate);
+
+fn estimate(segment: &Segment, ratios: &mut Vec<f64>) -> Result<Estimate, Status> {
+    let (p, m) = (segment.pressure, segment.spacing);
+    let triples = p.len().saturating_sub(2 * m);
+    if triples < LEAST_TRIPLES {
+        return Err(Status::TooFewSamples);
+    }
+    ratios.clear();
+    // A triple that does not decay is marked by a ratio of one, whose logarithm is zero.
+    ratios.extend(p.iter().zip(&p[m..]).zip(&p[2 * m..]).map(|((p1, p2), p3)| {
+        let (first, second) = (p1 - p2, p2 - p3);
+        let ratio = first / second;
+        if (second > 0.0) & (first > second) { ratio } else { 1.0 }
+    }));
+    logarithms(ratios);
+    let [total, decaying] = sums([ratios], |[log]: [Quad; 1]| {
+        [
+            log.map(|log| if log > 0.0 { 1.0 / log } else { 0.0 }),
+            log.map(|log| f64::from(log > 0.0)),
+        ]
+    });
+    if decaying < (LEAST_TRIPLES as f64).max(triples as f64 / 2.0) {
+        return Err(Status::FewTriples);
+    }
+    Estimate::of(Decay::with_rate(decaying / (m as f64 * total), p))
+}
