@@ -19,7 +19,7 @@ MISSING = re.compile(
     r"[-+]?(?:nan|inf(?:inity)?)|<?n/?a>?|nat|null|none|[-*?.]+|#[a-z/0]+[!?]|#n/a|err(?:or)?",
     re.IGNORECASE,
 )
-_DATE = r"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}|[A-Za-z]{3,9} \d\d?, \d{4}"
+_DATE = r"\d{1,4}(?:[-/.]\d\d?[-/.]|[-/. ][A-Za-z]{3,9}[-/. ])\d{1,4}|[A-Za-z]{3,9} \d\d?,? \d{4}"
 _CLOCK = re.compile(
     rf"(?:(?:{_DATE})[ T,_-]+|(?P<days>\d+) days?,? )?"
     r"(?:(?P<h>\d+):)?(?P<m>\d+):(?P<s>\d\d?(?:[.,:]\d+)?)"

@@ -1,15 +1,16 @@
-"""Which channel is the ventricular pressure."""
+"""What the names of channels mean, and which is the ventricular pressure."""
 
 import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from .._checks import as_count
 from .._errors import LusitropyError
 from ._model import Channel
-from ._pulse import Pulse, ventricular_pulse
-from ._units import is_blank, is_unit, is_voltage, mmhg_per, split_unit
+from ._pulse import ventricular_pulse
+from ._units import is_unit, is_voltage, mmhg_per, seconds_per, split_unit
 
 # The height of a ventricular pulse in mmHg, from a mouse's right ventricle to a stenotic left one.
 LOWEST_MMHG, HIGHEST_MMHG = 8.0, 350.0
@@ -20,6 +21,9 @@ _LEFT_MMHG, _LEFT_OVER_RIGHT = (50.0, 200.0), 2.0
 # An error lists no more than so many channels or blocks.
 _LISTED = 40
 
+_TIME = re.compile(
+    r"^(?:t|x_value)$|time|elapsed|clock|zeit|temps|tiempo|tempo\b|tijd|время|时间|時間|시간"
+)
 _PRESSURE = r"\bp\b|press|\bpres\b|druck|presi[oó]n|давлен|压|圧"
 _NAMES = (
     re.compile(_PRESSURE),
@@ -33,12 +37,23 @@ _SOMETHING_ELSE = re.compile(
 )
 
 
+def is_time_name(label: str) -> bool:
+    """Tell whether a column is called time, or by a unit of time."""
+    name = split_unit(label)[0].casefold()
+    return bool(_TIME.search(name) or seconds_per(name))
+
+
 def name_rank(label: str) -> int:
     """Return 3 for a left ventricle's name, 2 for a ventricle's, 1 for a pressure's, or else 0."""
     words = _words(split_unit(label)[0])
-    if _SOMETHING_ELSE.search(_words(label).replace("mm hg", "")):
+    if _is_something_else(label):
         return 0
     return max((rank for rank, name in enumerate(_NAMES, 1) if name.search(words)), default=0)
+
+
+def _is_something_else(label: str) -> bool:
+    name, unit = split_unit(label)
+    return bool(_SOMETHING_ELSE.search(_words(label if seconds_per(unit) else name)))
 
 
 def _words(label: str) -> str:
@@ -78,66 +93,69 @@ def _folded(name: str) -> str:
 def choose_pressure(channels: list[Channel], fs: float | None) -> tuple[Channel, str]:
     """Return the pressure channel, and a doubt unless its name settled the matter."""
     possible = [channel for channel in channels if _may_be_pressure(channel.unit)]
-    best = max((name_rank(channel.name) for channel in possible), default=0)
-    named = [channel for channel in possible if best and name_rank(channel.name) == best]
-    if len(named) == 1 and best > 1:
+    rank = max((name_rank(channel.name) for channel in possible), default=0)
+    named = [channel for channel in possible if rank and name_rank(channel.name) == rank]
+    if len(named) == 1 and rank > 1:
         return named[0], ""
-    others = [channel for channel in possible if not _SOMETHING_ELSE.search(_words(channel.name))]
-    pulses = _ventricular(named, fs)
-    if len(named) == 1 and pulses:
+    shaped = _ventricular(named, fs)
+    if len(named) == 1 and shaped:
         return named[0], ""
-    if not pulses and best < 2:
-        # A channel that is only called "Pressure" may be an artery's.
-        pulses = [pair for pair in _ventricular(others, fs) if not named or _merit(*pair) == 2]
-        if len(named) == 1 and not pulses:
+    if not shaped and rank <= 1:
+        # What is only called "Pressure" may be an artery's, and yields to a flawless ventricle.
+        others = [c for c in possible if not _is_something_else(c.name)]
+        shaped = [rival for rival in _ventricular(others, fs) if not named or all(rival.merits)]
+        if len(named) == 1 and not shaped:
             return named[0], ""
     advice = "give channel= to choose"
-    if chosen := _clear_best(pulses):
-        rivals = [repr(channel.name) for channel, _ in pulses if channel is not chosen]
-        over = f" (over {', '.join(rivals)})" if rivals else ""
-        return (
-            chosen,
-            f"took {chosen.name!r} for the ventricular pressure by its shape{over}; {advice}",
+    if chosen := _clear_best(shaped):
+        beaten = ", ".join(repr(r.channel.name) for r in shaped if r.channel is not chosen)
+        over = f" (over {beaten})" if beaten else ""
+        return chosen, (
+            f"took {chosen.name!r} for the ventricular pressure by its shape{over}; {advice}"
         )
     if len(channels) == 1:
         return channels[0], (
             f"took {channels[0].name!r}, the only channel, though neither its name nor its shape "
             "is that of a ventricular pressure"
         )
-    rivals = [repr(channel.name) for channel in [channel for channel, _ in pulses] or named]
-    cause = f"{' and '.join(rivals)} could each be" if rivals else "no channel looks like"
+    tied = " and ".join(repr(c.name) for c in [rival.channel for rival in shaped] or named)
+    cause = f"{tied} could each be" if tied else "no channel looks like"
     labels = [f"{c.name!r} in {c.unit}" if c.unit else repr(c.name) for c in channels]
     raise LusitropyError(f"{cause} the ventricular pressure; {advice} from {listing(labels)}")
 
 
 def _may_be_pressure(unit: str) -> bool:
-    return is_blank(unit) or bool(mmhg_per(unit)) or is_voltage(unit) or not is_unit(unit)
+    return bool(mmhg_per(unit)) or is_voltage(unit) or not is_unit(unit)
 
 
-def _ventricular(channels: list[Channel], fs: float | None) -> list[tuple[Channel, Pulse]]:
-    """Return the channels of that shape, with their pulses in mmHg as far as the unit tells."""
-    found = []
+class _Rival(NamedTuple):
+    """A channel of ventricular shape, with the height of its pulse and what speaks for it."""
+
+    channel: Channel
+    height_mmhg: float
+    merits: tuple[bool, ...]
+
+    def standing(self) -> tuple[int, bool]:
+        return sum(self.merits), bool(mmhg_per(self.channel.unit))
+
+
+def _ventricular(channels: list[Channel], fs: float | None) -> list[_Rival]:
+    rivals = []
     for channel in channels:
         if pulse := ventricular_pulse(channel.values, channel.fs or fs):
-            scale = mmhg_per(channel.unit) or 1.0
-            found.append((channel, Pulse(pulse.low * scale, pulse.height * scale)))
-    return found
+            height = pulse.height * (mmhg_per(channel.unit) or 1.0)
+            near_zero = abs(pulse.low) <= _NEAR_ZERO * pulse.height
+            merits = LOWEST_MMHG <= height <= HIGHEST_MMHG, near_zero, pulse.usual
+            rivals.append(_Rival(channel, height, merits))
+    return rivals
 
 
-def _merit(channel: Channel, pulse: Pulse) -> int:
-    return int(LOWEST_MMHG <= pulse.height <= HIGHEST_MMHG) + int(
-        abs(pulse.low) <= _NEAR_ZERO * pulse.height
-    )
-
-
-def _clear_best(pulses: list[tuple[Channel, Pulse]]) -> Channel | None:
-    def standing(pair: tuple[Channel, Pulse]) -> tuple[int, bool]:
-        return _merit(*pair), bool(mmhg_per(pair[0].unit))
-
-    top = max(map(standing, pulses), default=None)
-    best = sorted((pair for pair in pulses if standing(pair) == top), key=lambda x: -x[1].height)
+def _clear_best(rivals: list[_Rival]) -> Channel | None:
+    """Return the channel with most merits or, of two alike, a left ventricle beside a right."""
+    top = max((rival.standing() for rival in rivals), default=None)
+    best = sorted((r for r in rivals if r.standing() == top), key=lambda r: -r.height_mmhg)
     if len(best) > 1:
-        first, second = best[0][1].height, best[1][1].height
-        if not max(_LEFT_MMHG[0], _LEFT_OVER_RIGHT * second) <= first <= _LEFT_MMHG[1]:
+        least = max(_LEFT_MMHG[0], _LEFT_OVER_RIGHT * best[1].height_mmhg)
+        if not all(best[0].merits) or not least <= best[0].height_mmhg <= _LEFT_MMHG[1]:
             return None
-    return best[0][0] if best else None
+    return best[0].channel if best else None

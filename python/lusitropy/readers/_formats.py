@@ -82,6 +82,8 @@ def opened(path: Path) -> Iterator[Format]:
         ) from None
     except (FileNotFoundError, PermissionError) as error:
         raise LusitropyError(f"{path}: cannot open {error.filename}: {error.strerror}") from None
+    except (MemoryError, Warning):
+        raise
     except BaseException as error:
         # Each library fails in its own way on a damaged file, and a Rust panic is no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ._cells import MISSING, decimal_mark, parse_cell
-from ._units import is_blank, is_unit, seconds_per
+from ._choose import is_time_name, name_rank
+from ._units import is_blank, is_unit, mmhg_per, seconds_per
 
 Rows = Sequence[Sequence[str]]
 
@@ -89,7 +90,7 @@ def _first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> int:
         top -= 1
     under_names = top > 0 and names[top - 1]
     for i in reversed(range(top, first)):
-        if not any(rows[i]):
+        if not "".join(rows[i]).strip("-"):  # An empty row, or a rule under the names.
             continue
         fraction = any(parse_cell(cell).value % 1 > 0 for cell in rows[i])
         spoilt = fraction if "a" in cells[i] else len(rows[i]) > columns[-1]
@@ -102,7 +103,7 @@ def _first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> int:
 def _is_units(row: Sequence[str]) -> bool:
     cells = [cell for cell in row if not is_blank(cell) and _kind(cell) != "9"]
     units = [cell for cell in cells if is_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell)]
-    return bool(units) and 2 * len(units) >= len(cells)
+    return bool(units) and (2 * len(units) >= len(cells) or any(map(mmhg_per, cells)))
 
 
 def find_labels(above: Rows, columns: list[int]) -> tuple[dict[int, str], dict[int, str]]:
@@ -115,12 +116,18 @@ def find_labels(above: Rows, columns: list[int]) -> tuple[dict[int, str], dict[i
         title = len(cells) == 1 and len(columns) > 1 and min(cells) <= columns[0]
         if _is_units(row) and not units and not labels:
             units = cells
+        elif all(map(is_blank, row)):
+            continue
         elif 2 * len(covered) >= len(columns) and not title and not _stated_rate([row]):
             labels.append(cells)
     # Beside "ms" or "V", a name can pass for a unit; a row that has none above it is both.
     if not labels or (units and len(labels[0]) < len(units)):
         return units, {i: unit for i, unit in units.items() if is_unit(unit)}
-    return labels[0], {i: unit.strip("[]()") for i, unit in units.items()}
+    # A row of descriptions may stand between the names and the numbers.
+    telling = (
+        row for row in labels[:2] if any(name_rank(x) or is_time_name(x) for x in row.values())
+    )
+    return next(telling, labels[0]), {i: unit.strip("[]()") for i, unit in units.items()}
 
 
 def _stated_rate(above: Rows) -> float | None:

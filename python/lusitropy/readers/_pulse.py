@@ -1,8 +1,9 @@
 """Whether a signal has the shape of ventricular pressure, whatever its scale and offset.
 
-A ventricle rests near its lowest pressure for much of the beat, and rises and falls steeply and
-about equally fast. An artery falls slowly, a volume lingers at the top, dP/dt rests in the middle
-of its range, and an ECG is high only for a moment.
+A ventricle rests near its lowest pressure for much of the beat, and passes quickly between that
+floor and systole. An artery falls slowly, a volume has no floor, dP/dt rests in the middle of its
+range, and an ECG is high only for a moment. Levels are shares of the signal's range, and the
+limits lie just outside what ventricles show from mouse to human.
 """
 
 from typing import NamedTuple
@@ -13,54 +14,61 @@ from .._checks import Samples
 
 # A few stretches of a few beats each are judged, so that drift and occlusions do not count.
 _WINDOWS, _WINDOW_S, _WINDOW_SAMPLES = 7, 4.0, 4000
-# Levels, as shares of the range: the floor of diastole, and the plateau of systole.
-_FLOOR, _PLATEAU = 0.25, 0.7
-# The share of the time on the floor, and on the plateau.
-_LEAST_FLOOR, _LEAST_PLATEAU = 0.3, 0.1
-# Between those levels, the fall takes no more than so many times as long as the rise.
-_MOST_FALL = 2.5
+# Below the first level is the floor, and above the second is systole.
+_FLOOR, _SYSTOLE = 0.25, 0.5
+# The least share of the time on the floor and in systole, and the share that is usual in systole.
+_LEAST_FLOOR, _LEAST_SYSTOLE, _USUAL_SYSTOLE = 0.28, 0.12, 0.2
+# The median level outside systole: the most, and what is usual. Coronary flow lies between them.
+_MOST_REST, _USUAL_REST = 0.25, 0.15
+# The fall from systole to the floor takes at most this share of the beat, and so many rises.
+_MOST_FALL, _MOST_FALL_RISES = 0.13, 3.0
 # Beats per second: slower is breathing, and faster is hum.
 _SLOWEST_HZ, _FASTEST_HZ = 0.4, 20.0
-# A passage from floor to plateau in fewer samples than this is a trigger's or noise.
-_LEAST_PASSAGE = 1.0
+# A trigger or a pacing marker has next to no samples between its two levels.
+_LEAST_BETWEEN = 0.03
 
 
 class Pulse(NamedTuple):
-    """The lowest value of a ventricular pulse, and its height above that."""
+    """A pulse's lowest value, its height above that, and whether its shape is beyond doubt."""
 
     low: float
     height: float
+    usual: bool
 
 
 def ventricular_pulse(values: Samples, fs: float | None) -> Pulse | None:
-    """Return the typical pulse if most of the signal looks ventricular."""
+    """Return the typical pulse if at least half of the signal looks ventricular."""
     size = max(round(_WINDOW_S * fs), 1) if fs else _WINDOW_SAMPLES
     values = values[~np.isnan(values)]
     count = min(max(len(values) // size, 1), _WINDOWS)
     starts = np.linspace(0, max(len(values) - size, 0), count).astype(int)
     pulses = [pulse for at in starts if (pulse := _judge(values[at : at + size], fs))]
-    return Pulse(*np.median(pulses, axis=0)) if 2 * len(pulses) >= count else None
+    if 2 * len(pulses) < count:
+        return None
+    low, height, usual = np.median(pulses, axis=0)
+    return Pulse(low, height, bool(usual))
 
 
 def _judge(values: Samples, fs: float | None) -> Pulse | None:
-    if len(values) < 3:
-        return None
-    low, high = np.percentile(values, [2, 98])
+    low, high = np.percentile(values, [2, 98]) if len(values) else (0, 0)
     if high == low:
         return None
     level = (values - low) / (high - low)
-    side = (level > _PLATEAU).astype(int) - (level < _FLOOR)
+    side = (level > _SYSTOLE).astype(int) - (level < _FLOOR)
     at = np.flatnonzero(side)
-    turns, passages = np.diff(side[at]), np.diff(at) - 1
+    turns, passages = np.diff(side[at]), np.diff(at)
     rises, falls = passages[turns > 0], passages[turns < 0]
     if not len(rises) or not len(falls):
         return None
-    rise, fall = np.median(rises), np.median(falls)
+    period = len(values) / len(rises)
+    systole, rest = np.mean(side > 0), np.median(level[side <= 0])
     ventricular = (
         np.mean(side < 0) >= _LEAST_FLOOR
-        and np.mean(side > 0) >= _LEAST_PLATEAU
-        and rise + fall >= _LEAST_PASSAGE
-        and fall + 1 <= _MOST_FALL * (rise + 1)
-        and (not fs or _SLOWEST_HZ <= (len(rises) + 0.5) * fs / len(values) <= _FASTEST_HZ)
+        and systole >= _LEAST_SYSTOLE
+        and rest <= _MOST_REST
+        and np.median(falls) <= min(_MOST_FALL * period, _MOST_FALL_RISES * np.median(rises))
+        and np.mean(np.abs(level - _SYSTOLE) < _FLOOR) >= _LEAST_BETWEEN
+        and (not fs or _SLOWEST_HZ <= fs / period <= _FASTEST_HZ)
     )
-    return Pulse(low, high - low) if ventricular else None
+    usual = bool(systole >= _USUAL_SYSTOLE and rest <= _USUAL_REST)
+    return Pulse(low, high - low, usual) if ventricular else None

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._checks import Samples
 from .._errors import LusitropyError
 from ._cells import Column
-from ._choose import name_rank
+from ._choose import is_time_name, name_rank
 from ._header import HEAD_ROWS, Header, find_labels
 from ._model import Block, Channel
 from ._timebase import Grid, Indices, fit_grid, meant_rate, mend, typical
@@ -23,9 +23,10 @@ Mask = NDArray[np.bool_]
 
 # The NaN that fill the gaps, over all channels: 400 MB. It stops a wrong time from filling memory.
 MAX_GAP_VALUES = 50_000_000
-# Pressure is never sampled more slowly than this, so a time without a unit that would be is not
-# in seconds. Above the second rate it may be in minutes.
+# Pressure is never sampled more slowly than this, so a time without a unit is in the longest unit
+# that gives this rate or more. Above the second rate, what seem seconds may be minutes.
 _SLOWEST_HZ, _FASTEST_USUAL_HZ = 20, 10_000
+_UNITS_S = {"days": 86_400.0, "s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 # Rates that differ by less than this share are the same rate, rounded.
 SAME_RATE = 1e-3
 # A column of times rises on nearly every step that it takes; this many rows show it.
@@ -33,9 +34,6 @@ _RISING, _TRIAL_ROWS = 0.9, 20_000
 # With no time column, this many empty rows together are missing samples and not layout.
 _EMPTY_RUN = 3
 
-_TIME_NAME = re.compile(
-    r"^(?:t|x_value)$|time|elapsed|clock|zeit|temps|tiempo|tempo\b|tijd|время|时间|時間|시간"
-)
 _COUNTER_NAME = re.compile(
     r"sample|index|idx|row|frame|count|beat|cycle|unnamed|#|^(?:n[or]?|id?)$"
 )
@@ -116,8 +114,7 @@ def _part(table: Table, numeric: list[int], above: int, start: int, stop: int) -
 
 
 def _is_called_time(table: Table, i: int) -> bool:
-    name = split_unit(table.name(i))[0].casefold()
-    return table.columns[i].clock or bool(_TIME_NAME.search(name) or seconds_per(name))
+    return table.columns[i].clock or is_time_name(table.name(i))
 
 
 def _time_columns(table: Table, numeric: list[int]) -> list[int]:
@@ -163,6 +160,8 @@ def _block(table: Table, numeric: list[int], times: list[int]) -> Block:
         rows = np.flatnonzero(_untimed_rows(table, numeric, filled, block))
         if stuck := [table.name(i) for i in numeric if _is_called_time(table, i)]:
             block.rate_doubt = "" if fs else f"the time in {stuck[0]!r} does not rise"
+    if len(rows) < 2:
+        return Block([])
     places = np.arange(len(rows))
     if fs and grid and len(grid.gap_rows):
         places += _gap_shifts(table, rows, grid, fs, len(signals), block)
@@ -243,14 +242,14 @@ def _rate(table: Table, times: list[int], grid: Grid | None, block: Block) -> fl
     name, column = table.name(i), table.columns[i]
     if grid is None:
         if np.count_nonzero(~np.isnan(column.values)) > 1 or not stated:
-            block.rate_doubt = f"the times in {name!r} are not evenly spaced"
+            block.rate_doubt = f"the times in {name!r} are uneven, or too coarse to give a rate"
         return stated
     unit = 1.0 if column.clock else seconds_per(table.unit(i)) or seconds_per(name)
     known = bool(unit)
     if not unit:
-        units = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
-        word = next((w for w, s in units.items() if grid.step * s * _SLOWEST_HZ <= 1), "s")
-        unit = units[word]
+        fast = (w for w, s in _UNITS_S.items() if grid.step * s * _SLOWEST_HZ <= 1 + SAME_RATE)
+        word = next(fast, "s")
+        unit = _UNITS_S[word]
         known = word == "s" and _is_called_time(table, i)
         known &= grid.step * _FASTEST_USUAL_HZ > 1 - SAME_RATE
     fs = meant_rate(grid.step * unit, grid.error, stated)

@@ -9,6 +9,7 @@ from collections import Counter
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,8 @@ _HEAD_BYTES, _SAMPLE_LINES = 2**18, 50
 _CHUNK_CELLS = 2**19
 # Text has next to no control characters; random bytes have one in ten.
 _CONTROL, _MOST_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]"), 0.02
+# Before pandas 3.1, its quick parser is exact only up to 15 digits.
+_PARSER_ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _SPACES = " "
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -176,23 +179,19 @@ def _delimiter(lines: list[str]) -> str:
         counts = sorted(sum(map(_is_number, row)) if len(row) > 1 else 0 for row in rows)
         return counts[len(counts) // 2] if counts else 0
 
-    spaced = all(
-        re.fullmatch(r"\s*(?:[-+]?\d[\d.:eE+-]*(?:,[\d.eE+-]+)?(?:\s+|$))+", x) for x in sample
-    )
     for delimiter in "\t;|":
-        if numbers(delimiter) and not (spaced and delimiter == "\t" and _is_padded(sample)):
+        if numbers(delimiter):
             return delimiter
+    # "0,004 12,5" has commas too, but they are decimal marks.
+    spaced = all(
+        re.fullmatch(r"-?\d+(?:,\d+)?(?:[eE][-+]?\d+)?", x) for x in " ".join(sample).split()
+    )
     if spaced and numbers(_SPACES):
         return _SPACES
     if numbers(",") and not _is_one_column(lines, sample):
         return ","
     alone = 2 * sum(map(_is_number, sample)) > len(sample)
     return _SPACES if not alone and numbers(_SPACES) else "\t"
-
-
-def _is_padded(sample: list[str]) -> bool:
-    """Tell whether spaces part some cells that tabs do not."""
-    return any(re.search(r"\d +[-+\d]", line) for line in sample)
 
 
 def _is_one_column(lines: list[str], sample: list[str]) -> bool:
@@ -209,25 +208,21 @@ def _align_names(
     header: Header, rows: list[list[str]], body: list[list[str]], width: int, delimiter: str
 ) -> None:
     """Deal with a row of names that has more or fewer cells than the rows of numbers."""
-    if delimiter == _SPACES:
-        # "Time (s)" is one name. If the count is still wrong, no name can be trusted.
-        row = next((row for row in reversed(rows[: header.start]) if row), [])
+    widest = max(map(len, rows[: header.start]), default=0)
+    if delimiter == _SPACES and widest:
+        row = next(row for row in reversed(rows[: header.start]) if row)
         names = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(row).lstrip("#% "))
-        if len(names) == width != len(row) and not all(map(_is_number, names)):
-            header.names, header.units = dict(enumerate(names)), {}
-        elif len(header.names) not in (width, width - 1):
-            header.names, header.units = {}, {}
-    named = max(header.names, default=width) + 1
-    numbers = [sum(map(_is_number, row)) for row in body[:_SAMPLE_LINES]]
-    if named >= max(numbers) or named < 2 or any(len(r) >= width for r in rows[: header.start]):
-        return
-    if named == width - 1 and [row[0] for row in body[:2]] == ["1", "2"]:  # R's row names.
-        header.names = {i + 1: name for i, name in header.names.items()}
-    elif delimiter == _SPACES:
+        if len(names) != len(row) and len(names) >= width - 1:  # "Time (s)" is one name.
+            header.names, header.units, widest = dict(enumerate(names)), {}, len(names)
+    named = max(header.names, default=-1) + 1
+    numbers = max(sum(map(_is_number, row)) for row in body[:_SAMPLE_LINES])
+    if named == widest == width - 1 and [row[0] for row in body[:2]] == ["1", "2"]:
+        header.names = {i + 1: name for i, name in header.names.items()}  # R numbers its rows.
+    elif delimiter == _SPACES and named != width:  # There is no telling which name is whose.
         header.names, header.units = {}, {}
-    elif delimiter == "," and not any("." in cell for row in body for cell in row):
+    elif delimiter == "," and 1 < named == widest < numbers and "." not in "".join(body[-1]):
         raise LusitropyError(
-            f"it has {named} names over {max(numbers)} columns, so commas seem to mark both cells "
+            f"it has {named} names over {numbers} columns, so commas seem to mark both cells "
             "and decimals; save it with semicolons or tabs between the cells"
         )
 
@@ -251,8 +246,8 @@ def _columns(body: memoryview, delimiter: str, width: int, sample: list[str]) ->
         str(i): [""] if i == 0 or delimiter == _SPACES else ["", "NaN", "nan", "NA"]
         for i in range(width + 1)
     }
-    # The quick parser is exact up to 15 digits.
-    long = any(len(cell) > 16 and _is_number(cell) for cell in sample)
+    long = _PARSER_ROUNDS and any(len(cell) > 16 and _is_number(cell) for cell in sample)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if long else {}
     with pd.read_csv(
         io.BufferedReader(_Joined(names, body)),
         sep=r"\s+" if delimiter == _SPACES else delimiter,
@@ -263,9 +258,9 @@ def _columns(body: memoryview, delimiter: str, width: int, sample: list[str]) ->
         skipinitialspace=True,
         keep_default_na=False,
         na_values=missing,
-        float_precision="round_trip" if long else None,
         low_memory=False,
         chunksize=_CHUNK_CELLS // (width + 1),
+        **exact,
     ) as chunks:
         pieces: list[list[Column]] = [[] for _ in range(width + 1)]
         for chunk in chunks:
@@ -307,4 +302,5 @@ def _blank_slipped_rows(columns: list[Column], delimiter: str) -> list[int]:
     rows = np.flatnonzero(slipped)
     for column in columns[len(named) > 1 :]:
         column.values[rows] = np.nan
+        column.text = column.text.drop(rows, errors="ignore")
     return list(rows)

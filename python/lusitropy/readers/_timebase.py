@@ -15,6 +15,8 @@ _JUMP_STEPS = 0.5
 _COMMON = 0.01
 # Rounding moves a time by less than a sample, so it makes no step longer than this.
 _ROUNDED_STEPS = 2.5
+# If samples are often lost, the jumps are whole steps to within this; chance gives 0.25.
+_WHOLE = 0.15
 # A computer's clock may wander from the sampler's by this share of the recording.
 _DRIFT = 1e-3
 # However short the recording, its rate is not rounded by more than this share.
@@ -74,8 +76,11 @@ def fit_grid(times: Samples) -> Grid | None:
     # Rows that share a rounded time count as one point, at their middle.
     firsts = np.flatnonzero(np.diff(times[rows], prepend=-np.inf) > 0)
     sizes = np.diff(firsts, append=len(rows))
-    if sizes.max() > 1 and len(firsts) > 3:  # The first and the last may be cut short.
+    coarse = sizes.max() > 1
+    if coarse:  # The first and the last may be cut short.
         firsts, sizes = firsts[1:-1], sizes[1:-1]
+    if len(firsts) < 2:
+        return None
     rows = rows[firsts]
     times, places = times[rows] - times[rows[0]], rows + (sizes - 1) / 2
     spans, counts = np.diff(times), np.diff(places)
@@ -88,9 +93,10 @@ def fit_grid(times: Samples) -> Grid | None:
         fitted, scatter, longest = _fit_stretches(places, times, cuts)
         lost = spans[cuts] / fitted - counts[cuts]
         allowed = 2 * tick.max() + (0 if lenient else _DRIFT * longest)
-        whole = lenient or not common or np.median(np.abs(lost - np.rint(lost))) < _COMMON
+        whole = lenient or not common or np.median(np.abs(lost - np.rint(lost))) < _WHOLE
         if scatter <= allowed and whole:
-            return Grid(fitted, scatter / longest, rows[1:][cuts], np.rint(lost).clip(0))
+            error = max(scatter, coarse) / longest
+            return Grid(fitted, error, rows[1:][cuts], np.rint(lost).clip(0))
     return None
 
 
