@@ -8,6 +8,7 @@ pub mod fit;
 pub mod lanes;
 pub mod names;
 pub mod parallel;
+pub mod perturbation;
 pub mod pipeline;
 pub mod settings;
 pub mod signal;

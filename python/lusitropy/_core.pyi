@@ -45,3 +45,31 @@ def measure(
     threads: int | None,
     progress: _Progress,
 ) -> tuple[_Columns, list[_Columns], dict[str, float | None]]: ...
+
+# Volume perturbation
+
+class PerturbationPeriods:
+    def __new__(cls, run: object) -> PerturbationPeriods: ...
+    @property
+    def frequency_hz(self) -> float: ...
+    def columns(self) -> _Columns: ...
+
+def perturbation_simulate(
+    ventricle: tuple[float, ...],
+    volume: _Floats | tuple[float, float, float, int],
+    fs: float,
+    k: float,
+    inertance: float,
+    noise: tuple[float, float, int],
+) -> list[_Floats]: ...
+def perturbation_identify(
+    runs: list[PerturbationPeriods], method: str
+) -> tuple[list[tuple[float, float]], int, _Floats]: ...
+def perturbation_sweep(
+    common: tuple[tuple[float, ...], int, float],
+    protocols: list[tuple[float, ...]],
+    muscles: tuple[list[float], list[float]],
+    method: str,
+    threads: int | None,
+    progress: _Progress,
+) -> tuple[_Floats, list[str | None]]: ...

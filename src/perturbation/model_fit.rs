@@ -1,0 +1,105 @@
+//! Least squares on the model's own equation, for one run.
+//!
+//! Without injection the pressure is `B = E V0`, so E rises in step with B. Taking B from the
+//! model, and dividing each period's phasors by that of the volume, leaves
+//!
+//! `stiffness = (E_filling - ω² L) + k drag + rise / V0 + c own + i r`.
+//!
+//! The last two terms are zero in the thesis. `c` takes up a volume that swings about another
+//! mean than V0, and `r` a small delay between the meters or an error in the pressure's zero.
+
+use std::array::from_fn;
+
+use num_complex::Complex64;
+
+use super::estimate::Estimate;
+use super::heart::Source;
+use super::periods::{Period, Periods};
+
+const TERMS: usize = 5;
+
+/// Without contractions, only the first two can be told.
+const TERMS_AT_REST: usize = 2;
+
+/// A term is left out when the terms before it explain all but this share of it.
+const COLLINEAR: f64 = 1e-10;
+
+/// The filling stiffness comes from periods within this share of the pulse above filling, so that
+/// it holds for a ventricle whose elastance is not quite linear in its pressure.
+const NEAR_FILLING: f64 = 0.05;
+
+/// The fewest such periods whose scatter gives a usable error.
+const MIN_NEAR: usize = 4;
+
+/// What one frequency can tell.
+pub struct RunFit {
+    /// `E_filling - ω² L`, mmHg/mL.
+    pub stiffness: Estimate,
+    /// s/mL.
+    pub k: Estimate,
+    /// The rise of E with the heart's own pressure: `1 / V0`.
+    pub stiffening_per_ml: f64,
+}
+
+fn terms(period: &Period) -> [Complex64; TERMS] {
+    [Complex64::ONE, period.drag, period.rise, period.own, Complex64::I]
+}
+
+/// Fits the equation to every period of `run`.
+pub fn fit_run(run: &Periods) -> RunFit {
+    let mut normal = [[0.0; TERMS + 1]; TERMS];
+    let rows: Vec<_> = run.rows.iter().filter(|period| period.stiffness.is_finite()).collect();
+    for period in &rows {
+        let terms = terms(period);
+        for (row, term) in normal.iter_mut().zip(terms) {
+            for (sum, other) in row.iter_mut().zip(terms.iter().chain([&period.stiffness])) {
+                *sum += term.re * other.re + term.im * other.im;
+            }
+        }
+    }
+    let contracts = run.pulse_mmhg.is_some() && run.source != Source::SlowFilter;
+    let used = if contracts { TERMS } else { TERMS_AT_REST };
+    let solution = solve(normal, used);
+    let misfit = |period: &Period| {
+        let fitted = terms(period).into_iter().zip(solution).map(|(term, (value, _))| term * value);
+        period.stiffness - fitted.sum::<Complex64>()
+    };
+    let squares: f64 = rows.iter().map(|period| misfit(period).norm_sqr()).sum();
+    let variance = squares / (2 * rows.len()).saturating_sub(used) as f64;
+    let [overall, k, stiffening, ..] =
+        solution.map(|(value, gain)| Estimate { value, se: (gain * variance).sqrt() });
+
+    let band = run.pulse_mmhg.map_or(f64::INFINITY, |pulse| NEAR_FILLING * pulse);
+    let filtered = run.source != Source::Baseline;
+    let near = rows.iter().filter(|p| if filtered { p.filling } else { p.rise.re <= band });
+    let mut near: Vec<_> = near.map(|period| overall.value + misfit(period).re).collect();
+    let stiffness = match (near.len() >= MIN_NEAR, filtered) {
+        (true, false) => Estimate::mean(&near),
+        (true, true) => Estimate::median(&mut near),
+        (false, false) => overall,
+        (false, true) => Estimate::UNKNOWN,
+    };
+    let k = if run.source == Source::SlowFilter { Estimate::UNKNOWN } else { k };
+    RunFit { stiffness, k, stiffening_per_ml: stiffening.value }
+}
+
+/// Solves the normal equations for the first `used` terms by Gauss-Jordan inversion in place.
+/// Gives each coefficient with its variance per unit of noise, or 0 and NaN if it was left out.
+fn solve(mut normal: [[f64; TERMS + 1]; TERMS], used: usize) -> [(f64, f64); TERMS] {
+    let sizes: [f64; TERMS] = from_fn(|i| normal[i][i]);
+    let mut solved = [false; TERMS];
+    for i in 0..used {
+        let pivot = normal[i][i];
+        solved[i] = pivot > COLLINEAR * sizes[i];
+        if solved[i] {
+            normal[i][i] = 1.0;
+            let lead = normal[i].map(|x| x / pivot);
+            for row in &mut normal {
+                let factor = std::mem::take(&mut row[i]);
+                *row = from_fn(|j| row[j] - factor * lead[j]);
+            }
+            normal[i] = lead;
+        }
+    }
+    from_fn(|i| if solved[i] { (normal[i][TERMS], normal[i][i]) } else { (0.0, f64::NAN) })
+}

@@ -1,0 +1,146 @@
+//! Reduces a run to a row for each period of its flow.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use super::carrier::Carrier;
+use super::heart::{Heart, Source};
+use crate::error::Result;
+
+const UNKNOWN: Complex64 = Complex64::new(f64::NAN, f64::NAN);
+
+/// The signals of one injection. They are finite and of one length.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    /// mmHg.
+    pub pressure: &'a [f64],
+    /// mL/s, positive into the ventricle.
+    pub flow: &'a [f64],
+    /// The pressure of the same beats without injection, if it was recorded.
+    pub baseline: Option<&'a [f64]>,
+    /// Hz.
+    pub fs: f64,
+}
+
+/// One period. Each complex field is the phasor of a signal over that of the volume `V`.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Period {
+    /// Its middle.
+    pub time_s: f64,
+    /// The mean pressure.
+    pub pressure_mmhg: f64,
+    /// Whether the ventricle is at rest.
+    pub filling: bool,
+    /// The phasor of `V` itself.
+    volume: Complex64,
+    /// The volume comes back in each period, so a mean flow is the meter's zero error.
+    flow_zero: f64,
+    /// Of the pressure less the heart's own: `iω` times the impedance. NaN where a filter
+    /// cannot part the two.
+    pub(super) stiffness: Complex64,
+    /// Of pressure times flow, which k multiplies.
+    pub(super) drag: Complex64,
+    /// Of the heart's own pressure.
+    pub(super) own: Complex64,
+    /// Of `V` times the rise of the heart's own pressure above rest: about the mean rise.
+    pub(super) rise: Complex64,
+    /// That rise at `time_s`.
+    pub(super) rise_mmhg: f64,
+}
+
+/// A run, period by period.
+#[derive(Debug, Clone)]
+pub struct Periods {
+    /// The pump's.
+    pub frequency_hz: f64,
+    /// In order of time.
+    pub rows: Vec<Period>,
+    /// The swing of the heart's own pressure, if it beats.
+    pub(super) pulse_mmhg: Option<f64>,
+    /// Where that pressure comes from.
+    pub(super) source: Source,
+}
+
+impl Periods {
+    /// Finds the oscillation in `run`, and measures the answer to it.
+    pub fn of(run: Run) -> Result<Self> {
+        Self::cut(run, &Carrier::find(run.flow)?)
+    }
+
+    pub(super) fn cut(run: Run, carrier: &Carrier) -> Result<Self> {
+        let heart = match run.baseline {
+            Some(baseline) => Heart::measured(baseline, carrier.period),
+            None => Heart::filtered(run.pressure, carrier.period)?,
+        };
+        let frequency_hz = run.fs / carrier.period;
+        let len = carrier.turns.len();
+        let describe = |&start: &usize| {
+            let [flow, own] = [run.flow, &heart.pressure].map(|x| &x[start..start + len]);
+            let middle = start + len / 2;
+            let rest = heart.rest_mmhg(middle);
+            let (flow_zero, flow_phasor) = carrier.split(flow.iter().copied());
+            let volume = flow_phasor / Complex64::new(0.0, TAU * frequency_hz);
+            let (own_mmhg, own_phasor) = carrier.split(own.iter().copied());
+            let rise = own.iter().zip(&carrier.turns);
+            let rise = rise.map(|(own, turn)| (own - rest) * (volume * turn).re);
+            Period {
+                time_s: middle as f64 / run.fs,
+                filling: heart.fills(start..start + len, own_mmhg),
+                volume,
+                flow_zero,
+                own: own_phasor / volume,
+                rise: carrier.split(rise).1 / volume,
+                rise_mmhg: own[len / 2] - rest,
+                ..Period::default()
+            }
+        };
+        let rows = carrier.starts.iter().map(describe).collect();
+        let blank = Self { frequency_hz, rows, pulse_mmhg: heart.pulse_mmhg, source: heart.source };
+        Ok(blank.with_pressure(run.pressure, run.flow, carrier))
+    }
+
+    /// The table for another pressure, under the same flow and baseline.
+    pub(super) fn with_pressure(&self, pressure: &[f64], flow: &[f64], carrier: &Carrier) -> Self {
+        let answer = |(period, &start): (&Period, &usize)| {
+            let (pressure, flow) = (pressure[start..].iter(), &flow[start..]);
+            let (pressure_mmhg, phasor) = carrier.split(pressure.clone().copied());
+            let drag = pressure.zip(flow).map(|(p, flow)| p * (flow - period.flow_zero));
+            let known = period.filling || self.source != Source::SlowFilter;
+            Period {
+                pressure_mmhg,
+                stiffness: if known { phasor / period.volume - period.own } else { UNKNOWN },
+                drag: carrier.split(drag).1 / period.volume,
+                ..*period
+            }
+        };
+        Self { rows: self.rows.iter().zip(&carrier.starts).map(answer).collect(), ..*self }
+    }
+
+    /// The amplitude of the flow, in mL/s.
+    pub(super) fn flow_ml_s(&self) -> f64 {
+        self.omega() * self.rows[self.rows.len() / 2].volume.norm()
+    }
+
+    /// The angular frequency.
+    pub(super) fn omega(&self) -> f64 {
+        TAU * self.frequency_hz
+    }
+
+    /// Resistance and reactance in mmHg s/mL.
+    pub fn impedance(&self, period: &Period) -> Complex64 {
+        period.stiffness / Complex64::new(0.0, self.omega())
+    }
+
+    /// The table for the pressure that lies `share` of the way from this run's to `other`'s,
+    /// under the same flow and baseline. It is exact, since a row is linear in the pressure.
+    pub(super) fn towards(&self, other: &Self, share: f64) -> Self {
+        let rows = self.rows.iter().zip(&other.rows).map(|(a, b)| Period {
+            pressure_mmhg: a.pressure_mmhg + share * (b.pressure_mmhg - a.pressure_mmhg),
+            stiffness: a.stiffness + share * (b.stiffness - a.stiffness),
+            drag: a.drag + share * (b.drag - a.drag),
+            ..*a
+        });
+        Self { rows: rows.collect(), ..*self }
+    }
+}
