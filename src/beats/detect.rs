@@ -22,6 +22,8 @@ const RISES: f64 = 0.1;
 const TALL: f64 = 0.35;
 /// A dip that stays above this share of the pulse is a notch within one systole.
 const NOTCH: f64 = 0.6;
+/// So is one above half of the peak's own height, within this many periods of another peak.
+const ONE_SYSTOLE: f64 = 0.35;
 /// An atrial wave comes within this many periods before the next peak; a weak beat leaves a pause.
 const ATRIAL_LEAD: f64 = 0.55;
 /// The steepest rise and fall lie between these shares of a beat's height, or `SLACK` cells beyond.
@@ -142,7 +144,12 @@ fn is_contraction(peaks: &[Peak], i: usize, period: f64, typical_pulse: f64) -> 
     let pulse = typical_pulse.max(before.min(after)).min(before.max(after));
     let next = peaks[i..].iter().take_while(within(ATRIAL_LEAD)).fold(0.0, larger);
     let atrial = height < TALL * next.min(pulse);
-    let notch = height - prominence > NOTCH * pulse.max(height);
+    let crowded = [i.wrapping_sub(1), i + 1]
+        .iter()
+        .filter_map(|&j| peaks.get(j))
+        .any(|other| within(ONE_SYSTOLE)(&other));
+    let dip = height - prominence;
+    let notch = dip > NOTCH * pulse.max(height) || (crowded && dip > 0.5 * height);
     let stands_out =
         prominence >= PROMINENT * pulse || (prominence >= RISES * pulse && height >= TALL * pulse);
     stands_out && !atrial && !notch && prominence >= LEAST_PULSE * typical_pulse

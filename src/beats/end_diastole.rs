@@ -8,18 +8,34 @@ use std::ops::Range;
 use super::Trace;
 use crate::settings::samples_in;
 
-/// The upstroke starts where dP/dt is this share of its maximum.
-const FOOT_SLOPE: f64 = 0.1;
-/// A lull above this share of the upstroke is ringing, not the foot.
-const FOOT_HEIGHT: f64 = 0.4;
+/// Until dP/dt is down to this share of its maximum, the upstroke is still under way.
+const RISING: f64 = 0.1;
+/// From there the walk goes on to this share, unless the slope grows again on an atrial wave.
+/// Against a catheter lab's own marks, stopping at `RISING` reads 1 mmHg high.
+const FOOT: f64 = 0.04;
+/// It goes on for at most this share of a period, since an atrial wave can merge with the upstroke.
+const FURTHER: f64 = 0.025;
+/// A lull is ringing, not the foot, if it is above the second of these shares of the upstroke. Above
+/// the first, it is if the rise was `STEEP` within `LULL` periods before it.
+const HEIGHTS: [f64; 2] = [0.2, 0.5];
+const STEEP: f64 = 0.3;
+const LULL: f64 = 0.06;
 /// Gopinath (2011) walks back to this share of the pressure at dP/dt max, and then further.
 const GOPINATH_SHARE: f64 = 0.4;
 const GOPINATH_FURTHER_MS: f64 = 40.0;
 
 /// The foot of an upstroke that rises by `height` from `floor`.
 pub fn foot(trace: &Trace, upstroke: Range<usize>, floor: f64, height: f64) -> usize {
-    let (slope, level) = (FOOT_SLOPE * trace.dpdt[upstroke.end], floor + FOOT_HEIGHT * height);
-    walk_back(trace, upstroke, |i| trace.dpdt[i] > slope || trace.pressure[i] > level)
+    let (Trace { pressure, dpdt, .. }, start) = (*trace, upstroke.start);
+    let (steepest, [low, high]) = (dpdt[upstroke.end], HEIGHTS.map(|share| floor + share * height));
+    let in_lull = |i: usize| {
+        let before = i.saturating_sub(trace.span(LULL)).max(start)..i;
+        pressure[i] > low && dpdt[before].iter().any(|&slope| slope > STEEP * steepest)
+    };
+    let rising = |i: usize| dpdt[i] > RISING * steepest || pressure[i] > high || in_lull(i);
+    let near = walk_back(trace, upstroke, rising);
+    let further = near.saturating_sub(trace.span(FURTHER)).max(start)..near;
+    walk_back(trace, further, |i| dpdt[i] > FOOT * steepest && dpdt[i - 1] < dpdt[i])
 }
 
 /// Gopinath's end-diastole.

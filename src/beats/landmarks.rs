@@ -1,23 +1,28 @@
 //! Places the landmarks of each contraction.
 
-use std::f64::consts::PI;
+use std::ops::Range;
 
 use super::end_diastole::{foot, gopinath};
 use super::r_wave::r_waves;
 use super::{Contraction, Trace};
+use crate::lanes::{counter, sums};
 use crate::settings::EndDiastole;
 use crate::signal::{all_finite, argmax, argmin, noise_level};
 
-/// Slopes within this many SDs of noise from the steepest cannot be told from it.
+/// Slopes within this many SDs of noise from the steepest count towards its middle. A wider band
+/// steadies it further, but pulls it towards the gentler side of a lopsided fall.
 const STEEPEST_BAND_SD: f64 = 8.0;
 /// That band is never wider than this share of the steepest slope.
-const STEEPEST_BAND_MOST: f64 = 0.2;
+const STEEPEST_BAND_MOST: f64 = 0.4;
 /// A fall can end only in this lowest share of its height. A halt above that is a shoulder.
 const LOW_PART: f64 = 0.25;
 /// A fall has flattened out at this share of its steepest slope: 3.5 time constants if exponential.
 const FLAT_SLOPE: f64 = 0.03;
-/// A fall has ended when it has made no new low for this share of a period.
-const ENDED: f64 = 0.03;
+/// A lull farther than this share of the height from the bottom is a halt, not the flattening.
+const FLAT_HEIGHT: f64 = 0.08;
+/// A fall has ended when it has made no new low for this share of a period, which outlasts a swing
+/// of a ringing catheter.
+const ENDED: f64 = 0.06;
 /// At an edge or a gap, a rise or a fall lower than this share of the other was not seen whole.
 const WHOLE: f64 = 0.7;
 /// The filter bends the signal for about this share of a period beside an edge or a gap.
@@ -86,12 +91,14 @@ fn landmarks(
     let lag = ((trace.fs / (4.0 * trace.cutoff_hz) + 0.5) as usize).max(1);
     let cycle = peak..pressure.len().min(peak + trace.span(0.8));
     let noise = noise_level(&trace.raw[cycle], lag);
-    let dpdt_min = middle_of_steepest(trace, steepest, peak..fall.end, noise);
+    let steep = fall.start.max(peak)
+        ..latest.unwrap_or(pressure.len()).min(2 * fall.end - fall.start).max(fall.end);
+    let dpdt_min = middle_of_steepest(trace, steepest, steep, noise);
 
     let limit = latest.map_or(pressure.len(), |next| next + trace.span(0.1));
     let limit = limit.clamp(dpdt_min + 1, pressure.len());
-    let low = floor_after + LOW_PART * fallen;
-    let (flat, bottom) = end_of_fall(trace, dpdt_min..limit, low, FLAT_SLOPE * dpdt[steepest]);
+    let (flat, bottom) =
+        end_of_fall(trace, dpdt_min..limit, floor_after, fallen, FLAT_SLOPE * dpdt[steepest]);
 
     let earliest = earliest.min(dpdt_max);
     let foot = foot(trace, earliest..dpdt_max, floor_before, risen);
@@ -122,54 +129,43 @@ fn landmarks(
 /// The fall is steepest over a broad stretch, so noise moves the single steepest sample about, and
 /// every fit with it. The centre of the slopes that noise cannot tell from the steepest moves far
 /// less. Without noise it is that sample.
-fn middle_of_steepest(
-    trace: &Trace,
-    steepest: usize,
-    within: std::ops::Range<usize>,
-    noise: f64,
-) -> usize {
-    // White noise that is cut off at a share b of the sample rate has this RMS slope.
-    let band = (trace.cutoff_hz / trace.fs).min(0.5);
-    let slope_noise = noise * 2.0 * PI * trace.fs * (2.0 * band.powi(3) / 3.0).sqrt();
+fn middle_of_steepest(trace: &Trace, steepest: usize, within: Range<usize>, noise: f64) -> usize {
+    let slope_noise = trace.slope_noise(noise);
     let dpdt = trace.dpdt;
     let level =
         dpdt[steepest] + (STEEPEST_BAND_SD * slope_noise).min(-STEEPEST_BAND_MOST * dpdt[steepest]);
-    let inside = |&i: &usize| dpdt[i] < level;
-    let first = (within.start..steepest).rev().take_while(inside).last().unwrap_or(steepest);
-    let (mut moment, mut weight) = (0.0, 0.0);
-    for i in (first..within.end).take_while(inside) {
-        moment += (level - dpdt[i]) * (i - first) as f64;
-        weight += level - dpdt[i];
-    }
+    let mut place = counter();
+    let [weight, moment] = sums([&dpdt[within.clone()]], |[slope]| {
+        let depth = slope.map(|slope| if slope < level { level - slope } else { 0.0 });
+        [depth, depth * place()]
+    });
     if weight > 0.0 {
-        (first + (moment / weight + 0.5) as usize).min(within.end - 1)
+        (within.start + (moment / weight + 0.5) as usize).min(within.end - 1)
     } else {
         steepest
     }
 }
 
-/// Where the fall flattens out, and its bottom. Both stop at a gap and at the end of `within`.
+/// Where a fall of this `height` towards `floor` flattens out, and its bottom. Both stop at a gap
+/// and at the end of `within`.
 fn end_of_fall(
     trace: &Trace,
-    within: std::ops::Range<usize>,
-    low: f64,
+    within: Range<usize>,
+    floor: f64,
+    height: f64,
     flat_slope: f64,
 ) -> (usize, usize) {
     let (pressure, dpdt) = (&trace.pressure[..within.end], &trace.dpdt[..within.end]);
-    let mut flat = within.start;
-    while flat + 1 < within.end
-        && (pressure[flat] > low || dpdt[flat] < flat_slope)
-        && !pressure[flat + 1].is_nan()
-    {
-        flat += 1;
-    }
-    let (mut bottom, patience) = (flat, trace.span(ENDED));
-    for (i, &p) in pressure.iter().enumerate().skip(flat + 1) {
-        if p < pressure[bottom] {
-            bottom = i;
-        } else if i >= bottom + patience || p.is_nan() {
+    let (low, patience) = (floor + LOW_PART * height, trace.span(ENDED));
+    let (mut bottom, mut lowest) = (within.start, pressure[within.start]);
+    for (i, &p) in pressure.iter().enumerate().skip(within.start + 1) {
+        if p < lowest {
+            (bottom, lowest) = (i, p);
+        } else if (i >= bottom + patience && lowest <= low) || p.is_nan() {
             break;
         }
     }
-    (flat, bottom)
+    let near = lowest + FLAT_HEIGHT * height;
+    let is_flat = |&i: &usize| pressure[i] <= near && dpdt[i] >= flat_slope;
+    ((within.start..bottom).find(is_flat).unwrap_or(bottom), bottom)
 }

@@ -7,6 +7,7 @@ mod landmarks;
 mod measures;
 mod r_wave;
 mod reject;
+mod shape;
 mod survey;
 
 pub use detect::{Contraction, contractions};
@@ -14,6 +15,9 @@ pub use landmarks::{Beat, locate};
 pub use measures::{Cycle, LANDMARKS, MEASURES};
 pub use reject::{Reason, is_cut_short, judge};
 pub use survey::{Heart, survey};
+
+/// Above this share of the sample rate, a finite difference passes little noise.
+const DERIVATIVE_BAND: f64 = 0.33;
 
 /// A stretch of a recording. Its signals are equally long, with NaN in the gaps of the pressure.
 #[derive(Debug, Clone, Copy)]
@@ -30,6 +34,8 @@ pub struct Trace<'a> {
     pub fs: f64,
     /// The filter's cut-off, which is infinite for no filter.
     pub cutoff_hz: f64,
+    /// What was added to the filtered pressure.
+    pub offset: f64,
     /// The typical beat period, in samples.
     pub period: f64,
     /// The index in the recording of the first sample.
@@ -40,5 +46,11 @@ impl Trace<'_> {
     /// This share of the typical period in samples, and at least one.
     fn span(&self, share: f64) -> usize {
         ((share * self.period + 0.5) as usize).max(1)
+    }
+
+    /// The SD of dP/dt that white noise of this SD in the raw pressure leaves after the filter.
+    fn slope_noise(&self, noise: f64) -> f64 {
+        let band = (self.cutoff_hz / self.fs).min(DERIVATIVE_BAND);
+        noise * std::f64::consts::TAU * self.fs * (2.0 * band.powi(3) / 3.0).sqrt()
     }
 }

@@ -16,36 +16,58 @@ const HALF_COMPLEX: f64 = 0.2;
 const STANDS_OUT: f64 = 6.0;
 /// The direction of the complexes is judged over this many beats on each side.
 const NEIGHBOURS: usize = 3;
+/// The direction of a complex whose R wave is half as large as its S wave.
+const UPRIGHT: f64 = -1.0 / 3.0;
+/// An R wave may trail the foot by this share of a period, through the delay of the ECG's filters.
+const S_WAVE_PERIODS: f64 = 0.015;
 
-/// The highest and the lowest point of a complex.
+/// The points of a complex that could be its R wave.
 struct Complex {
+    /// The highest.
     up: usize,
+    /// The lowest.
     down: usize,
+    /// The highest before that.
+    first_up: usize,
     /// From 1, if it only points up, to -1.
     direction: f64,
+    /// The samples from the foot of the upstroke to `down`.
+    late: f64,
 }
 
-/// For each beat, the peak of its QRS complex in the direction that the complexes mainly point.
+/// For each beat, the peak of its QRS complex.
+///
+/// Complexes that point down are an inverted R wave, unless their trough comes after the pressure
+/// has begun to rise: then it is a deep S wave, and the R wave is the small peak before it.
 pub fn r_waves(trace: &Trace, beats: &[Beat]) -> Vec<Option<usize>> {
     let mut scratch = Vec::new();
     let complexes: Vec<Option<Complex>> = (0..beats.len())
         .map(|i| {
-            let earliest = if i > 0 { beats[i - 1].peak + 1 } else { 0 };
-            complex(trace, earliest, beats[i].dpdt_max, &mut scratch)
+            let earliest = if i > 0 { beats[i - 1].dpdt_min + 1 } else { 0 };
+            complex(trace, earliest, &beats[i], &mut scratch)
         })
         .collect();
     let peak = |(i, complex): (usize, &Option<Complex>)| {
         let near =
             &complexes[i.saturating_sub(NEIGHBOURS)..complexes.len().min(i + NEIGHBOURS + 1)];
-        let direction: f64 = near.iter().flatten().map(|other| other.direction).sum();
-        // An R wave half as large as the S wave is still the one meant.
-        let upright = direction > -(near.iter().flatten().count() as f64) / 3.0;
-        complex.as_ref().map(|complex| if upright { complex.up } else { complex.down })
+        let usual = |of: fn(&Complex) -> f64| {
+            median(&mut near.iter().flatten().map(of).collect::<Vec<_>>())
+        };
+        complex.as_ref().map(|complex| {
+            if usual(|other| other.direction) > UPRIGHT {
+                complex.up
+            } else if usual(|other| other.late) > S_WAVE_PERIODS * trace.period {
+                complex.first_up
+            } else {
+                complex.down
+            }
+        })
     };
     complexes.iter().enumerate().map(peak).collect()
 }
 
-fn complex(trace: &Trace, earliest: usize, end: usize, scratch: &mut Vec<f64>) -> Option<Complex> {
+fn complex(trace: &Trace, earliest: usize, beat: &Beat, scratch: &mut Vec<f64>) -> Option<Complex> {
+    let end = beat.dpdt_max;
     let lead = trace.span(LEAD_PERIODS).min((LEAD_S * trace.fs) as usize);
     let start = end.saturating_sub(lead).max(earliest);
     let ecg = trace.ecg.get(start..end).filter(|ecg| ecg.len() > 2 && all_finite(ecg))?;
@@ -67,7 +89,12 @@ fn complex(trace: &Trace, earliest: usize, end: usize, scratch: &mut Vec<f64>) -
     let baseline = median(scratch);
     let half = (HALF_COMPLEX * lead as f64) as usize + 1;
     let around = steepest.saturating_sub(half)..ecg.len().min(steepest + half + 1);
-    let (up, down) = (argmax(ecg, around.clone()), argmin(ecg, around));
-    let direction = (ecg[up] + ecg[down] - 2.0 * baseline) / (ecg[up] - ecg[down]);
-    Some(Complex { up: start + up, down: start + down, direction: direction.clamp(-1.0, 1.0) })
+    let (up, down) = (argmax(ecg, around.clone()), argmin(ecg, around.clone()));
+    Some(Complex {
+        up: start + up,
+        down: start + down,
+        first_up: start + argmax(ecg, around.start..down + 1),
+        direction: (ecg[up] + ecg[down] - 2.0 * baseline) / (ecg[up] - ecg[down]),
+        late: (start + down) as f64 - beat.foot as f64,
+    })
 }

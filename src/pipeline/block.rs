@@ -52,6 +52,7 @@ impl Signals {
             ecg: &self.ecg,
             fs: plan.request.fs,
             cutoff_hz: plan.cutoff_hz,
+            offset: plan.offset_mmhg,
             period,
             origin,
         }
