@@ -6,12 +6,15 @@ pub mod beats;
 pub mod error;
 pub mod fit;
 pub mod lanes;
+pub mod load;
 pub mod names;
 pub mod parallel;
 pub mod perturbation;
 pub mod pipeline;
 pub mod settings;
 pub mod signal;
+pub mod simulate;
+pub mod stream;
 pub mod tau;
 
 #[cfg(feature = "python")]

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._catalogue import LANDMARKS, METHODS, REASON_NAMES, STATUS_NAMES, TIME, as_methods
+from ._catalogue import LANDMARKS, METHODS, REGIMES, STATUS_NAMES, TIME, as_methods, regime_codes
 from ._checks import Samples, as_choice, as_count, as_number, as_rate, as_samples
 from ._errors import LusitropyError
-from ._pipeline import Columns, Measured, measure
+from ._pipeline import Columns, measure
 from ._settings import HIGHEST_ORDER, Derivative, Settings
 
 Rows = NDArray[np.void]
@@ -89,9 +89,11 @@ def detect_beats(
     >>> len(beats) == len(recording.truth)
     True
     """
-    measured = measure(as_samples(pressure, "pressure"), as_rate(fs), ecg, (), settings, None)
+    measured = measure(
+        as_samples(pressure, "pressure"), as_rate(fs), _as_ecg(ecg), (), settings, None
+    )
     landmarks = {column.name: measured.beats[column.name] for column in (TIME, *LANDMARKS)}
-    return as_rows(landmarks | _verdicts(measured))
+    return _as_rows(landmarks | measured.verdicts(np.take))
 
 
 def measure_beats(
@@ -128,8 +130,8 @@ def measure_beats(
     >>> tau = beats["tau_glantz_ms"][beats["accepted"]]
     """
     samples, names = as_samples(pressure, "pressure"), as_methods(methods)
-    measured = measure(samples, as_rate(fs), ecg, names, settings, threads)
-    return as_rows(measured.numbers() | _verdicts(measured))
+    measured = measure(samples, as_rate(fs), _as_ecg(ecg), names, settings, threads)
+    return _as_rows(measured.columns(np.take))
 
 
 def fit_tau(
@@ -178,6 +180,32 @@ def fit_tau(
     return _fit_rows(fits, ["tau_ms", "p_inf_mmhg", "rmse_mmhg"])
 
 
+def fit_kinematic(pressure: ArrayLike, fs: float, start: ArrayLike, stop: ArrayLike) -> Rows:
+    """Fit the kinematic model ``P'' + c P' + Ek (P - P∞) = 0``. The pressure is not filtered.
+
+    The arguments are those of `fit_tau`. A window should start before dP/dt min, where the
+    pressure bends down most sharply: the later part alone fixes little but ``c / Ek``.
+
+    Returns
+    -------
+    ndarray
+        A row per window, with ``damping_per_s``, ``stiffness_per_s2``, ``damping_ratio``,
+        ``p_star_max_mmhg``, ``rmse_mmhg_s``, ``p_inf_mmhg``, ``regime`` and ``status``.
+
+    Examples
+    --------
+    >>> import numpy as np, lusitropy as lu
+    >>> t = np.arange(100) / 1000
+    >>> fit = lu.fit_kinematic(90 * (1 + 40 * t) * np.exp(-40 * t), 1000, 5, 95)[0]
+    >>> print(f"{fit['damping_per_s']:.0f} {fit['stiffness_per_s2']:.0f} {fit['regime']}")
+    80 1600 critical
+    """
+    fits = _fit(pressure, fs, start, stop, "kinematic")
+    names = [detail.name for detail in METHODS["kinematic"].details]
+    regimes = {"regime": REGIMES[regime_codes(fits["damping_ratio"])]}
+    return _fit_rows({**fits, **regimes}, [*names, "p_inf_mmhg", "regime"])
+
+
 def _fit(
     pressure: ArrayLike,
     fs: float,
@@ -198,7 +226,11 @@ def _fit(
 
 
 def _fit_rows(fits: Columns, names: Iterable[str]) -> Rows:
-    return as_rows({name: fits[name] for name in names} | {"status": STATUS_NAMES[fits["status"]]})
+    return _as_rows({name: fits[name] for name in names} | {"status": STATUS_NAMES[fits["status"]]})
+
+
+def _as_ecg(ecg: ArrayLike | None) -> Samples | None:
+    return None if ecg is None else as_samples(ecg, "ecg")
 
 
 def _as_windows(start: ArrayLike, stop: ArrayLike, length: int) -> NDArray[np.uintp]:
@@ -226,12 +258,7 @@ def _as_indices(values: ArrayLike, name: str) -> Samples:
     return indices
 
 
-def _verdicts(measured: Measured) -> dict[str, NDArray[Any]]:
-    codes = measured.beats["reason"]
-    return {"accepted": codes == 0, "reason": REASON_NAMES[codes]}
-
-
-def as_rows(columns: Mapping[str, NDArray[Any]]) -> Rows:
+def _as_rows(columns: Mapping[str, NDArray[Any]]) -> Rows:
     """Return equally long columns as a structured array."""
     layout = np.dtype([(name, values.dtype) for name, values in columns.items()], align=True)
     rows = np.zeros(len(next(iter(columns.values()))), layout)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._checks import as_choice
@@ -72,6 +73,15 @@ REASONS, STATUSES, END_RULES = dict(_core.REASONS), dict(_core.STATUSES), dict(_
 REASON_NAMES, STATUS_NAMES, END_RULE_NAMES = (
     np.array(list(codes)) for codes in (REASONS, STATUSES, END_RULES)
 )
+REGIMES = np.array(["", "underdamped", "critical", "overdamped"])
+# A damping ratio this near to one is critical, to the accuracy of a fit.
+_CRITICAL = 1e-3
+
+
+def regime_codes(damping_ratio: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Return each ratio's place in `REGIMES`."""
+    limits = np.array([0, 1 - _CRITICAL, 1 + _CRITICAL])
+    return np.where(np.isnan(damping_ratio), 0, limits.searchsorted(damping_ratio))
 
 
 def as_methods(methods: Iterable[str] | str | None) -> tuple[str, ...]:

@@ -39,7 +39,7 @@ def _as_floats(values: ArrayLike) -> Samples:
         found = f"dtype {array.dtype}" if array.ndim else f"a {type(values).__name__}"
         raise TypeError(f"got {found}")
     floats = array.astype(np.float64, copy=False)
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
         return np.where(np.ma.getmaskarray(values), np.nan, floats)
     return floats
 

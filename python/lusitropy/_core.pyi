@@ -45,6 +45,16 @@ def measure(
     threads: int | None,
     progress: _Progress,
 ) -> tuple[_Columns, list[_Columns], dict[str, float | None]]: ...
+def uncertainty(
+    pressure: _Floats,
+    ecg: _Floats | None,
+    request: dict[str, Any],
+    seed: int,
+    threads: int | None,
+    progress: _Progress,
+) -> _Columns: ...
+def regress(x: _Floats, y: _Floats) -> list[float]: ...
+def simulate(scene: dict[str, Any], out: _Floats) -> _Columns: ...
 
 # Volume perturbation
 

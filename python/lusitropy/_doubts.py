@@ -21,7 +21,7 @@ _LEAST_PULSE, _MOST_PULSE = 5, 400
 # A ventricle empties to below the first even with a large offset. Above the second, a fall that
 # lasts for this share of the cycle is an artery's run-off.
 _ARTERIAL_FLOOR, _HIGH_FLOOR, _RUN_OFF = 45, 20, 0.4
-# With fewer samples from dP/dt min to where the fall flattens, the filter and the derivative blur it.
+# With fewer samples from dP/dt min until the fall flattens, the filter and derivative blur it.
 _FALL_SAMPLES = 10
 # A method that fails on this share of the good beats for want of samples is worth a warning.
 _OFTEN = 0.2
@@ -39,7 +39,9 @@ def doubts_about(
         return
     if len(good) < len(reasons) / 3:
         counts = np.bincount(reasons)
-        causes = ", ".join(f"{n} {REASON_NAMES[code]}" for code, n in enumerate(counts) if code and n)
+        causes = ", ".join(
+            f"{n} {REASON_NAMES[code]}" for code, n in enumerate(counts) if code and n
+        )
         yield (
             f"{f'Only {len(good)}' if len(good) else 'None'} of the {len(reasons)} beats "
             f"could be accepted ({causes}). Plot the result, and check that this is ventricular "

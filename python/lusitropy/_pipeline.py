@@ -1,24 +1,28 @@
 """Runs the core's pipeline, and names what it returns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from numpy.typing import ArrayLike, NDArray
+import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
-from ._catalogue import LANDMARKS, MEASURES, METHODS, TIME
-from ._checks import Samples, as_samples, as_threads
+from ._catalogue import LANDMARKS, MEASURES, METHODS, REASON_NAMES, REGIMES, TIME, regime_codes
+from ._checks import Samples, as_threads
 from ._doubts import doubts_about
 from ._errors import LusitropyError, warn
 from ._progress import progress_bar
 from ._settings import Settings, as_settings, window_of
 
 Columns = Mapping[str, NDArray[Any]]
+# Turns codes into their names, in the kind of array that the table needs.
+Spell = Callable[[NDArray[Any], NDArray[Any]], Any]
 
 # Below this no heartbeat can be drawn, and above it no amplifier for pressure records.
 _RATES_HZ = (20, 1_000_000)
+CHANGED = "the pressure was changed after it was analysed; analyze it again"
 
 
 @dataclass(frozen=True)
@@ -30,19 +34,26 @@ class Measured:
     settings: Settings
     warnings: tuple[str, ...]
 
-    def numbers(self) -> dict[str, NDArray[Any]]:
-        """Return the numeric columns of the table of beats, in order."""
+    def columns(self, spell: Spell) -> dict[str, Any]:
+        """Return the columns of the table of beats, in order."""
         columns = {column.name: self.beats[column.name] for column in (TIME, *LANDMARKS, *MEASURES)}
         columns |= {METHODS[name].tau.name: fits["tau_ms"] for name, fits in self.fits.items()}
         for name, fits in self.fits.items():
-            columns |= {f"{name}_{detail.name}": fits[detail.name] for detail in METHODS[name].details}
-        return columns
+            columns |= {f"{name}_{more.name}": fits[more.name] for more in METHODS[name].details}
+            if "damping_ratio" in fits:
+                columns[f"{name}_regime"] = spell(REGIMES, regime_codes(fits["damping_ratio"]))
+        return columns | self.verdicts(spell)
+
+    def verdicts(self, spell: Spell) -> dict[str, Any]:
+        """Return the columns ``accepted`` and ``reason``."""
+        codes = self.beats["reason"]
+        return {"accepted": codes == 0, "reason": spell(REASON_NAMES, codes)}
 
 
 def measure(
     pressure: Samples,
     fs: float,
-    ecg: ArrayLike | None,
+    ecg: Samples | None,
     methods: tuple[str, ...],
     settings: Settings | None,
     threads: int | None,
@@ -64,9 +75,8 @@ def measure(
     if rule in ("auto", "r_wave"):
         rule = "foot" if ecg is None else "r_wave"
     request = request_for(fs, methods, settings) | {"end_diastole": rule}
-    signal = None if ecg is None else as_samples(ecg, "ecg")
     with progress_bar("Measuring beats") as progress:
-        beats, fits, found = _core.measure(pressure, signal, request, threads, progress)
+        beats, fits, found = _core.measure(pressure, ecg, request, threads, progress)
     resolved: dict[str, Any] = {
         name: value for name, value in found.items() if value not in (None, math.inf)
     }
@@ -76,6 +86,20 @@ def measure(
     for doubt in doubts:
         warn(doubt)
     return Measured(beats, by_method, settings, tuple(doubts))
+
+
+def refit(
+    pressure: Samples, fs: float, ecg: Samples | None, measured: Measured, method: str
+) -> Columns:
+    """Return one method's fits of the measured beats, running it now if it was not asked for."""
+    if method in measured.fits:
+        return measured.fits[method]
+    request = request_for(fs, (method,), measured.settings)
+    with progress_bar(f"Fitting {method}") as progress:
+        beats, (fits,), _ = _core.measure(pressure, ecg, request, None, progress)
+    if not np.array_equal(beats["peak_index"], measured.beats["peak_index"]):
+        raise LusitropyError(CHANGED)
+    return fits
 
 
 def request_for(fs: float, methods: tuple[str, ...], settings: Settings) -> dict[str, Any]:

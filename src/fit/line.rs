@@ -24,6 +24,12 @@ impl Line {
         Self::from_sums(y.len(), [0.0, y[0]], sums_over_time(y))
     }
 
+    /// The root mean square of `y` minus the line.
+    pub fn rmse(&self, x: &[f64], y: &[f64]) -> f64 {
+        let squares = x.iter().zip(y).map(|(x, y)| (y - self.intercept - self.slope * x).powi(2));
+        (squares.sum::<f64>() / x.len() as f64).sqrt()
+    }
+
     /// The sums are taken about the first point, so that a large offset costs no digits.
     fn from_sums(count: usize, [x0, y0]: [f64; 2], [x, y, xx, xy]: [f64; 4]) -> Self {
         let n = count as f64;

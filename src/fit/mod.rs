@@ -1,10 +1,14 @@
 //! Least-squares lines and curves. Nothing here knows about hearts; time is counted in samples.
 
+mod damped;
 mod decay;
 mod line;
+mod oscillator;
 
+pub use damped::Damped;
 pub use decay::{Decay, Shape};
 pub use line::{Line, logarithms};
+pub use oscillator::Oscillator;
 
 /// Why a curve could not be fitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -6,11 +6,13 @@
 mod block;
 mod plan;
 mod table;
+mod uncertainty;
 
 use ndarray::ArrayView1;
 
 pub use plan::{Plan, Request};
 pub use table::{FitColumns, Table};
+pub use uncertainty::Uncertainty;
 
 use crate::error::Result;
 use crate::parallel::Workers;
@@ -28,4 +30,23 @@ pub fn measure<'a>(
     let job = |scratch: &mut block::Scratch, i| block::measure(&plan, i, scratch);
     workers.feed(plan.blocks(), block::Scratch::default, job, |part| table.append(&part))?;
     Ok((table, plan.settings))
+}
+
+/// The uncertainty of every tau. A beat at the edge of a block can come twice.
+pub fn uncertainty<'a>(
+    pressure: ArrayView1<'a, f64>,
+    ecg: Option<ArrayView1<'a, f64>>,
+    request: &'a Request,
+    seed: u64,
+    workers: &mut Workers,
+) -> Result<Uncertainty> {
+    let plan = Plan::new(pressure, ecg, request, workers)?;
+    let mut all = Uncertainty::default();
+    let job = |scratch: &mut block::Scratch, i| uncertainty::of_block(&plan, i, seed, scratch);
+    workers.feed(plan.blocks(), block::Scratch::default, job, |part| {
+        all.peaks.extend(part.peaks);
+        all.tau_se_ms.extend(part.tau_se_ms);
+        all.ms_per_mmhg.extend(part.ms_per_mmhg);
+    })?;
+    Ok(all)
 }

@@ -4,8 +4,11 @@ mod arrays;
 mod call;
 mod catalogue;
 mod convert;
+mod load;
 mod perturbation;
 mod pipeline;
+mod simulate;
+mod stream;
 
 use pyo3::prelude::*;
 
@@ -14,6 +17,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     arrays::register(module)?;
     catalogue::register(module)?;
+    load::register(module)?;
     pipeline::register(module)?;
+    stream::register(module)?;
+    simulate::register(module)?;
     perturbation::register(module)
 }

@@ -43,6 +43,30 @@ fn measure<'py>(
     Ok((beats, fits, convert::found(py, &settings)?))
 }
 
+/// The beats' peaks, and for each beat and method the standard error and the change per mmHg.
+#[pyfunction]
+fn uncertainty<'py>(
+    py: Python<'py>,
+    pressure: PyReadonlyArray1<f64>,
+    ecg: Option<PyReadonlyArray1<f64>>,
+    request: PyRequest,
+    seed: u64,
+    threads: Option<usize>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Columns<'py>> {
+    let (pressure, ecg) = (pressure.as_array(), ecg.as_ref().map(|ecg| ecg.as_array()));
+    let request = request.convert()?;
+    let found = watched(py, threads, progress, |workers| {
+        pipeline::uncertainty(pressure, ecg, &request, seed, workers)
+    })?;
+    let columns = PyDict::new(py);
+    columns.set_item("peak_index", found.peaks.into_pyarray(py))?;
+    columns.set_item("tau_se_ms", found.tau_se_ms.into_pyarray(py))?;
+    columns.set_item("offset_sensitivity_ms_per_mmhg", found.ms_per_mmhg.into_pyarray(py))?;
+    Ok(columns)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(measure, module)?)
+    module.add_function(wrap_pyfunction!(measure, module)?)?;
+    module.add_function(wrap_pyfunction!(uncertainty, module)?)
 }

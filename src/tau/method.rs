@@ -1,7 +1,7 @@
 //! What every estimator is given, and what it gives back.
 
 use super::{Fall, Span, Status};
-use crate::fit::Decay;
+use crate::fit::{Decay, Oscillator};
 use crate::names::Column;
 use crate::settings::Window;
 
@@ -51,6 +51,13 @@ pub enum Curve {
     None,
     /// An exponential or a logistic fall.
     Decay(Decay),
+    /// A damped spring.
+    Spring {
+        /// Its motion, with time in samples.
+        above_floor: Oscillator,
+        /// Where it comes to rest.
+        floor: f64,
+    },
 }
 
 impl Curve {
@@ -59,6 +66,19 @@ impl Curve {
         match self {
             Self::None => f64::NAN,
             Self::Decay(decay) => decay.at(sample),
+            Self::Spring { above_floor, floor } => floor + above_floor.at(sample as f64),
+        }
+    }
+
+    /// The level that it falls towards, and the root mean square of `pressure` minus the curve.
+    fn floor_and_rmse(&self, pressure: &[f64]) -> (f64, f64) {
+        match *self {
+            Self::None => (f64::NAN, f64::NAN),
+            Self::Decay(decay) => (decay.floor, decay.rmse(pressure)),
+            Self::Spring { floor, .. } => {
+                let squares = pressure.iter().enumerate().map(|(i, p)| (p - self.at(i)).powi(2));
+                (floor, (squares.sum::<f64>() / pressure.len() as f64).sqrt())
+            }
         }
     }
 }
@@ -72,12 +92,14 @@ pub struct Estimate {
     pub curve: Curve,
     /// The values of [`Method::details`].
     pub details: [f64; MOST_DETAILS],
+    /// Other than `Ok` if some details could be found, but no tau to trust.
+    pub status: Status,
 }
 
 impl Estimate {
     /// A time with no model behind it.
     pub fn bare(tau: f64) -> Self {
-        Self { tau, curve: Curve::None, details: [f64::NAN; MOST_DETAILS] }
+        Self { tau, curve: Curve::None, details: [f64::NAN; MOST_DETAILS], status: Status::Ok }
     }
 
     /// The time constant of a curve, if that decays.
@@ -87,7 +109,7 @@ impl Estimate {
     }
 }
 
-/// A row of the table of fits. Its numbers are NaN unless the status is `Ok`.
+/// A row of the table of fits. Its tau is NaN unless the status is `Ok`.
 #[derive(Debug, Clone, Copy)]
 pub struct Fit {
     /// The time constant.
@@ -134,18 +156,17 @@ impl Method {
             return Err(Status::TooFewSamples);
         }
         let estimate = (self.estimate)(segment, scratch)?;
-        if estimate.tau < longest { Ok(estimate) } else { Err(Status::NoDecay) }
+        let too_slow = estimate.status == Status::Ok && estimate.tau >= longest;
+        if too_slow { Err(Status::NoDecay) } else { Ok(estimate) }
     }
 
     /// As [`Self::try_estimate`], as a row of the table.
     pub fn fit(&self, segment: &Segment, longest: f64, scratch: &mut Vec<f64>) -> Fit {
         self.try_estimate(segment, longest, scratch).map_or_else(Fit::failed, |estimate| {
-            let (p_inf_mmhg, rmse_mmhg) = match estimate.curve {
-                Curve::None => (f64::NAN, f64::NAN),
-                Curve::Decay(decay) => (decay.floor, decay.rmse(segment.pressure)),
-            };
-            let tau_ms = 1000.0 * estimate.tau / segment.fs;
-            Fit { tau_ms, p_inf_mmhg, rmse_mmhg, details: estimate.details, status: Status::Ok }
+            let Estimate { tau, curve, details, status } = estimate;
+            let (p_inf_mmhg, rmse_mmhg) = curve.floor_and_rmse(segment.pressure);
+            let tau_ms = if status == Status::Ok { 1000.0 * tau / segment.fs } else { f64::NAN };
+            Fit { tau_ms, p_inf_mmhg, rmse_mmhg, details, status }
         })
     }
 }

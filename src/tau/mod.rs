@@ -7,6 +7,7 @@ mod exponential;
 mod given;
 mod glantz;
 mod half_time;
+mod kinematic;
 mod log_dpdt;
 mod logistic;
 mod method;
@@ -33,4 +34,5 @@ pub const METHODS: &[&Method] = &[
     &half_time::METHOD,
     &log_dpdt::METHOD,
     &developed::METHOD,
+    &kinematic::METHOD,
 ];

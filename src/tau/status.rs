@@ -16,6 +16,8 @@ codes! {
         NoDecay = "no_decay": "The best curve rises, is straight, or has a tau longer than a whole beat.",
         FewTriples = "few_decaying_triples": "Fewer than three of Thompson's triples decay, or fewer than half of them.",
         NoConvergence = "no_convergence": "The search for the best curve did not settle.",
+        NotSeparable = "not_separable": "The fall is so near to one exponential that damping cannot be told from stiffness.",
+        NoPStarMax = "no_p_star_max": "Run backwards, the kinematic model has no peak. Its damping and stiffness are given.",
     }
 }
 

@@ -1,0 +1,91 @@
+"""The one call from a file, a table or an array to an `Analysis`."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ._analysis import Analysis
+from ._catalogue import as_methods
+from ._checks import as_rate, as_samples
+from ._errors import LusitropyError
+from ._pipeline import measure
+from ._recording import Recording
+from ._settings import Settings, as_settings
+from .readers import companion, from_table, read
+
+Source = str | os.PathLike[str] | Recording | pd.DataFrame | ArrayLike
+
+
+def analyze(
+    source: Source,
+    fs: float | None = None,
+    *,
+    channel: str | int | None = None,
+    ecg: ArrayLike | str | None = None,
+    methods: Iterable[str] | str | None = None,
+    settings: Settings | None = None,
+    threads: int | None = None,
+) -> Analysis:
+    """Find every beat of a ventricular pressure, and measure how it relaxes.
+
+    Parameters
+    ----------
+    source : path, Recording, DataFrame or array_like
+        A file that `read` takes, a table of channels, or the pressure itself in mmHg. An array is
+        not copied, so leave it unchanged while the result is in use.
+    fs : float, optional
+        The sample rate in Hz, where the source does not tell it.
+    channel : str or int, optional
+        The pressure's channel, as for `read`.
+    ecg : array_like or str, optional
+        An ECG, or the name of its channel. End-diastole is then at the R wave.
+    methods : list of str or "all", optional
+        The estimators of tau. The default is ``weiss``, ``rousseau``, ``thompson``, ``glantz``,
+        ``exponential``, ``logistic`` and ``half_time``. The others are ``rousseau_late``,
+        ``log_dpdt``, ``developed``, ``chun`` and ``kinematic``.
+    settings : Settings, optional
+        The filter, the end-diastole rule and the windows.
+    threads : int, optional
+        The most threads to use; one per core by default. The results do not depend on it.
+
+    Examples
+    --------
+    >>> import lusitropy as lu
+    >>> result = lu.analyze(lu.simulate("dog", occlusion=True))
+    >>> result.summary()["n"]["logistic"].item()
+    40
+    """
+    names, settings = as_methods(methods), as_settings(settings)
+    recording = _as_recording(source, fs, channel)
+    if isinstance(ecg, str):
+        if not recording.channels:
+            raise LusitropyError(
+                f"ecg={ecg!r} is a name, but an array has no channels: pass samples"
+            )
+        ecg = companion(recording, ecg)
+    signal = None if ecg is None else as_samples(ecg, "ecg")
+    measured = measure(recording.pressure, recording.fs, signal, names, settings, threads)
+    return Analysis(recording, measured, signal)
+
+
+def _as_recording(source: Source, fs: float | None, channel: str | int | None) -> Recording:
+    if isinstance(source, str | os.PathLike):
+        return read(source, channel=channel, fs=fs)
+    if isinstance(source, pd.DataFrame):
+        return from_table(source, channel=channel, fs=fs)
+    if isinstance(source, Recording):
+        if fs is not None and as_rate(fs) != source.fs:
+            raise LusitropyError(
+                f"fs={fs:g}, but the Recording is at {source.fs:g} Hz; leave fs out"
+            )
+        if channel is None or channel == source.channel:
+            return source
+        return replace(source, pressure=companion(source, channel), channel=str(channel))
+    if channel is not None:
+        raise LusitropyError(f"channel={channel!r} was given, but an array has no channels")
+    name = getattr(source, "name", None)
+    pressure = as_samples(source, "pressure")
+    return Recording(pressure, as_rate(fs), channel="" if name is None else str(name))

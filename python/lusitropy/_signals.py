@@ -1,0 +1,60 @@
+"""The signals behind an analysis, worked out again for the span that a plot shows."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import _core
+from ._arrays import derivative
+from ._checks import Samples
+from ._settings import window_of
+
+if TYPE_CHECKING:
+    from ._analysis import Analysis
+
+# The farthest that a derivative looks from a sample.
+_REACH = 4
+
+
+def filtered(analysis: "Analysis", start: int, stop: int) -> Samples:
+    """Return these samples of the pressure that was measured: filtered, and with its offset."""
+    recording, settings = analysis.recording, analysis.settings
+    if settings.cutoff_hz is None:
+        raw = recording.pressure[start:stop]
+        pressure = np.where(np.isfinite(raw), raw, np.nan)
+    else:
+        pressure = _core.lowpass_part(
+            recording.pressure,
+            recording.fs,
+            float(settings.cutoff_hz),
+            settings.filter_order,
+            start,
+            stop,
+        )
+    return pressure + float(settings.offset_mmhg)
+
+
+def slopes(analysis: "Analysis", start: int, stop: int) -> Samples:
+    """Return these samples of the dP/dt that was measured."""
+    first = max(start - _REACH, 0)
+    wider = filtered(analysis, first, stop + _REACH)
+    dpdt = derivative(wider, analysis.recording.fs, method=analysis.settings.derivative)
+    return dpdt[start - first : stop - first]
+
+
+def fitted_curve(analysis: "Analysis", beat: int, method: str) -> tuple[int, Samples]:
+    """Return the start of a fit's window, and the model's pressure over it (NaN if it has none)."""
+    beats, fits = analysis._measured.beats, analysis._measured.fits[method]
+    fs, settings = analysis.recording.fs, analysis.settings
+    start, count = int(fits["start"][beat]), int(fits["samples"][beat])
+    if np.isnan(fits["tau_ms"][beat]):
+        return start, np.full(count, np.nan)
+    window = window_of(settings, method)
+    following = ((window and window.edp) or settings.edp) == "following"
+    edp = beats["edp_mmhg"][min(beat + following, len(beats["edp_mmhg"]) - 1)]
+    lead = max(start - int(beats["dpdt_min_index"][beat]), 0)
+    spacing = max(1, round(float(settings.thompson_spacing_ms) * fs / 1000))
+    first = max(start - _REACH, 0)
+    pressure = filtered(analysis, first, start + count + _REACH)
+    given = (start - first, start - first + count, lead, edp, spacing)
+    return start, _core.fitted_curve(pressure, fs, method, given, settings.derivative)

@@ -1,0 +1,5 @@
+"""Tau in real time."""
+
+
+class Stream:
+    """Tau in real time."""

@@ -1,0 +1,6 @@
+"""Saved results."""
+
+
+def load() -> None:
+    """Load results."""
+    raise NotImplementedError

@@ -1,0 +1,17 @@
+//! Bindings of the regression over beats.
+
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+
+use super::call::guarded;
+
+/// The slope, the intercept, r² and half the width of the slope's interval.
+#[pyfunction]
+fn regress(x: PyReadonlyArray1<f64>, y: PyReadonlyArray1<f64>) -> PyResult<[f64; 4]> {
+    let found = guarded(|| crate::load::regress(x.as_array(), y.as_array()))?;
+    Ok([found.line.slope, found.line.intercept, found.r_squared, found.slope_margin])
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(regress, module)?)
+}

@@ -1,0 +1,78 @@
+//! Bindings of the simulator.
+
+use numpy::{IntoPyArray, PyReadwriteArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::call::detached;
+use crate::simulate::{self as core, Beat, Heart, Recorder, Relaxation};
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Scene {
+    fs: f64,
+    heart_rate_bpm: f64,
+    systole_ms: f64,
+    peak_mmhg: f64,
+    edp_mmhg: f64,
+    fall: String,
+    damping_ratio: f64,
+    tau_ms: f64,
+    tau_ms_per_mmhg: f64,
+    offset_mmhg: f64,
+    occlusion: f64,
+    irregularity: f64,
+    premature: f64,
+    breathing_mmhg: f64,
+    noise_mmhg: f64,
+    hum_mmhg: f64,
+    mains_hz: f64,
+    step_mmhg: f64,
+    seed: u64,
+}
+
+/// Fills `out` with the pressure, and returns the truth by column.
+#[pyfunction]
+fn simulate<'py>(
+    py: Python<'py>,
+    scene: Scene,
+    mut out: PyReadwriteArray1<f64>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let Scene { fs, breathing_mmhg, noise_mmhg, hum_mmhg, mains_hz, step_mmhg, .. } = scene;
+    let recorder = Recorder { fs, breathing_mmhg, noise_mmhg, hum_mmhg, mains_hz, step_mmhg };
+    let heart = Heart {
+        rate_bpm: scene.heart_rate_bpm,
+        systole_s: scene.systole_ms / 1000.0,
+        peak_mmhg: scene.peak_mmhg,
+        edp_mmhg: scene.edp_mmhg,
+        relaxation: match scene.fall.as_str() {
+            "exponential" => Relaxation::Exponential,
+            "logistic" => Relaxation::Logistic,
+            _ => Relaxation::Kinematic(scene.damping_ratio),
+        },
+        tau_s: scene.tau_ms / 1000.0,
+        tau_s_per_mmhg: scene.tau_ms_per_mmhg / 1000.0,
+        offset_mmhg: scene.offset_mmhg,
+        occlusion: scene.occlusion,
+        irregularity: scene.irregularity,
+        premature: scene.premature,
+    };
+    let out = out.as_array_mut();
+    let beats = detached(py, || Ok(core::simulate(&heart, &recorder, scene.seed, out)))?;
+    let truth = PyDict::new(py);
+    let column = |name: &str, of: fn(&Beat) -> f64| {
+        truth.set_item(name, beats.iter().map(of).collect::<Vec<_>>().into_pyarray(py))
+    };
+    column("time_s", |beat| beat.start_s)?;
+    column("dpdt_min_time_s", |beat| beat.dpdt_min_s)?;
+    column("edp_mmhg", |beat| beat.edp_mmhg)?;
+    column("esp_mmhg", |beat| beat.relaxing(beat.dpdt_min_s))?;
+    column("p_inf_mmhg", |beat| beat.floor_mmhg)?;
+    column("tau_ms", |beat| 1000.0 * beat.tau_s)?;
+    column("premature", |beat| f64::from(beat.premature))?;
+    Ok(truth)
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(simulate, module)?)
+}

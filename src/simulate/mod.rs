@@ -1,0 +1,64 @@
+//! Ventricular pressure with a known relaxation in every beat.
+
+mod rhythm;
+mod waveform;
+
+use std::f64::consts::TAU;
+
+use ndarray::ArrayViewMut1;
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64;
+
+pub use rhythm::Heart;
+pub use waveform::{Beat, Relaxation};
+
+/// What the recorder adds to the pressure.
+#[derive(Debug, Clone, Copy)]
+pub struct Recorder {
+    /// The sample rate.
+    pub fs: f64,
+    /// The amplitude of the swing with breathing.
+    pub breathing_mmhg: f64,
+    /// The standard deviation of white noise.
+    pub noise_mmhg: f64,
+    /// The amplitude of mains hum.
+    pub hum_mmhg: f64,
+    /// Its frequency.
+    pub mains_hz: f64,
+    /// The converter's step, or zero for none.
+    pub step_mmhg: f64,
+}
+
+/// Not a whole number, so that beats fall on every phase of a breath.
+const BEATS_PER_BREATH: f64 = 5.3;
+
+/// Fills `out` with the pressure, and returns the beats in it.
+pub fn simulate(
+    heart: &Heart,
+    recorder: &Recorder,
+    seed: u64,
+    mut out: ArrayViewMut1<f64>,
+) -> Vec<Beat> {
+    let mut rng = Pcg64::seed_from_u64(seed);
+    let beats = heart.beats(out.len() as f64 / recorder.fs, &mut rng);
+    let breath_hz = heart.rate_bpm / 60.0 / BEATS_PER_BREATH;
+    let wave = |amplitude: f64, turns: f64| {
+        if amplitude == 0.0 { 0.0 } else { amplitude * (TAU * turns).sin() }
+    };
+    // The first beat lies before the recording, and gives the diastole that it starts in.
+    let mut current = 0;
+    for (i, sample) in out.iter_mut().enumerate() {
+        let t = i as f64 / recorder.fs;
+        while beats.get(current + 1).is_some_and(|next| next.start_s <= t) {
+            current += 1;
+        }
+        let pressure = beats[current].pressure(t, &beats[current.saturating_sub(1)])
+            + wave(recorder.breathing_mmhg, breath_hz * t)
+            + wave(recorder.hum_mmhg, recorder.mains_hz * t)
+            + recorder.noise_mmhg * rng.sample::<f64, _>(StandardNormal);
+        let step = recorder.step_mmhg;
+        *sample = if step > 0.0 { (pressure / step).round() * step } else { pressure };
+    }
+    beats[1..].to_vec()
+}
