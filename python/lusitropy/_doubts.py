@@ -59,8 +59,8 @@ def _no_beats(pressure: Samples, fs: float) -> str:
     if not np.isfinite(pressure[:: 1 + len(pressure) // 100_000]).any():
         return "No beats were found: the pressure holds no samples that are numbers."
     return (
-        f"No beats were found in {len(pressure) / fs:g} s of pressure: it is flat, noise or too "
-        f"short. Check the channel, and that fs={fs:g} is its sample rate in Hz."
+        f"No beats were found in {len(pressure) / fs:g} s of pressure: it is flat, noise, too "
+        f"short or not ventricular. Check the channel, and that fs={fs:g} is its sample rate in Hz."
     )
 
 

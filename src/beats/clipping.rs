@@ -3,15 +3,17 @@
 use std::ops::Range;
 
 use super::Trace;
-use crate::signal::{argmax, argmin};
+use crate::signal::{argmax, argmin, noise_level};
 
 /// A shorter run of equal samples, as a share of the period, takes nothing from a beat.
 const LEAST_RUN: f64 = 0.03;
 /// An eighth of its length outside a run, a rounded top has dropped by at most two of the
-/// recorder's steps. A clipped one has dropped by more than this many, on one side at least.
+/// recorder's steps. A clipped one has dropped by more than this many.
 const CORNER_STEPS: f64 = 5.0;
 /// It has also dropped by this share of the pulse, which a signal that settles smoothly has not.
 const CORNER_PULSE: f64 = 0.01;
+/// Below this share of the pulse, what is measured as noise may be the signal's own curvature.
+const QUIET: f64 = 5e-4;
 
 /// Whether the raw pressure is cut off at the top of `systole` or at the bottom of `diastole`.
 pub fn is_clipped(
@@ -35,9 +37,15 @@ fn is_cut_at(trace: &Trace, first: usize, beat: Range<usize>, pulse: f64) -> boo
     if len < trace.span(LEAST_RUN).max(3) {
         return false;
     }
-    let steps = raw[beat].windows(2).map(|two| (two[1] - two[0]).abs()).filter(|&step| step > 0.0);
-    let corner = (CORNER_STEPS * steps.fold(f64::INFINITY, f64::min)).max(CORNER_PULSE * pulse);
+    let steps = raw[beat.clone()].windows(2).map(|two| (two[1] - two[0]).abs());
+    let step = steps.filter(|&step| step > 0.0).fold(f64::INFINITY, f64::min);
     let reach = len.min(trace.span(0.25)).div_ceil(8);
-    let away = |i: Option<usize>| i.and_then(|i| raw.get(i)).map_or(0.0, |x| (x - limit).abs());
-    away(first.checked_sub(reach)).min(away(Some(first + len - 1 + reach))) > corner
+    let is_corner = |i: Option<usize>| {
+        let away = i.and_then(|i| raw.get(i)).map_or(0.0, |x| (x - limit).abs());
+        away > (CORNER_STEPS * step).max(CORNER_PULSE * pulse)
+    };
+    // Filling leaves a floor gently, but a noisy signal cannot have stayed on one value by itself.
+    let noisy =
+        || noise_level(&raw[beat.start..first.max(beat.start)], 1) > step.max(QUIET * pulse);
+    is_corner(first.checked_sub(reach)) && (is_corner(Some(first + len - 1 + reach)) || noisy())
 }

@@ -26,7 +26,7 @@ const ENDED: f64 = 0.06;
 /// At an edge or a gap, a rise or a fall lower than this share of the other was not seen whole.
 const WHOLE: f64 = 0.7;
 /// The filter bends the signal for about this share of a period beside an edge or a gap.
-const CLEARANCE: f64 = 0.03;
+pub const CLEARANCE: f64 = 0.03;
 
 /// The landmarks of a beat, as indices into its trace.
 #[derive(Debug, Clone, Copy)]
@@ -140,7 +140,7 @@ fn middle_of_steepest(trace: &Trace, steepest: usize, within: Range<usize>, nois
         [depth, depth * place()]
     });
     if weight > 0.0 {
-        (within.start + (moment / weight + 0.5) as usize).min(within.end - 1)
+        within.start + ((moment / weight + 0.5) as usize).min(within.len() - 1)
     } else {
         steepest
     }

@@ -1,5 +1,6 @@
 //! The pressures, rates and durations of a beat: the columns of the table, with their formulas.
 
+use super::landmarks::CLEARANCE;
 use super::{Beat, Trace};
 use crate::names::{Column, column};
 use crate::signal::{all_finite, argmin, mean};
@@ -34,7 +35,10 @@ impl<'a> Cycle<'a> {
                 beats.get(i + 1).filter(|next| next.ed - beat.ed <= trace.span(LONGEST_CYCLE));
             let due = (beat.ed + trace.span(0.9)).max(beat.bottom + 1).min(pressure.len());
             let end = next.map_or(due, |next| next.foot.max(next.ed).max(beat.dpdt_min) + 1);
-            let touches_gap = !all_finite(&pressure[beat.ed..end]);
+            let clearance = trace.span(CLEARANCE);
+            let around = beat.ed.min(beat.foot).saturating_sub(clearance)
+                ..end.max(beat.flat + 1 + clearance);
+            let touches_gap = !all_finite(&pressure[around.start..around.end.min(pressure.len())]);
             let lowest = pressure[argmin(pressure, beat.dpdt_min..end)];
             cycles.push(Self {
                 trace,

@@ -167,8 +167,14 @@ impl Context<'_> {
         if !self.any(|other| fall > LONGER * other.fall) {
             return false;
         }
-        // The lower third, since every other beat can be hit.
-        let slower = fall / quantile(&mut self.around(|other| other.fall), 0.35);
+        // The lower third, since every other beat can be hit; of each side, since a lasting change
+        // is no interruption.
+        let usual = |before: bool| {
+            let side = self.others(NEIGHBOURS).filter(|&i| (i < self.at) == before);
+            let falls = side.map(|i| self.shapes[i].fall).filter(|fall| !fall.is_nan());
+            quantile(&mut falls.collect::<Vec<_>>(), 0.35)
+        };
+        let slower = fall / usual(true).max(usual(false));
         let longer = systole / median(&mut self.around(|other| other.systole));
         let pause =
             self.interval(self.at + 1) > PAUSE * median(&mut self.around(|other| other.interval));

@@ -18,10 +18,16 @@ const SWING: f64 = 0.5;
 const PERIODS_S: std::ops::Range<f64> = 0.05..5.0;
 /// Fewer samples cannot draw a beat, and noise swings this fast at a low sample rate.
 const LEAST_PERIOD_CELLS: f64 = 9.0;
-/// A heart comes back to the same floor within this share of its pulse. Slow noise does not.
-const STEADY_FLOOR: f64 = 0.17;
-/// A recording this short may hold a single beat, such as an average.
-const SINGLE_BEAT_S: f64 = 2.0;
+/// A ventricle returns to its floor, and hurries between floor and top. Its floor's drift per beat,
+/// as a share of the pulse, and its share of time midway add up to under 0.25. Slow noise has 0.5.
+const VENTRICULAR: f64 = 0.28;
+/// Another shape, such as an artery's, is a heart if this share of at least so many intervals agree.
+const REGULAR: f64 = 0.9;
+const REGULAR_INTERVALS: usize = 7;
+/// A recording this short may hold a single beat, such as an average. Its period is taken as this
+/// many times its width.
+const SINGLE_BEAT_S: f64 = 4.0;
+const SINGLE_BEAT_WIDTHS: f64 = 2.5;
 
 /// What is typical of a recording.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -69,25 +75,44 @@ fn heart_in(cells: &[f64], rate: f64) -> Option<Heart> {
     // The largest range serves where most of the stretch is flat.
     [0.49, 1.0].into_iter().find_map(|share| {
         let turns = turns(cells, SWING * quantile(&mut ranges, share));
-        rhythm_of(&turns, cells.len() as f64, rate)
+        rhythm_of(&turns, cells, rate)
     })
 }
 
-fn rhythm_of(turns: &[Turn], cells: f64, rate: f64) -> Option<Heart> {
+fn rhythm_of(turns: &[Turn], cells: &[f64], rate: f64) -> Option<Heart> {
     let beats: Vec<&[Turn]> = turns.windows(3).filter(|beat| beat[1].top).collect();
     let of_beats = |of: fn(&[Turn]) -> f64| beats.iter().map(|beat| of(beat)).collect::<Vec<_>>();
     let pulse = median(&mut of_beats(|beat| beat[1].value - beat[0].value.min(beat[2].value)));
     let drift = quantile(&mut of_beats(|beat| (beat[2].value - beat[0].value).abs()), 0.49);
     let mut intervals: Vec<f64> =
         beats.windows(2).map(|two| (two[1][1].at - two[0][1].at) as f64).collect();
-    if beats.len() == 1 && cells <= SINGLE_BEAT_S * rate {
-        intervals.push(cells);
+    if let [beat] = beats[..]
+        && cells.len() as f64 <= SINGLE_BEAT_S * rate
+    {
+        let high = cells.iter().filter(|&&cell| cell > beat[1].value - pulse / 2.0);
+        intervals.push(SINGLE_BEAT_WIDTHS * high.count() as f64);
     }
+    let count = intervals.len();
     // Intervals are whole cells, so the mean of those near the median is finer than the median.
     let middle = quantile(&mut intervals, 0.49);
     intervals.retain(|interval| (interval / middle - 1.0).abs() < 0.25);
     let period = intervals.iter().sum::<f64>() / intervals.len() as f64;
     let beating = period >= LEAST_PERIOD_CELLS && PERIODS_S.contains(&(period / rate));
-    (beating && pulse.is_finite() && drift < STEADY_FLOOR * pulse)
+    let regular = count >= REGULAR_INTERVALS && intervals.len() as f64 >= REGULAR * count as f64;
+    let heart = regular || drift / pulse + time_midway(&beats, cells) < VENTRICULAR;
+    (beating && heart && pulse.is_finite())
         .then(|| Heart { rate_bpm: 60.0 * rate / period, pulse_mmhg: pulse })
+}
+
+/// The share of the time that is spent in the middle three tenths of each beat's height.
+fn time_midway(beats: &[&[Turn]], cells: &[f64]) -> f64 {
+    let (mut midway, mut all) = (0, 0);
+    for beat in beats {
+        let floor = (beat[0].value + beat[2].value) / 2.0;
+        let (middle, half) = ((beat[1].value + floor) / 2.0, 0.15 * (beat[1].value - floor));
+        let cells = &cells[beat[0].at..beat[2].at];
+        midway += cells.iter().filter(|&cell| (cell - middle).abs() < half).count();
+        all += cells.len();
+    }
+    midway as f64 / all as f64
 }
