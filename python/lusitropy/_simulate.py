@@ -26,7 +26,7 @@ _SPECIES = {
     "mouse": _Species(550, 2000, 105, 5, 3.5),
     "rat": _Species(350, 1000, 125, 6, 6),
     "rabbit": _Species(220, 1000, 95, 6, 9),
-    "dog": _Species(110, 1000, 120, 8, 14),
+    "dog": _Species(110, 1000, 120, 8, 18),
     "pig": _Species(90, 500, 100, 9, 18),
     "human": _Species(70, 500, 125, 11, 22),
 }
