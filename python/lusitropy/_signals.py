@@ -7,6 +7,7 @@ import numpy as np
 from . import _core
 from ._arrays import derivative
 from ._checks import Samples
+from ._pipeline import Columns, refit
 from ._settings import window_of
 
 if TYPE_CHECKING:
@@ -42,10 +43,17 @@ def slopes(analysis: "Analysis", start: int, stop: int) -> Samples:
     return dpdt[start - first : stop - first]
 
 
-def fitted_curve(analysis: "Analysis", beat: int, method: str) -> tuple[int, Samples]:
+def fits_of(analysis: "Analysis", method: str) -> Columns:
+    """Return the columns of a method's fits, which are made now if the analysis lacks them."""
+    recording = analysis.recording
+    return refit(recording.pressure, recording.fs, analysis._ecg, analysis._measured, method)
+
+
+def fitted_curve(
+    analysis: "Analysis", beat: int, method: str, fits: Columns
+) -> tuple[int, Samples]:
     """Return the start of a fit's window, and the model's pressure over it (NaN if it has none)."""
-    beats, fits = analysis._measured.beats, analysis._measured.fits[method]
-    fs, settings = analysis.recording.fs, analysis.settings
+    beats, fs, settings = analysis._measured.beats, analysis.recording.fs, analysis.settings
     start, count = int(fits["start"][beat]), int(fits["samples"][beat])
     if np.isnan(fits["tau_ms"][beat]):
         return start, np.full(count, np.nan)

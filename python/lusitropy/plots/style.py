@@ -1,8 +1,16 @@
-"""What all figures share: colours, and how a figure is made."""
+"""What all figures share: colours, and how a figure is made and shown."""
+
+import io
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import partial
+from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from .._errors import LusitropyError
 
 # The palette of Okabe and Ito, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
@@ -14,23 +22,117 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
     "#56B4E9",
 )
 INK, GREY = "#222222", "#999999"
+# Two of Paul Tol's muted colours, darker than any above.
+_INDIGO, _WINE = "#332288", "#882255"
+
+# Colour, marker and line. Where colours run out, a method takes that of a relative, dashed.
+_METHODS = {
+    "weiss": (BLUE, "o", "-"),
+    "rousseau": (SKY, "s", "-"),
+    "thompson": (PURPLE, "D", "-"),
+    "glantz": (VERMILION, "^", "-"),
+    "exponential": (ORANGE, "v", "-"),
+    "logistic": (GREEN, "P", "-"),
+    "half_time": (_WINE, "X", "-"),
+    "kinematic": (_INDIGO, "*", "-"),
+    "chun": (BLUE, "x", "--"),
+    "rousseau_late": (SKY, "+", "--"),
+    "developed": (PURPLE, "<", "--"),
+    "log_dpdt": (VERMILION, ">", "--"),
+}
+_OTHER_METHOD = (GREY, "h", ":")
+# With more beats than this across a panel, full-sized markers hide one another.
+FEW_BEATS = 120
+
+_off_screen = ContextVar("off_screen", default=False)
+
+
+def method_colour(name: str) -> str:
+    """Return the colour that a method has in every figure."""
+    return _METHODS.get(name, _OTHER_METHOD)[0]
+
+
+def method_style(name: str) -> dict[str, Any]:
+    """Return a method's colour, marker and line style, which together are its alone."""
+    colour, marker, line = _METHODS.get(name, _OTHER_METHOD)
+    return {"color": colour, "marker": marker, "linestyle": line}
+
+
+def method_line(name: str) -> dict[str, Any]:
+    """Return the style of a method's curve."""
+    return method_style(name) | {"marker": "", "linewidth": 1.4}
+
+
+def per_beat_style(name: str, beats: int) -> dict[str, Any]:
+    """Return the style for a method's value in each of this many beats."""
+    if beats <= FEW_BEATS:
+        return method_style(name) | {"markersize": 4, "linewidth": 0.8}
+    # A vector file with a dot for each beat of a day would not open.
+    return method_style(name) | {"markersize": 1.5, "mew": 0.4, "linestyle": "", "rasterized": True}
+
+
+def plain(text: object) -> str:
+    """Return a user's text on one line, in a form that Matplotlib will not read as mathematics."""
+    return "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
 
 
 def new_figure(width: float, height: float) -> Figure:
     """Return an empty figure of this size in inches."""
-    return plt.figure(figsize=(width, height), layout="constrained")
+    if _off_screen.get():
+        return Figure(figsize=(width, height), layout="constrained")
+    return _shown_once(plt.figure(figsize=(width, height), layout="constrained"))
 
 
 def one_panel(ax: Axes | None, width: float = 6, height: float = 4) -> tuple[Figure, Axes]:
     """Return the user's axes, or new ones, with their figure."""
     if ax is None:
         ax = new_figure(width, height).subplots()
+    elif not isinstance(ax, Axes):
+        raise LusitropyError(f"ax must be one Matplotlib Axes, got a {type(ax).__name__}")
     figure = ax.figure.figure
     assert isinstance(figure, Figure)
-    return figure, ax
+    return _shown_once(figure), ax
 
 
 def label(ax: Axes, x: str | None, y: str | None) -> None:
     """Name the axes, and drop the two spines that carry no scale."""
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def legend(ax: Axes) -> None:
+    """Put the key to the right of the axes, if anything in them has a name."""
+    if ax.get_legend_handles_labels()[0]:
+        key = ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+        for line in key.get_lines():
+            line.set_markersize(max(line.get_markersize(), 5))
+
+
+def note(ax: Axes, text: str) -> None:
+    """Say in an empty panel why it is empty."""
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+    ax.set_yticks([])
+
+
+def as_png(draw: Callable[[], Figure], dpi: int) -> bytes:
+    """Return the picture of a figure that pyplot never hears of, so that it needs no display."""
+    token = _off_screen.set(True)
+    try:
+        figure = draw()
+    finally:
+        _off_screen.reset(token)
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=dpi)
+    return picture.getvalue()
+
+
+def _shown_once(figure: Figure) -> Figure:
+    """Keep Jupyter from showing a figure both as a cell's value and as one that is still open."""
+    vars(figure)["_repr_html_"] = partial(_close_if_inline, figure)
+    return figure
+
+
+def _close_if_inline(figure: Figure) -> Any:
+    if "inline" in plt.get_backend():
+        plt.close(figure)
+    return Figure._repr_html_(figure)

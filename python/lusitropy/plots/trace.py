@@ -1,0 +1,116 @@
+"""A signal of any length, its landmarks, and the beat or span that the user asked for."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from .._checks import Samples, as_count, as_number
+from .._errors import LusitropyError
+from .style import INK
+
+if TYPE_CHECKING:
+    from .._analysis import Analysis
+
+# Gives the samples from a start to a stop.
+Signal = Callable[[int, int], Samples]
+Span = tuple[float, float] | None
+
+PRESSURE, SLOPE, TIME = "Pressure (mmHg)", "dP/dt (mmHg/s)", "Time (s)"
+# About the pixels across a page at 300 dpi.
+_COLUMNS = 3000
+# A long signal is read in parts of about this many samples, which bounds the memory.
+PART = 2**20
+_LANDMARKS = {
+    "ed_index": ("End-diastole", "o", "white"),
+    "dpdt_max_index": ("dP/dt max", "^", "white"),
+    "dpdt_min_index": ("dP/dt min", "v", INK),
+}
+
+
+def as_beat(analysis: "Analysis", beat: object) -> int:
+    """Return the number of one of the analysis's beats."""
+    count = len(analysis.beats)
+    number = as_count(beat, "beat", least=-(2**63))
+    if not 0 <= number < count:
+        known = f"the beats are numbered 0 to {count - 1}" if count else "no beats were found"
+        raise LusitropyError(f"there is no beat {number}: {known}")
+    return number
+
+
+def samples_within(analysis: "Analysis", between_s: Any) -> tuple[int, int]:
+    """Return the start and the stop of the samples in a span of time, or of them all."""
+    count, fs = len(analysis.recording.pressure), analysis.recording.fs
+    if between_s is None:
+        return 0, count
+    first, last = as_span(between_s)
+    start, stop = np.clip([np.ceil(first * fs), np.floor(last * fs) + 1], 0, count).astype(int)
+    if stop - start < 2:
+        raise LusitropyError(
+            f"between_s=({first:g}, {last:g}) holds no stretch of the recording, "
+            f"which runs from 0 to {count / fs:g} s at {fs:g} Hz"
+        )
+    return int(start), int(stop)
+
+
+def as_span(between_s: Any) -> tuple[float, float]:
+    """Return the start and the end of a span of time."""
+    try:
+        first, last = between_s
+    except (TypeError, ValueError):
+        raise LusitropyError(
+            f"between_s must be (start, stop) in seconds, got {between_s!r}"
+        ) from None
+    start = as_number(first, "the start of between_s")
+    return start, as_number(last, "the end of between_s", above=start)
+
+
+def beat_ends(analysis: "Analysis") -> NDArray[np.int64]:
+    """Return where each beat ends: at the next one, or before a gap or a standstill."""
+    beats = analysis._measured.beats
+    following = np.append(beats["ed_index"][1:], len(analysis.recording.pressure))
+    # Diastole is seldom longer than twice the time from end-diastole to the end of the fall.
+    longest = beats["ed_index"] + 3 * (beats["flat_index"] - beats["ed_index"])
+    return np.asarray(np.minimum(following, longest), np.int64)
+
+
+def outline(signal: Signal, start: int, stop: int) -> tuple[NDArray[np.intp], Samples]:
+    """Return indices and samples that look like the signal: the extremes of each pixel column."""
+    step = (stop - start) // _COLUMNS
+    if step <= 2:
+        return np.arange(start, stop), signal(start, stop) if stop > start else np.empty(0)
+    size = step * (1 + PART // step)
+    extremes = []
+    for first in range(start, stop, size):
+        part = signal(first, min(first + size, stop))
+        edges = np.arange(0, len(part), step)
+        extremes.append([np.fmin.reduceat(part, edges), np.fmax.reduceat(part, edges)])
+    return np.arange(start, stop, step).repeat(2), np.hstack(extremes).T.ravel()
+
+
+def draw_landmarks(
+    ax: Axes, beats: pd.DataFrame, place: Callable[[int], tuple[float, float]], size: float
+) -> None:
+    """Mark the beats' landmarks. `place` gives the point at which a sample is drawn."""
+    for column, (name, marker, face) in _LANDMARKS.items():
+        x, y = np.transpose([place(index) for index in beats[column]])
+        ax.plot(x, y, marker, ms=size, mfc=face, mec=INK, mew=0.8, label=name)
+
+
+def beat_title(analysis: "Analysis", beat: int) -> str:
+    """Return which beat this is, and whether it counts."""
+    time_s, reason = analysis.beats[["time_s", "reason"]].iloc[beat]
+    when = f" at {time_s:.2f} s" if np.isfinite(time_s) else ""
+    return f"Beat {beat}{when}" + (f", rejected ({reason})" if reason else "")
+
+
+def typical_beat(analysis: "Analysis") -> int:
+    """Return the accepted beat with the median dP/dt min, or any such beat if none is accepted."""
+    beats = analysis.beats
+    if beats.empty:
+        raise LusitropyError("there is no beat to draw: no beats were found")
+    pool = beats[beats["accepted"]] if beats["accepted"].any() else beats
+    return int(pool["dpdt_min_mmhg_s"].sort_values(kind="stable").index[(len(pool) - 1) // 2])
