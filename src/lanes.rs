@@ -50,6 +50,12 @@ operator!(Sub, sub);
 operator!(Mul, mul);
 operator!(Div, div);
 
+/// `x` if it is above `most`, and otherwise `most`: one instruction, where `f64::max` takes three.
+#[inline(always)]
+pub fn larger(most: f64, x: f64) -> f64 {
+    if x > most { x } else { most }
+}
+
 /// The sums of `terms` over equally long `inputs`, which it is given in order, four at a time.
 #[inline(always)]
 pub fn sums<const I: usize, const O: usize>(

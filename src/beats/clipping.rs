@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use super::Trace;
+use super::{Beat, Trace};
 use crate::signal::{argmax, argmin, noise_level};
 
+/// The samples on each side of an extreme in which a run is looked for.
+const NEAR: usize = 4;
 /// A shorter run of equal samples, as a share of the period, takes nothing from a beat.
 const LEAST_RUN: f64 = 0.03;
 /// An eighth of its length outside a run, a rounded top has dropped by at most two of the
@@ -15,17 +17,17 @@ const CORNER_PULSE: f64 = 0.01;
 /// Below this share of the pulse, what is measured as noise may be the signal's own curvature.
 const QUIET: f64 = 5e-4;
 
-/// Whether the raw pressure is cut off at the top of `systole` or at the bottom of `diastole`.
-pub fn is_clipped(
-    trace: &Trace,
-    systole: Range<usize>,
-    diastole: Range<usize>,
-    pulse: f64,
-) -> bool {
-    let whole = systole.start..diastole.end;
-    [argmax(trace.raw, systole), argmin(trace.raw, diastole)]
-        .into_iter()
-        .any(|first| is_cut_at(trace, first, whole.clone(), pulse))
+/// Whether the raw pressure is cut off at the top of the beat or at the bottom of its fall.
+pub fn is_clipped(trace: &Trace, beat: &Beat, pulse: f64) -> bool {
+    let whole = beat.dpdt_max..beat.bottom + 1;
+    // The filtered extreme lies in the run, so where no sample repeats there is none to look for.
+    let repeats = |at: usize| {
+        let near = &trace.raw[at.saturating_sub(NEAR)..trace.raw.len().min(at + NEAR + 1)];
+        near.windows(2).any(|two| two[0] == two[1])
+    };
+    let is_cut = |first: usize| is_cut_at(trace, first, whole.clone(), pulse);
+    (repeats(beat.peak) && is_cut(argmax(trace.raw, whole.start..beat.dpdt_min)))
+        || (repeats(beat.bottom) && is_cut(argmin(trace.raw, beat.dpdt_min..whole.end)))
 }
 
 fn is_cut_at(trace: &Trace, first: usize, beat: Range<usize>, pulse: f64) -> bool {

@@ -7,7 +7,7 @@ use super::r_wave::r_waves;
 use super::{Contraction, Trace};
 use crate::lanes::{counter, sums};
 use crate::settings::EndDiastole;
-use crate::signal::{all_finite, argmax, argmin, noise_level};
+use crate::signal::{argmax, argmin, first_at_or_below, noise_level};
 
 /// Slopes within this many SDs of noise from the steepest count towards its middle. A wider band
 /// steadies it further, but pulls it towards the gentler side of a lopsided fall.
@@ -104,9 +104,7 @@ fn landmarks(
     let foot = foot(trace, earliest..dpdt_max, floor_before, risen);
     let ed = if rule == EndDiastole::Gopinath { gopinath(trace, earliest..dpdt_max) } else { foot };
     let clearance = trace.span(CLEARANCE);
-    let seen = |from: Option<usize>, to: usize| {
-        from.and_then(|from| pressure.get(from..to)).is_some_and(all_finite)
-    };
+    let seen = |from: Option<usize>, to: usize| from.is_some_and(|from| trace.has(from..to));
     let beside_start = |at: usize| seen(at.checked_sub(trace.span(0.3)), at);
     Beat {
         ed,
@@ -157,8 +155,11 @@ fn end_of_fall(
 ) -> (usize, usize) {
     let (pressure, dpdt) = (&trace.pressure[..within.end], &trace.dpdt[..within.end]);
     let (low, patience) = (floor + LOW_PART * height, trace.span(ENDED));
-    let (mut bottom, mut lowest) = (within.start, pressure[within.start]);
-    for (i, &p) in pressure.iter().enumerate().skip(within.start + 1) {
+    let steep = first_at_or_below(&pressure[within.clone()], low)
+        .filter(|&i| trace.has(within.start..within.start + i));
+    let mut bottom = within.start + steep.unwrap_or(0);
+    let (low_from, mut lowest) = (bottom, pressure[bottom]);
+    for (i, &p) in pressure.iter().enumerate().skip(bottom + 1) {
         if p < lowest {
             (bottom, lowest) = (i, p);
         } else if (i >= bottom + patience && lowest <= low) || p.is_nan() {
@@ -167,5 +168,5 @@ fn end_of_fall(
     }
     let near = lowest + FLAT_HEIGHT * height;
     let is_flat = |&i: &usize| pressure[i] <= near && dpdt[i] >= flat_slope;
-    ((within.start..bottom).find(is_flat).unwrap_or(bottom), bottom)
+    ((low_from..bottom).find(is_flat).unwrap_or(bottom), bottom)
 }

@@ -3,7 +3,7 @@
 use super::landmarks::CLEARANCE;
 use super::{Beat, Trace};
 use crate::names::{Column, column};
-use crate::signal::{all_finite, argmin, mean};
+use crate::signal::{mean, minimum};
 
 /// A longer cycle, in typical periods, is a stop of the heart or of the signal and is not measured.
 const LONGEST_CYCLE: f64 = 6.0;
@@ -38,8 +38,8 @@ impl<'a> Cycle<'a> {
             let clearance = trace.span(CLEARANCE);
             let around = beat.ed.min(beat.foot).saturating_sub(clearance)
                 ..end.max(beat.flat + 1 + clearance);
-            let touches_gap = !all_finite(&pressure[around.start..around.end.min(pressure.len())]);
-            let lowest = pressure[argmin(pressure, beat.dpdt_min..end)];
+            let touches_gap = !trace.has(around.start..around.end.min(pressure.len()));
+            let lowest = minimum(&pressure[beat.bottom.min(end - 1)..end]);
             cycles.push(Self {
                 trace,
                 beat,
@@ -66,8 +66,8 @@ impl<'a> Cycle<'a> {
     }
 
     fn p_max(&self) -> f64 {
-        let systole = &self.trace.pressure[self.beat.dpdt_max..=self.beat.dpdt_min];
-        if all_finite(systole) { self.trace.pressure[self.beat.peak] } else { f64::NAN }
+        let seen = self.trace.has(self.beat.dpdt_max..self.beat.dpdt_min + 1);
+        if seen { self.trace.pressure[self.beat.peak] } else { f64::NAN }
     }
 
     /// `value`, if the whole upstroke was seen.

@@ -10,6 +10,10 @@ mod reject;
 mod shape;
 mod survey;
 
+use std::ops::Range;
+
+use crate::signal::all_finite;
+
 pub use detect::{Contraction, contractions};
 pub use landmarks::{Beat, locate};
 pub use measures::{Cycle, LANDMARKS, MEASURES};
@@ -28,6 +32,8 @@ pub struct Trace<'a> {
     pub pressure: &'a [f64],
     /// Its derivative, per second.
     pub dpdt: &'a [f64],
+    /// Whether the pressure has no gap at all.
+    pub gapless: bool,
     /// The filtered ECG, which is empty unless end-diastole is at the R wave.
     pub ecg: &'a [f64],
     /// The sample rate.
@@ -43,6 +49,11 @@ pub struct Trace<'a> {
 }
 
 impl Trace<'_> {
+    /// Whether all of these samples were recorded.
+    pub fn has(&self, range: Range<usize>) -> bool {
+        self.pressure.get(range).is_some_and(|samples| self.gapless || all_finite(samples))
+    }
+
     /// This share of the typical period in samples, and at least one.
     fn span(&self, share: f64) -> usize {
         ((share * self.period + 0.5) as usize).max(1)

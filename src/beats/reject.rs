@@ -92,12 +92,11 @@ impl Context<'_> {
     fn verdict(&self) -> Reason {
         let (cycle, shape) = (&self.cycles[self.at], &self.shapes[self.at]);
         let beat = cycle.beat;
-        let (systole, diastole) = (beat.dpdt_max..beat.dpdt_min, beat.dpdt_min..beat.bottom + 1);
         if cycle.touches_gap {
             Reason::Gap
         } else if !(beat.started && beat.ended) {
             Reason::Incomplete
-        } else if is_clipped(cycle.trace, systole, diastole, shape.pulse) {
+        } else if is_clipped(cycle.trace, beat, shape.pulse) {
             Reason::Clipped
         } else if beat.noise > NOISY * shape.pulse || beat.steepest >= 0.0 {
             Reason::Artefact

@@ -1,8 +1,10 @@
 //! The traits of a beat that rejection goes by.
 
+use multiversion::multiversion;
+
 use super::{Cycle, Trace};
-use crate::lanes::sums;
-use crate::signal::turns;
+use crate::lanes::{larger, sums};
+use crate::signal::{first_at_or_below, turns};
 
 /// The fall is timed between these shares of its height: below any plateau, above any slow tail.
 const TIMED: [f64; 2] = [0.6, 0.15];
@@ -45,25 +47,17 @@ impl Shape {
             from -= 1;
         }
         let crossing = |level: f64, from: usize| {
-            let steps = pressure[from..=beat.bottom].windows(2);
-            let (i, two) = steps.enumerate().find(|(_, two)| two[1] <= level)?;
-            Some((from + i) as f64 + ((two[0] - level) / (two[0] - two[1])).clamp(0.0, 1.0))
+            let below = from + 1 + first_at_or_below(&pressure[from + 1..=beat.bottom], level)?;
+            let (before, after) = (pressure[below - 1], pressure[below]);
+            Some((below - 1) as f64 + ((before - level) / (before - after)).clamp(0.0, 1.0))
         };
         let start = crossing(high, from).unwrap_or(beat.bottom as f64);
         let end = crossing(low, start as usize).unwrap_or(beat.bottom as f64);
 
         // Only the part that is fitted counts, and that ends at the EDP.
-        let (mut gentlest, mut rebound, edp) = (f64::NEG_INFINITY, 0.0, cycle.edp());
-        for i in (beat.dpdt_min..beat.flat).take_while(|&i| pressure[i] > edp) {
-            gentlest = if dpdt[i] > gentlest { dpdt[i] } else { gentlest };
-            rebound = if gentlest - dpdt[i] > rebound { gentlest - dpdt[i] } else { rebound };
-        }
-        let [climbed] = sums([&dpdt[beat.peak..beat.flat]], |[slope]| {
-            [slope.map(|x| if x > 0.0 { x } else { 0.0 })]
-        });
-        let fall = from..beat.flat;
-        let taken =
-            raw[fall.clone()].iter().zip(&pressure[fall]).map(|(raw, p)| (raw + offset - p).abs());
+        let fitted = first_at_or_below(&pressure[beat.dpdt_min..beat.flat], cycle.edp());
+        let rebound =
+            rebound(&dpdt[beat.dpdt_min..fitted.map_or(beat.flat, |len| beat.dpdt_min + len)]);
         Self {
             interval,
             pulse,
@@ -71,10 +65,32 @@ impl Shape {
             systole: if beat.started && beat.ended { end - beat.dpdt_max as f64 } else { f64::NAN },
             rebound: (rebound - NOISE_SWING_SD * cycle.trace.slope_noise(beat.noise))
                 / -beat.steepest,
-            climb: climbed / (cycle.trace.fs * pulse),
-            spike: taken.fold(0.0, |most, x| if x > most { x } else { most }),
+            climb: climb(&dpdt[beat.peak..beat.flat]) / (cycle.trace.fs * pulse),
+            spike: largest_difference(&raw[from..beat.flat], &pressure[from..beat.flat], offset),
         }
     }
+}
+
+/// The most that the slopes drop below an earlier one.
+fn rebound(slopes: &[f64]) -> f64 {
+    let (mut gentlest, mut most) = (f64::NEG_INFINITY, 0.0);
+    for &slope in slopes {
+        gentlest = larger(gentlest, slope);
+        most = larger(most, gentlest - slope);
+    }
+    most
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn climb(slopes: &[f64]) -> f64 {
+    sums([slopes], |[slope]| [slope.map(|slope| larger(0.0, slope))])[0]
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn largest_difference(raw: &[f64], filtered: &[f64], offset: f64) -> f64 {
+    // The bits of positive numbers are in their order, and whole numbers compare in any order.
+    let bits = raw.iter().zip(filtered).map(|(raw, p)| (raw + offset - p).abs().to_bits() as i64);
+    f64::from_bits(bits.fold(0, i64::max) as u64)
 }
 
 /// How often the pressure dives, from the peak until a little after the fall: once in a clean beat.

@@ -13,6 +13,7 @@ use crate::tau::{EndRule, Fall, Fit, Method, Span};
 pub struct Signals {
     pub pressure: Vec<f64>,
     pub dpdt: Vec<f64>,
+    pub gapless: bool,
     pub ecg: Vec<f64>,
     pub lowpass: LowpassScratch,
 }
@@ -40,7 +41,8 @@ impl Signals {
     /// Brings dP/dt up to date with the pressure.
     pub fn differentiate(&mut self, plan: &Plan) {
         self.dpdt.resize(self.pressure.len(), 0.0);
-        plan.settings.derivative.apply(&self.pressure, plan.request.fs, &mut self.dpdt);
+        self.gapless =
+            plan.settings.derivative.apply(&self.pressure, plan.request.fs, &mut self.dpdt);
     }
 
     /// The signals that were loaded from `origin` on.
@@ -49,6 +51,7 @@ impl Signals {
             raw: &plan.pressure[origin..][..self.pressure.len()],
             pressure: &self.pressure,
             dpdt: &self.dpdt,
+            gapless: self.gapless,
             ecg: &self.ecg,
             fs: plan.request.fs,
             cutoff_hz: plan.cutoff_hz,

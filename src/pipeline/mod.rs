@@ -40,7 +40,8 @@ pub fn uncertainty<'a>(
     seed: u64,
     workers: &mut Workers,
 ) -> Result<Uncertainty> {
-    let plan = Plan::new(pressure, ecg, request, workers)?;
+    let mut plan = Plan::new(pressure, ecg, request, workers)?;
+    plan.block_margins = uncertainty::BLOCK_MARGINS;
     let mut all = Uncertainty::default();
     let job = |scratch: &mut block::Scratch, i| uncertainty::of_block(&plan, i, seed, scratch);
     workers.feed(plan.blocks(), block::Scratch::default, job, |part| {

@@ -57,6 +57,8 @@ pub struct Plan<'a> {
     /// The typical period in samples and the typical pulse, if a heart beats.
     pub(super) heart: Option<(f64, f64)>,
     margin: usize,
+    /// A block's length in margins.
+    pub(super) block_margins: usize,
 }
 
 impl<'a> Plan<'a> {
@@ -110,6 +112,7 @@ impl<'a> Plan<'a> {
                 .and(settings.typical_pulse_mmhg)
                 .map(|pulse| (period, pulse)),
             margin: ((MARGIN_PERIODS * period) as usize).clamp(2048, 1 << 40),
+            block_margins: BLOCK_MARGINS,
         };
         plan.offset_mmhg = match settings.offset_mmhg {
             Some(offset) => offset,
@@ -121,7 +124,7 @@ impl<'a> Plan<'a> {
 
     /// The number of blocks.
     pub(super) fn blocks(&self) -> usize {
-        self.pressure.len().div_ceil(BLOCK_MARGINS * self.margin)
+        self.pressure.len().div_ceil(self.block_margins * self.margin)
     }
 
     /// The samples that block `i` answers for, and those that it sees.

@@ -15,6 +15,8 @@ use crate::signal::median;
 
 /// Gives a standard deviation to about 10%.
 const REPEATS: usize = 48;
+/// With so much work per sample, blocks are kept short for Ctrl-C to be noticed between them.
+pub(super) const BLOCK_MARGINS: usize = 6;
 /// The noise of a beat is the median over this many beats on each side.
 const NEIGHBOURS: usize = 5;
 /// Small enough for a slope, and large enough to be far above the fits' tolerance.

@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::finite_runs;
+use super::gaps::{all_finite, finite_runs, gap_bits};
 
 /// A difference rule. At the ends and beside a gap it becomes one-sided.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,8 +23,13 @@ impl Derivative {
     /// The farthest that any rule looks from a sample.
     pub const REACH: usize = 4;
 
-    /// Fills `out` with the change per second, which is NaN in a gap and for a lone sample.
-    pub fn apply(self, samples: &[f64], fs: f64, out: &mut [f64]) {
+    /// Fills `out` with the change per second, which is NaN in a gap and for a lone sample. Returns
+    /// whether there is no gap.
+    pub fn apply(self, samples: &[f64], fs: f64, out: &mut [f64]) -> bool {
+        // Gaps are rare, so it is quicker to try without them than to look for them first.
+        if samples.len() > 1 && differentiate(self, samples, fs, out) {
+            return true;
+        }
         let mut filled = 0;
         for run in finite_runs(samples).filter(|run| run.len() > 1) {
             out[filled..run.start].fill(f64::NAN);
@@ -32,21 +37,25 @@ impl Derivative {
             differentiate(self, &samples[run.clone()], fs, &mut out[run]);
         }
         out[filled..].fill(f64::NAN);
+        false
     }
 }
 
+/// Treats two samples or more as one run, and returns whether all were finite.
 #[multiversion(targets("x86_64+avx2"))]
-fn differentiate(rule: Derivative, p: &[f64], fs: f64, out: &mut [f64]) {
+fn differentiate(rule: Derivative, p: &[f64], fs: f64, out: &mut [f64]) -> bool {
     let last = p.len() - 1;
     (out[0], out[last]) = ((p[1] - p[0]) * fs, (p[last] - p[last - 1]) * fs);
     match rule {
         Derivative::FivePoint if p.len() >= 5 => {
-            let scale = fs / 12.0;
+            let (scale, mut gaps) = (fs / 12.0, 0u64);
             for (d, p) in out[2..].iter_mut().zip(p.windows(5)) {
                 *d = (8.0 * (p[3] - p[1]) - (p[4] - p[0])) * scale;
+                gaps |= gap_bits(p[0]);
             }
             [out[0], out[1]] = first_two(|i| p[i] - p[0], scale);
             [out[last], out[last - 1]] = first_two(|i| p[last - i] - p[last], -scale);
+            return gaps == 0 && all_finite(&p[last - 4..]);
         }
         Derivative::FivePoint | Derivative::Central => {
             for (d, p) in out[1..].iter_mut().zip(p.windows(3)) {
@@ -59,6 +68,7 @@ fn differentiate(rule: Derivative, p: &[f64], fs: f64, out: &mut [f64]) {
             }
         }
     }
+    all_finite(p)
 }
 
 /// The slopes at samples 0 and 1 of the quartic through five samples, given as rises from sample 0.

@@ -5,12 +5,18 @@ use std::ops::Range;
 use multiversion::multiversion;
 
 /// Samples are tested this many at a time, without a branch.
-const STRIDE: usize = 256;
+const STRIDE: usize = 1024;
 
 /// Whether there is no gap.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn all_finite(samples: &[f64]) -> bool {
-    samples.iter().fold(true, |all, x| all & x.is_finite())
+    samples.iter().fold(0, |gaps, &x| gaps | gap_bits(x)) == 0
+}
+
+/// Zero for a finite sample only. Unlike a comparison, it stays in SIMD registers when summed up.
+#[inline(always)]
+pub fn gap_bits(sample: f64) -> u64 {
+    (sample.abs() * 0.0).to_bits()
 }
 
 /// The longest stretches that hold no gap, in order.

@@ -141,8 +141,8 @@ impl Lowpass {
 /// Filters in place, one sample at a time.
 fn plain(pairs: &[[Section; 2]], samples: &mut [f64]) {
     let rows = samples.as_chunks_mut::<1>().0;
-    pairs.iter().for_each(|pair| pass(pair, rows.iter_mut()));
-    pairs.iter().for_each(|pair| pass(pair, rows.iter_mut().rev()));
+    pairs.iter().for_each(|pair| pass::<1, true>(pair, rows));
+    pairs.iter().for_each(|pair| pass::<1, false>(pair, rows));
 }
 
 /// Filters `N` overlapping stripes of `source`, whose sample `lead` is the first of `out`. The
@@ -167,7 +167,7 @@ fn stripes<const N: usize>(
         *row = from_fn(|lane| inputs[lane][i]);
     }
     for pair in pairs {
-        pass(pair, rows.iter_mut());
+        pass::<N, true>(pair, rows);
     }
     for lane in (0..N).filter(|lane| end - lane * stride < len) {
         let last = end - lane * stride - 1;
@@ -175,7 +175,7 @@ fn stripes<const N: usize>(
         rows[last..].iter_mut().for_each(|row| row[lane] = held);
     }
     for pair in pairs {
-        pass(pair, rows[lead..].iter_mut().rev());
+        pass::<N, false>(pair, &mut rows[lead..]);
     }
     let (even, rest) = out.split_at_mut(N * stride);
     let mut parts = even.chunks_exact_mut(stride);
@@ -190,18 +190,29 @@ fn stripes<const N: usize>(
     }
 }
 
-/// Runs two sections over the rows in place, starting settled on the first row.
-#[inline(always)]
-fn pass<'a, const N: usize>(
-    &[first, second]: &[Section; 2],
-    mut rows: impl Iterator<Item = &'a mut [f64; N]>,
-) {
-    let Some(&mut level) = rows.next() else { return };
-    let mut states = [first.settled(Lanes(level)), second.settled(Lanes(level))];
-    for row in rows {
-        let between = first.step(&mut states[0], Lanes(*row));
-        *row = second.step(&mut states[1], between).0;
+/// Runs two sections over the rows in place, starting settled on the first row that it meets.
+fn pass<const N: usize, const FORWARD: bool>(pair: &[Section; 2], rows: &mut [[f64; N]]) {
+    if let Some(&level) = if FORWARD { rows.first() } else { rows.last() } {
+        let mut states = pair.map(|section| section.settled(Lanes(level)));
+        recur::<N, FORWARD>(pair, &mut states, rows);
     }
+}
+
+/// The hot loop. It is a function of its own, with nothing but the loop in it, because the compiler
+/// otherwise splits the lanes over registers in ways that halve the speed.
+#[multiversion(targets("x86_64+avx2"))]
+#[inline(never)]
+fn recur<const N: usize, const FORWARD: bool>(
+    &[first, second]: &[Section; 2],
+    states: &mut [[Lanes<N>; 2]; 2],
+    rows: &mut [[f64; N]],
+) {
+    let [mut one, mut two] = *states;
+    for i in 0..rows.len() {
+        let row = &mut rows[if FORWARD { i } else { rows.len() - 1 - i }];
+        *row = second.step(&mut two, first.step(&mut one, Lanes(*row))).0;
+    }
+    *states = [one, two];
 }
 
 #[cfg(test)]

@@ -14,5 +14,7 @@ pub use derivative::Derivative;
 pub use gaps::{all_finite, finite_runs};
 pub use lowpass::{Lowpass, LowpassScratch};
 pub use rows::{differentiate_rows, filter_rows};
-pub use statistics::{argmax, argmin, mean, median, noise_level, quantile};
+pub use statistics::{
+    argmax, argmin, first_at_or_below, mean, median, minimum, noise_level, quantile,
+};
 pub use swings::{Turn, outline, turns};

@@ -1,10 +1,11 @@
 //! Extremes, averages and the level of noise.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use multiversion::multiversion;
 
-use crate::lanes::sums;
+use crate::lanes::{Lanes, larger, sums};
 
 /// The noise is sampled at up to this many places, which gives it to about 12%.
 const NOISE_PROBES: usize = 64;
@@ -22,24 +23,63 @@ pub fn argmin(samples: &[f64], range: Range<usize>) -> usize {
     range.start + first_extreme(samples.get(range).unwrap_or_default(), -1.0)
 }
 
+/// The smallest sample. NaN is passed over; with nothing else, it is infinity.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn minimum(samples: &[f64]) -> f64 {
+    -largest(samples, -1.0)
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 fn first_extreme(samples: &[f64], sign: f64) -> usize {
-    let larger = |best: f64, x: f64| if x > best { x } else { best };
-    let (groups, rest) = samples.as_chunks::<8>();
-    let mut best = [f64::NEG_INFINITY; 8];
-    for group in groups {
-        best = std::array::from_fn(|lane| larger(best[lane], sign * group[lane]));
+    let best = sign * largest(samples, sign);
+    first_where(samples, |x| x == best).unwrap_or(0)
+}
+
+/// The largest of the samples times `sign`.
+#[inline(always)]
+fn largest(samples: &[f64], sign: f64) -> f64 {
+    let Some(last) = samples.last_chunk::<8>() else {
+        return samples.iter().map(|x| sign * x).fold(f64::NEG_INFINITY, larger);
+    };
+    let mut best: [f64; 8] = from_fn(|lane| larger(f64::NEG_INFINITY, sign * last[lane]));
+    for group in samples.as_chunks::<8>().0 {
+        best = from_fn(|lane| larger(best[lane], sign * group[lane]));
     }
-    let best = sign * rest.iter().map(|x| sign * x).chain(best).fold(f64::NEG_INFINITY, larger);
-    let holds_it = |group: &[f64; 8]| group.iter().fold(false, |any, &x| any | (x == best));
-    let from = 8 * groups.iter().position(holds_it).unwrap_or(groups.len());
-    samples[from..].iter().position(|&x| x == best).map_or(0, |i| from + i)
+    let half: [f64; 4] = from_fn(|lane| larger(best[lane], best[lane + 4]));
+    larger(larger(half[0], half[2]), larger(half[1], half[3]))
+}
+
+/// The index of the first sample that is not above `level`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn first_at_or_below(samples: &[f64], level: f64) -> Option<usize> {
+    first_where(samples, |x| x <= level)
+}
+
+/// Tests eight samples at a time, and ends without a branch that depends on the place among them.
+#[inline(always)]
+fn first_where(samples: &[f64], test: impl Fn(f64) -> bool) -> Option<usize> {
+    let Some(last) = samples.last_chunk::<8>() else {
+        return samples.iter().position(|&x| test(x));
+    };
+    let first_in = |group: &[f64; 8], start: usize| {
+        let hits = (0..8).fold(0u8, |hits, lane| hits | u8::from(test(group[lane])) << lane);
+        (hits != 0).then(|| start + hits.trailing_zeros() as usize)
+    };
+    for (i, group) in samples.as_chunks::<8>().0.iter().enumerate() {
+        if let found @ Some(_) = first_in(group, 8 * i) {
+            return found;
+        }
+    }
+    first_in(last, samples.len() - 8)
 }
 
 /// The mean, which is NaN for no samples.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn mean(samples: &[f64]) -> f64 {
-    sums([samples], |x| x)[0] / samples.len() as f64
+    // Four running sums, so that no addition waits for the one before.
+    let (groups, rest) = samples.as_chunks::<16>();
+    let totals = groups.iter().fold(Lanes::splat(0.0), |totals, &group| totals + Lanes(group));
+    (sums([&totals.0], |x| x)[0] + sums([rest], |x| x)[0]) / samples.len() as f64
 }
 
 /// The value nearest to this share of the way from the smallest to the largest, or NaN for none.
@@ -60,14 +100,16 @@ pub fn median(values: &mut [f64]) -> f64 {
 /// of `2 lag` samples. It comes from fourth differences, leaving out those at the signal's corners.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn noise_level(samples: &[f64], lag: usize) -> f64 {
-    let places = samples.len().saturating_sub(4 * lag);
-    let mut probes = [0.0; NOISE_PROBES];
-    let probes = &mut probes[..places.min(NOISE_PROBES)];
-    let step = (places << 16) / probes.len().max(1);
+    let fours = samples.len().saturating_sub(4 * lag) / 4;
+    let mut probes = [[0.0; 4]; NOISE_PROBES / 4];
+    let probes = &mut probes[..fours.min(NOISE_PROBES / 4)];
+    let step = (fours << 16) / probes.len().max(1);
     for (i, probe) in probes.iter_mut().enumerate() {
-        let x = &samples[(i * step) >> 16..][..=4 * lag];
-        *probe = (x[0] + x[4 * lag] - 4.0 * (x[lag] + x[3 * lag]) + 6.0 * x[2 * lag]).abs();
+        let near = &samples[4 * ((i * step) >> 16)..][..4 * lag + 4];
+        let x = |k: usize| Lanes::<4>(from_fn(|lane| near[k * lag..][..4][lane]));
+        *probe = (x(0) + x(4) - (x(1) + x(3)) * 4.0 + x(2) * 6.0).map(f64::abs).0;
     }
+    let probes = probes.as_flattened();
     let mut level = f64::INFINITY;
     for _ in 0..4 {
         let limit = NOISE_TRIM * level;

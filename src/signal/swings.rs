@@ -1,13 +1,12 @@
 //! A signal's outline: its slow course, and the turns between its large swings.
 
-use crate::lanes::sums;
+use multiversion::multiversion;
+
+use crate::lanes::{Lanes, Quad};
 
 /// Fills `out` with the means of `step` samples at a time, smoothed with the weights 1, 2, 1.
 pub fn outline(samples: &[f64], step: usize, out: &mut Vec<f64>) {
-    out.clear();
-    let scale = 1.0 / step as f64;
-    let total = |cell: &[f64]| if step < 16 { cell.iter().sum() } else { sums([cell], |x| x)[0] };
-    out.extend(samples.chunks_exact(step).map(|cell| scale * total(cell)));
+    means(samples, step, out);
     let mut before = f64::NAN;
     for i in 0..out.len() {
         let (here, after) = (out[i], out.get(i + 1).copied().unwrap_or(f64::NAN));
@@ -21,6 +20,18 @@ pub fn outline(samples: &[f64], step: usize, out: &mut Vec<f64>) {
             f64::NAN
         };
         before = here;
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn means(samples: &[f64], step: usize, out: &mut Vec<f64>) {
+    out.resize(samples.len() / step, 0.0);
+    let scale = 1.0 / step as f64;
+    for (mean, cell) in out.iter_mut().zip(samples.chunks_exact(step)) {
+        let (fours, rest) = cell.as_chunks();
+        let Lanes([a, b, c, d]) =
+            fours.iter().fold(Quad::splat(0.0), |total, &four| total + Lanes(four));
+        *mean = scale * rest.iter().fold((a + c) + (b + d), |total, x| total + x);
     }
 }
 
@@ -38,27 +49,34 @@ pub struct Turn {
 /// The tops and bottoms, by turns, that differ by more than `least`. NaN is passed over. The first
 /// and the last may be no true turn, but only as far as the signal gets.
 pub fn turns(samples: &[f64], least: f64) -> Vec<Turn> {
-    let mut points = samples.iter().copied().enumerate().filter(|(_, x)| !x.is_nan());
+    let mut points = samples.iter().copied().enumerate().skip_while(|(_, x)| x.is_nan());
     let mut found = Vec::new();
     let Some((at, value)) = points.next() else { return found };
+    // Until the first swing, it is open whether the signal starts at a top or at a bottom.
     let (mut low, mut high) = (Turn { at, value, top: false }, Turn { at, value, top: true });
-    let mut rising = None;
-    for (at, value) in points {
+    let mut coming = loop {
+        let Some((at, value)) = points.next() else { return found };
         if value > high.value {
             (high.at, high.value) = (at, value);
-        }
-        if value < low.value {
+        } else if value < low.value {
             (low.at, low.value) = (at, value);
         }
-        if rising != Some(true) && value - low.value > least {
-            found.push(low);
-            (high.at, high.value, rising) = (at, value, Some(true));
-        } else if rising != Some(false) && high.value - value > least {
-            found.push(high);
-            (low.at, low.value, rising) = (at, value, Some(false));
+        if high.value - low.value > least {
+            found.push(if low.at < high.at { low } else { high });
+            break if low.at < high.at { high } else { low };
+        }
+    };
+    let mut sign = if coming.top { 1.0 } else { -1.0 };
+    for (at, value) in points {
+        let beyond = sign * (value - coming.value);
+        if beyond > 0.0 {
+            (coming.at, coming.value) = (at, value);
+        } else if beyond < -least {
+            found.push(coming);
+            (coming, sign) = (Turn { at, value, top: !coming.top }, -sign);
         }
     }
-    found.extend(rising.map(|rising| if rising { high } else { low }));
+    found.push(coming);
     found
 }
 

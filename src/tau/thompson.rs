@@ -1,4 +1,4 @@
-//! Thompson et al. (1983): three equally spaced samples fix an exponential with a free floor.
+//! Thompson et al. (1982): three equally spaced samples fix an exponential with a free floor.
 //!
 //! `tau = m / ln((P1 - P2) / (P2 - P3))` for samples `m` apart, averaged over every such triple
 //! that decays. The curve and its floor are those of the nearest exponential with this tau.

@@ -4,7 +4,7 @@ use super::{EndRule, Segment, Status};
 use crate::beats::Cycle;
 use crate::names::{Column, column};
 use crate::settings::{Edp, Until, Window, samples_in};
-use crate::signal::{all_finite, mean};
+use crate::signal::{first_at_or_below, mean};
 
 /// The classical window ends this far above the EDP, just before the mitral valve opens.
 pub const TO_EDP_PLUS_5: Window = Window::to_level(5.0);
@@ -65,7 +65,7 @@ impl<'a> Fall<'a> {
     pub(super) fn reaches(&self, level: f64) -> Option<usize> {
         let beat = self.cycle.beat;
         let fall = &self.cycle.trace.pressure[beat.dpdt_min..=beat.bottom];
-        fall.iter().position(|&p| p <= level).map(|i| beat.dpdt_min + i)
+        first_at_or_below(fall, level).map(|i| beat.dpdt_min + i)
     }
 
     fn edp_of(&self, chosen: Option<Edp>) -> f64 {
@@ -101,7 +101,7 @@ pub fn locate(fall: &Fall, window: Option<Window>) -> Result<Span, Status> {
         if !fall.allow_overrun && stop > fall.reaches(edp).unwrap_or(beat.flat) + 1 {
             return Err(Status::PastRelaxation);
         }
-        if stop > beat.bottom && !trace.dpdt.get(beat.bottom..stop).is_some_and(all_finite) {
+        if !trace.has(beat.dpdt_min..stop.max(beat.dpdt_min)) {
             return Err(Status::Incomplete);
         }
     }

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find src -name '*.rs')
+
+.PHONY: demo test lint bench dist clean
+
+demo: $(VENV)/.built
+	$(BIN)/lusitropy demo --plot demo.png
+
+test: $(VENV)/.built $(VENV)/.tools
+	cargo test --locked
+	$(BIN)/pytest
+
+lint: $(VENV)/.built $(VENV)/.tools
+	cargo fmt --check
+	PYO3_PYTHON=$(abspath $(BIN))/python cargo clippy --locked --all-targets --features python -- -D warnings
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+
+bench: $(VENV)/.built $(VENV)/.tools
+	$(BIN)/pip install --quiet --group bench
+	$(BIN)/python benches/speed.py
+
+# The wheel is built from the sdist, which proves that the sdist is whole. Zig links it against an
+# old glibc, so that it runs on any Linux since 2014.
+dist: $(BIN)/maturin
+	$(BIN)/pip install --quiet ziglang
+	PATH="$(abspath $(BIN)):$$PATH" maturin build --release --sdist --out dist \
+		$(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
+
+clean:
+	rm -rf $(VENV) target dist demo.png python/lusitropy/_core.*.so
+
+$(BIN)/maturin:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet 'pip>=25.1' 'maturin>=1.9,<2'
+
+$(VENV)/.built: $(SOURCES) | $(BIN)/maturin
+	env -u CONDA_PREFIX VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked
+	touch $@
+
+$(VENV)/.tools: pyproject.toml | $(BIN)/maturin
+	$(BIN)/pip install --quiet --group test --group lint
+	touch $@

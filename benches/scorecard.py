@@ -1,0 +1,93 @@
+"""Scores the default settings on the public recordings, against the recorders' own marks.
+
+Usage: python benches/scorecard.py [folder]. The folder is also found as the tests find it.
+"""
+
+import os
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.signal import find_peaks
+
+import lusitropy as lu
+
+# A mark this near to an end may belong to a beat that was not recorded whole.
+EDGE_S = 0.3
+REGULAR_ANIMALS = ("pig_", "rat_1", "rat_3", "rat_pup", "mouse_")
+INTERRUPTED_S = (11.0, 11.9, 19.6, 30.5, 30.95, 32.3, 42.5, 61.55)
+
+
+def beats_holding(beats, marks):
+    """Return the beat in whose systole each mark lies, or -1."""
+    places = beats["ed_index"].searchsorted(marks, "right") - 1
+    inside = (places >= 0) & (marks <= beats["dpdt_min_index"].to_numpy()[places])
+    return np.where(inside, places, -1)
+
+
+def miscounts(pressure, fs, beats):
+    """Return the beats missed or doubled, if a plain count of prominent peaks finds a regular rhythm."""
+    low, high = np.percentile(pressure, [2, 98])
+    peaks = find_peaks(pressure, prominence=0.4 * (high - low))[0]
+    intervals = np.diff(peaks)
+    if np.abs(intervals / np.median(intervals) - 1).max() > 0.25:
+        return np.nan
+    found = beats_holding(beats, peaks)
+    return (found < 0).sum() + abs(np.ptp(found) + 1 - len(peaks))
+
+
+def score(path):
+    with np.load(path) as file:
+        arrays = dict(file)
+    pressure, fs = arrays["pressure"], float(arrays["fs"])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lu.LusitropyWarning)
+        beats = lu.analyze(pressure, fs).beats
+    peaks, eds = (arrays.get(name, np.array([], int)) for name in ("peak_marks", "ed_marks"))
+    peaks = peaks[(peaks > EDGE_S * fs) & (peaks < len(pressure) - EDGE_S * fs)]
+    nearest = np.abs(beats["ed_index"].to_numpy() - eds[:, None]).argmin(axis=1)
+    return {
+        "beats": beats.assign(peak_s=beats["peak_index"] / fs),
+        "found": beats_holding(beats, peaks) >= 0,
+        "edp_errors": beats["edp_mmhg"].to_numpy()[nearest] - pressure[eds],
+        "miscounts": miscounts(pressure, fs, beats),
+        "usable": (beats["accepted"] & beats["tau_glantz_ms"].notna()).to_numpy(),
+    }
+
+
+def reason_near(scores, name, time_s):
+    beats = scores.loc[name, "beats"]
+    return beats["reason"][(beats["peak_s"] - time_s).abs().idxmin()]
+
+
+def scorecard(folder):
+    paths = sorted(Path(folder, "recordings").glob("*.npz"))
+    scores = pd.DataFrame([score(path) for path in paths], [path.stem for path in paths])
+    animals = scores["usable"][scores.index.str.startswith(REGULAR_ANIMALS)]
+    humans = pd.concat(scores["beats"].filter(like="human").tolist())
+    found, errors = (np.concatenate(scores[name].tolist()) for name in ("found", "edp_errors"))
+    return {
+        "recordings": len(scores),
+        "peak marks": len(found),
+        "peak marks found": found.mean(),
+        "end-diastole marks": len(errors),
+        "median EDP error, mmHg": np.nanmedian(np.abs(errors)),
+        "recordings in regular rhythm": scores["miscounts"].count(),
+        "beats missed or doubled in them": scores["miscounts"].sum(),
+        "animal beats accepted with a Glantz tau": np.concatenate(animals.tolist()).mean(),
+        "the same, by recording, lowest three": animals.map(np.mean)
+        .nsmallest(3)
+        .round(3)
+        .to_dict(),
+        "human beats by reason": humans["reason"].value_counts().to_dict(),
+        "interrupted falls of rat_3": [reason_near(scores, "rat_3", t) for t in INTERRUPTED_S],
+        "ringing beat of human_04_1": reason_near(scores, "human_04_1", 5.9),
+    }
+
+
+if __name__ == "__main__":
+    default = os.environ.get("LUSITROPY_TEST_DATA", Path(__file__).parents[2] / "shared" / "data")
+    for name, value in scorecard(sys.argv[1] if len(sys.argv) > 1 else default).items():
+        print(f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}")

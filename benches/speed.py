@@ -1,0 +1,93 @@
+"""Times lusitropy beside SciPy, Numba and a plain copy, after checking that they agree."""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import lusitropy as lu
+import peer_numba
+import peer_scipy
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import reference
+
+FS, PERIOD, CUTOFF = 1000, 500, 50
+FOUR = ["weiss", "rousseau", "thompson", "glantz"]
+SIX = [*FOUR, "exponential", "logistic"]
+
+
+def fastest(calls, rounds):
+    """Return each call's best time. They take turns, so that a busy spell hits all alike."""
+    times = dict.fromkeys(calls, np.inf)
+    for _ in range(rounds):
+        for name, call in calls.items():
+            start = time.perf_counter()
+            call()
+            times[name] = min(times[name], time.perf_counter() - start)
+    return times
+
+
+def check(pressure, rows, methods):
+    """The peers take the single steepest sample, so only some windows are the same as ours."""
+    beats = lu.analyze(pressure, FS, methods=methods).beats
+    taus = beats[[f"tau_{name}_ms" for name in methods]].to_numpy()
+    assert len(rows) == len(beats)
+    same = (rows[:, :2] == beats[["ed_index", "dpdt_min_index"]]).all(axis=1)
+    assert same.mean() > 0.5
+    np.testing.assert_allclose(rows[same, 2:6], taus[same, :4], rtol=1e-6)
+    np.testing.assert_allclose(rows[same, 2:], taus[same], rtol=1e-3)
+    np.testing.assert_allclose(np.median(rows[:, 2:], 0), np.median(taus, 0), rtol=0.01)
+
+
+def kinematic_times():
+    simulated = lu.simulate("pig", duration_s=120, noise_mmhg=0.3)
+    fs, fits = simulated.fs, lu.analyze(simulated, methods=["kinematic"]).fits[:-1]
+    smooth = reference.lowpass(simulated.pressure, fs, CUTOFF)
+    dpdt, windows = reference.five_point(smooth, fs), fits[["start", "stop"]].to_numpy()
+    calls = {
+        "kinematic": lambda: lu.fit_kinematic(smooth, fs, *windows.T)["rmse_mmhg_s"],
+        "least_squares": lambda: [reference.kinematic(dpdt[a:b], fs)[2] for a, b in windows],
+    }
+    np.testing.assert_allclose(*(call() for call in calls.values()), rtol=1e-4)
+    return fastest(calls, 3)
+
+
+def main():
+    hour = lu.simulate("dog", duration_s=3600, heart_rate_bpm=60 * FS / PERIOD).pressure
+    check(hour, peer_numba.measure(hour, FS, PERIOD, CUTOFF), FOUR)
+    check(hour, peer_scipy.measure(hour, FS, PERIOD, CUTOFF, nonlinear=True), SIX)
+    quick = {
+        "four": lambda: lu.analyze(hour, FS, methods=FOUR),
+        "four, one thread": lambda: lu.analyze(hour, FS, methods=FOUR, threads=1),
+        "four, two threads": lambda: lu.analyze(hour, FS, methods=FOUR, threads=2),
+        "six": lambda: lu.analyze(hour, FS, methods=SIX),
+        "lowpass": lambda: lu.lowpass(hour, FS, cutoff_hz=CUTOFF),
+        "sosfiltfilt": lambda: reference.lowpass(hour, FS, CUTOFF),
+        "copy": hour.copy,
+    }
+    slow = {
+        "SciPy, four": lambda: peer_scipy.measure(hour, FS, PERIOD, CUTOFF),
+        "SciPy, six": lambda: peer_scipy.measure(hour, FS, PERIOD, CUTOFF, nonlinear=True),
+    }
+    times = fastest(quick, 30) | fastest(slow, 2) | kinematic_times()
+    times |= fastest({"10 s": lambda: lu.measure_beats(hour[: 10 * FS], FS)}, 300)
+    # Last, since its threads spin for a while after each call.
+    times |= fastest({"Numba, four": lambda: peer_numba.measure(hour, FS, PERIOD, CUTOFF)}, 30)
+    for name, seconds in times.items():
+        print(f"{name:20}{1000 * seconds:10.2f} ms")
+    for ours, peer in [
+        ("four", "SciPy, four"),
+        ("four", "Numba, four"),
+        ("four", "copy"),
+        ("six", "SciPy, six"),
+        ("lowpass", "sosfiltfilt"),
+        ("four, two threads", "four, one thread"),
+        ("kinematic", "least_squares"),
+    ]:
+        print(f"{ours:20}{times[peer] / times[ours]:10.2f} times as fast as {peer}")
+
+
+if __name__ == "__main__":
+    main()
