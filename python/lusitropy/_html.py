@@ -33,19 +33,18 @@ _SUMMARY = {
 
 
 def text(value: object) -> str:
-    """Return any value as HTML text. A float has four figures, and a missing one is a dash."""
+    """Return any value as HTML text. A float has two decimals, and a missing one is a dash."""
     if isinstance(value, float | np.floating):
-        shown = f"{value:.0f}" if abs(float(value)) >= 1000 else f"{value:#.4g}"
-        return "\N{EN DASH}" if np.isnan(value) else shown
+        return "\N{EN DASH}" if np.isnan(value) else f"{value:.2f}"
     # A file name that is not in the system's encoding holds surrogates, which UTF-8 cannot.
     return escape(str(value).encode(errors="replace").decode())
 
 
-def card(title: str, *parts: str) -> str:
+def card(heading: str, *parts: str) -> str:
     """Return a box with a title around the HTML that `facts`, `table` and `warnings` give."""
     style = f"border:{_RULE};border-radius:6px;padding:.7em 1em;max-width:52em;overflow-x:auto"
-    heading = f'<div style="font-weight:600;font-size:1.1em">{text(title)}</div>'
-    return f'<div class="{_NO_MATH}" style="{style}">{heading}{"".join(parts)}</div>'
+    top = f'<div style="font-weight:600;font-size:1.1em">{text(heading)}</div>'
+    return f'<div class="{_NO_MATH}" style="{style}">{top}{"".join(parts)}</div>'
 
 
 def facts(named: Mapping[str, object]) -> str:
@@ -98,7 +97,7 @@ def recording_html(recording: "Recording") -> str:
     )
     events = recording.events[["time_s", "text"]].set_axis(["Time (s)", "Text"], axis="columns")
     return card(
-        _title("Recording", recording),
+        title("Recording", recording),
         facts(recording_facts(recording) | _pressure_facts(recording)),
         warnings(recording.warnings),
         table(channels, "Channels"),
@@ -109,7 +108,7 @@ def recording_html(recording: "Recording") -> str:
 def analysis_html(analysis: "Analysis") -> str:
     """Return the card of an `Analysis`."""
     return card(
-        _title("Analysis", analysis.recording),
+        title("Analysis", analysis.recording),
         facts(analysis_facts(analysis)),
         warnings(analysis.warnings),
         table(summary(analysis), "Tau of the accepted beats (ms)"),
@@ -169,8 +168,9 @@ def missing_taus(analysis: "Analysis") -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Method", "Beats", "Cause"])
 
 
-def _title(kind: str, recording: "Recording") -> str:
-    return f"{kind} of {recording.name}" if recording.name else kind
+def title(kind: str, recording: "Recording") -> str:
+    """Return a heading that names the recording, if it has a name."""
+    return f"{kind}: {recording.name}" if recording.name else kind
 
 
 def _pressure_facts(recording: "Recording") -> dict[str, object]:

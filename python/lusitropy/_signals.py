@@ -43,6 +43,12 @@ def slopes(analysis: "Analysis", start: int, stop: int) -> Samples:
     return dpdt[start - first : stop - first]
 
 
+def thompson_spacing(analysis: "Analysis") -> int:
+    """Return the spacing of Thompson's triples in whole samples."""
+    spacing_ms = float(analysis.settings.thompson_spacing_ms)
+    return max(1, round(spacing_ms * analysis.recording.fs / 1000))
+
+
 def fits_of(analysis: "Analysis", method: str) -> Columns:
     """Return the columns of a method's fits, which are made now if the analysis lacks them."""
     recording = analysis.recording
@@ -61,8 +67,7 @@ def fitted_curve(
     following = ((window and window.edp) or settings.edp) == "following"
     edp = beats["edp_mmhg"][min(beat + following, len(beats["edp_mmhg"]) - 1)]
     lead = max(start - int(beats["dpdt_min_index"][beat]), 0)
-    spacing = max(1, round(float(settings.thompson_spacing_ms) * fs / 1000))
     first = max(start - _REACH, 0)
     pressure = filtered(analysis, first, start + count + _REACH)
-    given = (start - first, start - first + count, lead, edp, spacing)
+    given = (start - first, start - first + count, lead, edp, thompson_spacing(analysis))
     return start, _core.fitted_curve(pressure, fs, method, given, settings.derivative)

@@ -26,14 +26,16 @@ def plot_beat(analysis: "Analysis", beat: int) -> Figure:
     """Draw a beat's pressure and dP/dt beside the fits to its fall."""
     beat = as_beat(analysis, beat)
     figure = new_figure(10, 6.5)
-    halves = figure.add_gridspec(1, 2, width_ratios=[2, 3])
-    left, right = halves[0], halves[1]
-    _draw_cycle(*left.subgridspec(2, 1).subplots(sharex=True), analysis=analysis, beat=beat)
+    halves = figure.add_gridspec(1, 2, width_ratios=[2, 3], wspace=0.05)
     heights = [5, 2, 0.6 + 0.38 * len(analysis.methods)]
-    fall, residuals, windows = right.subgridspec(3, 1, height_ratios=heights).subplots(sharex=True)
+    halves[0].subgridspec(2, 1).subplots(sharex=True)
+    halves[1].subgridspec(3, 1, height_ratios=heights).subplots(sharex=True)
+    pressure, dpdt, fall, residuals, windows = figure.axes
+    _draw_cycle(pressure, dpdt, analysis, beat)
     _draw_fall(fall, analysis, beat)
     _draw_fits(fall, residuals, analysis, beat)
     _draw_windows(windows, analysis, beat)
+    figure.align_ylabels([pressure, dpdt])
     figure.suptitle(beat_title(analysis, beat), x=0.01, ha="left", fontsize="medium")
     return figure
 
@@ -49,7 +51,7 @@ def _widened(analysis: "Analysis", start: int, stop: int) -> tuple[int, int]:
     return max(int(start) - margin, 0), min(int(stop) + margin, len(analysis.recording.pressure))
 
 
-def _draw_cycle(top: Axes, bottom: Axes, *, analysis: "Analysis", beat: int) -> None:
+def _draw_cycle(top: Axes, bottom: Axes, analysis: "Analysis", beat: int) -> None:
     row = analysis.beats.iloc[[beat]]
     start, stop = _widened(analysis, row["ed_index"].iloc[0], beat_ends(analysis)[beat])
     time_ms = _ms(analysis, beat, start, stop)
@@ -97,7 +99,7 @@ def _draw_fits(fall: Axes, residuals: Axes, analysis: "Analysis", beat: int) -> 
         residuals.axhline(0, color=GREY, lw=0.6, zorder=1)
     else:
         note(residuals, "No curve was fitted")
-    label(residuals, None, "Measured \N{MINUS SIGN} fit\n(mmHg)")
+    label(residuals, None, "Residual\n(mmHg)")
 
 
 def _draw_windows(ax: Axes, analysis: "Analysis", beat: int) -> None:
@@ -111,8 +113,8 @@ def _draw_windows(ax: Axes, analysis: "Analysis", beat: int) -> None:
         )
         if count:
             ends = _ms(analysis, beat, start, start + count)[[0, -1]]
-            alpha = 1 if np.isfinite(tau) else 0.3
-            ax.plot(ends, [place, place], **method_line(name) | {"linewidth": 4, "alpha": alpha})
+            (bar,) = ax.plot(ends, [place, place], **method_line(name))
+            bar.set(linewidth=2.5, marker="|", markersize=7, alpha=1 if np.isfinite(tau) else 0.3)
         status = STATUS_NAMES[fits["status"][beat]]
         outcomes.append(f"{tau:.1f} ms" if np.isfinite(tau) else status)
     ax.set_yticks(range(len(outcomes)), [METHODS[name].title for name in analysis.methods])
@@ -120,5 +122,5 @@ def _draw_windows(ax: Axes, analysis: "Analysis", beat: int) -> None:
     ax.tick_params(axis="y", length=0, labelsize="small")
     for place, outcome in enumerate(outcomes):
         ax.text(1.01, place, outcome, transform=ax.get_yaxis_transform(), va="center", size="small")
-    ax.text(1.01, 1, "Tau", transform=ax.transAxes, size="small", weight="bold")
+    ax.text(1.01, 1, "Tau" if outcomes else "", transform=ax.transAxes, size="small", weight="bold")
     label(ax, _TIME, None)

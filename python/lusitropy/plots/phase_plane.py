@@ -25,13 +25,17 @@ _CURVES = ("glantz", "logistic", "kinematic")
 _PARAMETERS = {"glantz": 3, "exponential": 3, "logistic": 3, "kinematic": 5}
 # dP/dt at the edge of a window draws on at most this many samples outside it.
 _BESIDE = 4
+_CAVEAT = (
+    "From dP/dt min to the end of the Glantz window.\n"
+    "More parameters tend to fit better, whichever model is true."
+)
 
 
 def plot_phase_plane(analysis: "Analysis", beat: int | None) -> Figure:
     """Draw one beat's fall with the models' curves, beside their residuals in every beat."""
-    beat = typical_beat(analysis) if beat is None else as_beat(analysis, beat)
     fits = {name: fits_of(analysis, name) for name in _CURVES}
-    errors = _residuals(analysis, fits["logistic"])
+    beat = typical_beat(analysis, fits.values()) if beat is None else as_beat(analysis, beat)
+    errors = _residuals(analysis, fits["glantz"])
     figure = new_figure(10, 5.4)
     plane, residuals = figure.subplots(1, 2)
     _draw_fall(plane, analysis, beat)
@@ -41,8 +45,7 @@ def plot_phase_plane(analysis: "Analysis", beat: int | None) -> Figure:
     label(plane, PRESSURE, SLOPE)
     label(residuals, TIME, "RMSE of pressure (mmHg)")
     _explain(plane, beat_title(analysis, beat), "Each model on its own window")
-    caveat = "More parameters fit more closely, whichever model is true"
-    _explain(residuals, "Accepted beats, on one common window", caveat)
+    _explain(residuals, "Accepted beats, on one common window", _CAVEAT)
     return figure
 
 
@@ -67,7 +70,7 @@ def _draw_model(ax: Axes, analysis: "Analysis", beat: int, name: str, fits: Colu
     title, tau_ms = METHODS[name].title, fits["tau_ms"][beat]
     if np.isnan(tau_ms):
         status = STATUS_NAMES[fits["status"][beat]]
-        ax.plot([], [], label=f"{title}: {status}", **method_line(name))
+        ax.plot([], [], label=f"{title}: no tau ({status})", **method_line(name))
         return
     start, pressure = fitted_curve(analysis, beat, name, fits)
     if name == "glantz":
@@ -78,10 +81,10 @@ def _draw_model(ax: Axes, analysis: "Analysis", beat: int, name: str, fits: Colu
     ax.plot(pressure, dpdt, label=f"{title}: tau {tau_ms:.1f} ms", **method_line(name))
 
 
-def _residuals(analysis: "Analysis", logistic: Columns) -> pd.DataFrame:
-    """Return each model's RMSE per accepted beat, from dP/dt min to the logistic window's end."""
+def _residuals(analysis: "Analysis", glantz: Columns) -> pd.DataFrame:
+    """Return each model's RMSE per accepted beat, from dP/dt min to the Glantz window's end."""
     beats, fs = analysis.beats, analysis.recording.fs
-    stops = logistic["start"].astype(np.int64) + logistic["samples"]
+    stops = glantz["start"].astype(np.int64) + glantz["samples"]
     windows = pd.DataFrame({"start": beats["dpdt_min_index"], "stop": stops})
     windows = windows[beats["accepted"] & (windows["stop"] > windows["start"])]
     errors = pd.DataFrame(np.nan, beats.index[beats["accepted"]], list(_PARAMETERS))

@@ -18,6 +18,7 @@ from .style import (
     FEW_BEATS,
     GREY,
     INK,
+    SKY,
     label,
     legend,
     new_figure,
@@ -37,9 +38,12 @@ _LONGEST_EVENT = 28
 # Tukey's fence for values that are far out, in interquartile ranges above the third quartile.
 _FAR_OUT = 3
 # However steady the taus, the scale has room for this multiple of each method's median.
-_ROOM = 1.5
+_ROOM = 2
 _OFF_SCALE: dict[str, Any] = {"marker": "$↑$", "markersize": 8, "mew": 0.5, "linestyle": ""}
 _FILTER_BEATS = 3
+_NEIGHBOURS = 5
+# Where the trace fills the panel, black would be a slab.
+_DENSE = "#6B7280"
 
 
 def plot_recording(analysis: "Analysis", between_s: Span) -> Figure:
@@ -51,7 +55,7 @@ def plot_recording(analysis: "Analysis", between_s: Span) -> Figure:
     figure = new_figure(10, 6)
     top, bottom = figure.subplots(2, sharex=True)
     _draw_pressure(top, analysis, beats, start, stop)
-    _draw_rejected(top, bottom, beats, fs)
+    _draw_rejected([top, bottom], beats, fs)
     _draw_events(top, analysis.recording.events, start / fs, stop / fs)
     _number_beats(top, beats[beats["peak_index"].between(start, stop - 1)], fs)
     _draw_taus(bottom, analysis, beats[beats["dpdt_min_index"].between(start, stop - 1)])
@@ -86,33 +90,53 @@ def plot_filter(analysis: "Analysis", between_s: Span, ax: Axes | None) -> Figur
     return figure
 
 
+def plot_neighbours(analysis: "Analysis", beat: int) -> Figure:
+    """Draw a strip of the rhythm around a beat, which is tinted."""
+    beats = analysis.beats.assign(end_index=beat_ends(analysis))
+    beats, fs = beats.loc[beat - _NEIGHBOURS : beat + _NEIGHBOURS], analysis.recording.fs
+    start, stop = int(beats["ed_index"].iloc[0]), int(beats["end_index"].iloc[-1])
+    figure, ax = one_panel(None, 10, 1.9)
+    _draw_pressure(ax, analysis, beats, start, stop)
+    _draw_rejected([ax], beats, fs)
+    ax.axvspan(beats["ed_index"][beat] / fs, beats["end_index"][beat] / fs, color=SKY, alpha=0.3)
+    _number_beats(ax, beats, fs)
+    ax.margins(x=0)
+    label(ax, TIME, "mmHg")
+    return figure
+
+
 def _draw_pressure(
     ax: Axes, analysis: "Analysis", beats: pd.DataFrame, start: int, stop: int
 ) -> None:
     fs = analysis.recording.fs
     at, pressure = outline(partial(filtered, analysis), start, stop)
-    ax.plot(at / fs, pressure, color=INK, lw=0.7)
+    ax.plot(at / fs, pressure, color=INK if len(beats) <= FEW_BEATS else _DENSE, lw=0.7)
     if 0 < len(beats) <= FEW_BEATS:
         draw_landmarks(ax, beats, lambda i: (i / fs, filtered(analysis, i, i + 1)[0]), size=4)
 
 
-def _draw_rejected(top: Axes, bottom: Axes, beats: pd.DataFrame, fs: float) -> None:
-    rejected = beats[~beats["accepted"]]
+def _draw_rejected(panels: list[Axes], beats: pd.DataFrame, fs: float) -> None:
+    top, rejected = panels[0], beats[~beats["accepted"]]
     if rejected.empty:
         return
     starts, ends = rejected["ed_index"].to_numpy() / fs, rejected["end_index"].to_numpy() / fs
     corners = np.dstack([np.c_[starts, starts, ends, ends], np.tile([0, 1, 1, 0], (len(ends), 1))])
-    for ax, name in ((top, "Rejected"), (bottom, None)):
+    crowded = len(beats) > _FEW_WORDS
+    for ax in panels:
+        name = "Rejected" if ax is top and not crowded else None
         bands = PolyCollection(list(corners), color=GREY, alpha=0.25, lw=0, label=name)
         bands.set_transform(ax.get_xaxis_transform())
         ax.add_collection(bands, autolim=False)
     middles = (starts + ends) / 2
-    if len(beats) > _FEW_WORDS:
+    if crowded:
         # A band can be narrower than a pixel, and a tick cannot.
-        top.plot(middles, np.ones(len(ends)), "|", color=GREY, transform=top.get_xaxis_transform())
+        foot = top.get_xaxis_transform()
+        top.plot(
+            middles, np.full(len(ends), 0.02), "|", color=INK, transform=foot, label="Rejected"
+        )
     else:
         for time_s, reason in zip(middles, rejected["reason"], strict=True):
-            _write_upright(bottom, time_s, reason, "center")
+            _write_upright(panels[-1], time_s, reason, "center")
 
 
 def _draw_events(ax: Axes, events: pd.DataFrame, first_s: float, last_s: float) -> None:

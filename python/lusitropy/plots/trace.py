@@ -1,6 +1,6 @@
 """A signal of any length, its landmarks, and the beat or span that the user asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._checks import Samples, as_count, as_number
 from .._errors import LusitropyError
+from .._pipeline import Columns
 from .style import INK
 
 if TYPE_CHECKING:
@@ -24,10 +25,11 @@ PRESSURE, SLOPE, TIME = "Pressure (mmHg)", "dP/dt (mmHg/s)", "Time (s)"
 _COLUMNS = 3000
 # A long signal is read in parts of about this many samples, which bounds the memory.
 PART = 2**20
+# Each landmark's name, marker and filling, and the measure that is missing if it was not recorded.
 _LANDMARKS = {
-    "ed_index": ("End-diastole", "o", "white"),
-    "dpdt_max_index": ("dP/dt max", "^", "white"),
-    "dpdt_min_index": ("dP/dt min", "v", INK),
+    "ed_index": ("End-diastole", "o", "white", "edp_mmhg"),
+    "dpdt_max_index": ("dP/dt max", "^", "white", "dpdt_max_mmhg_s"),
+    "dpdt_min_index": ("dP/dt min", "v", INK, "dpdt_min_mmhg_s"),
 }
 
 
@@ -95,8 +97,9 @@ def draw_landmarks(
     ax: Axes, beats: pd.DataFrame, place: Callable[[int], tuple[float, float]], size: float
 ) -> None:
     """Mark the beats' landmarks. `place` gives the point at which a sample is drawn."""
-    for column, (name, marker, face) in _LANDMARKS.items():
-        x, y = np.transpose([place(index) for index in beats[column]])
+    for column, (name, marker, face, measure) in _LANDMARKS.items():
+        points = [place(index) for index in beats.loc[beats[measure].notna(), column]]
+        x, y = np.reshape(points, (-1, 2)).T
         ax.plot(x, y, marker, ms=size, mfc=face, mec=INK, mew=0.8, label=name)
 
 
@@ -107,10 +110,12 @@ def beat_title(analysis: "Analysis", beat: int) -> str:
     return f"Beat {beat}{when}" + (f", rejected ({reason})" if reason else "")
 
 
-def typical_beat(analysis: "Analysis") -> int:
-    """Return the accepted beat with the median dP/dt min, or any such beat if none is accepted."""
+def typical_beat(analysis: "Analysis", fits: Iterable[Columns]) -> int:
+    """Return the beat with the median dP/dt min, among the accepted ones with the most fits."""
     beats = analysis.beats
     if beats.empty:
         raise LusitropyError("there is no beat to draw: no beats were found")
     pool = beats[beats["accepted"]] if beats["accepted"].any() else beats
-    return int(pool["dpdt_min_mmhg_s"].sort_values(kind="stable").index[(len(pool) - 1) // 2])
+    found = sum((np.isfinite(fit["tau_ms"][pool.index]) for fit in fits), np.zeros(len(pool)))
+    ranked = pool.loc[found == found.max(), "dpdt_min_mmhg_s"].sort_values(kind="stable")
+    return int(ranked.index[len(ranked) // 2])

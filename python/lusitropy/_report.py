@@ -1,0 +1,134 @@
+"""One self-contained HTML file about an analysis."""
+
+import base64
+import os
+import uuid
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from . import _html
+from ._errors import LusitropyError
+from ._methods_text import methods_text
+from .plots.beat import plot_beat
+from .plots.phase_plane import plot_phase_plane
+from .plots.recording import plot_filter, plot_recording
+from .plots.style import as_png
+from .plots.trace import typical_beat
+
+if TYPE_CHECKING:
+    from ._analysis import Analysis
+
+_DPI = 150
+# A day of telemetry rejects thousands of beats, which `Analysis.beats` lists better than a page.
+_MOST_ROWS = 200
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: white;
+       max-width: 60em; margin: 2em auto; padding: 0 1em; overflow-wrap: break-word }
+h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin: 1.8em 0 .4em; break-after: avoid }
+figure { margin: 1.5em 0; break-inside: avoid } img { width: 100% }
+figcaption, footer { color: #555; font-size: .9em } footer { margin-top: 3em }
+summary { cursor: pointer; margin-top: 1em } pre { font-size: .85em }
+"""
+
+
+def write_report(analysis: "Analysis", path: str | os.PathLike[str]) -> Path:
+    """Write the report. A file that is already there is replaced only by a complete one."""
+    target = _as_target(path)
+    page = _page(analysis)
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        draft.write_text(page, encoding="utf-8")
+        draft.replace(target)
+    except OSError as error:
+        raise LusitropyError(f"cannot write {target}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)
+    return target
+
+
+def _as_target(path: object) -> Path:
+    # Any other ending may be a slip that would replace the recording itself.
+    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (
+        ".html",
+        ".htm",
+    ):
+        raise LusitropyError(f'path must end in .html, as in "report.html"; got {path!r}')
+    target = Path(path).expanduser()
+    if not target.parent.is_dir():
+        raise LusitropyError(f"cannot write {target}: there is no folder {target.parent}")
+    return target
+
+
+def _page(analysis: "Analysis") -> str:
+    title = _html.text(_html.title("Relaxation", analysis.recording))
+    paragraph, sources = methods_text(analysis)
+    references = "".join(f"<li>{_html.text(source)}</li>" for source in sources)
+    return f"""<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title><style>{_STYLE}</style></head><body>
+<h1>{title}</h1>
+{_html.facts(_html.analysis_facts(analysis))}
+{_html.warnings(analysis.warnings)}
+<h2>Summary</h2>
+{_html.table(_html.summary(analysis), "Tau of the accepted beats (ms)")}
+{_html.table(_html.missing_taus(analysis), "Accepted beats without a tau", _MOST_ROWS)}
+<h2>Rejected beats</h2>
+{_rejected(analysis)}
+<h2>Figures</h2>
+{"".join(_figures(analysis))}
+<h2>Methods</h2>
+<p>{_html.text(paragraph)}</p>
+<ul>{references}</ul>
+<details><summary>Settings, for <code>Settings.from_json</code></summary>
+<pre>{_html.text(analysis.settings.to_json())}</pre></details>
+<footer>lusitropy is research software, and not a medical device.</footer>
+</body></html>
+"""
+
+
+def _rejected(analysis: "Analysis") -> str:
+    rejected = analysis.beats.loc[~analysis.beats["accepted"], ["time_s", "reason"]]
+    if rejected.empty:
+        return "<p>None.</p>"
+    rows = rejected.reset_index().set_axis(["Beat", "Time (s)", "Reason"], axis="columns")
+    return (
+        f"{_html.table(_html.rejections(analysis))}<details><summary>Each rejected beat</summary>"
+        f"{_html.table(rows, most_rows=_MOST_ROWS)}</details>"
+    )
+
+
+def _figures(analysis: "Analysis") -> Iterator[str]:
+    yield _figure(
+        partial(plot_recording, analysis, None),
+        "The pressure, and each beat's tau. Rejected beats are shaded, and their taus are faint.",
+    )
+    if analysis.beats.empty:
+        return
+    beat = typical_beat(analysis, analysis._measured.fits.values())
+    yield _figure(
+        partial(plot_filter, analysis, None, None),
+        "The pressure as it was recorded, and as it was measured.",
+    )
+    yield _figure(
+        partial(plot_beat, analysis, beat),
+        "A typical beat, with each method's fitted curve, residuals (measured less fitted), "
+        "window and tau.",
+    )
+    yield _figure(
+        partial(plot_phase_plane, analysis, None),
+        "A typical fall in the phase plane, where an exponential is a straight line, and how "
+        "closely each model fits the accepted beats.",
+    )
+
+
+def _figure(draw: Callable[[], Figure], caption: str) -> str:
+    picture, words = base64.b64encode(as_png(draw, _DPI)).decode(), _html.text(caption)
+    return (
+        f'<figure><img alt="{words}" src="data:image/png;base64,{picture}">'
+        f"<figcaption>{words}</figcaption></figure>"
+    )
