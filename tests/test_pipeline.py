@@ -74,6 +74,8 @@ def test_no_array_makes_it_panic(seed):
         assert (np.diff(landmarks.ravel()) >= 0).all()
         assert ((landmarks >= 0) & (landmarks < len(pressure))).all()
         assert (result.fits["tau_ms"].dropna() > 0).all()
+        if rng.random() < 0.1:
+            assert len(result.uncertainty()) == len(result.fits)
 
 
 def count_beats(_):

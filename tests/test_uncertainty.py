@@ -4,8 +4,8 @@ import pytest
 from waves import quietly
 
 
-@pytest.mark.parametrize("noise", [0.2, 0.5, 1])
-@pytest.mark.parametrize(("species", "bpm"), [("dog", 120), ("mouse", 600)])
+@pytest.mark.parametrize("noise", [0.1, 0.5, 1])
+@pytest.mark.parametrize(("species", "bpm"), [("dog", 120), ("mouse", 600), ("mouse", 587)])
 def test_the_stated_error_is_the_scatter_of_identical_beats(species, bpm, noise):
     simulated = lu.simulate(
         species, heart_rate_bpm=bpm, irregularity=0, noise_mmhg=noise, duration_s=300 * 60 / bpm

@@ -107,7 +107,8 @@ class Analysis:
         """Return how far noise and a catheter's offset move each tau.
 
         Each beat is measured again many times, landmarks and windows included, with seeded white
-        noise of the level found around it. The model's own error is not part of this.
+        noise of the level found around it, and with the samples falling elsewhere on it. The
+        model's own error is not part of this.
 
         Returns
         -------

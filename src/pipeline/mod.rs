@@ -5,6 +5,7 @@
 
 mod block;
 mod plan;
+mod replica;
 mod table;
 mod uncertainty;
 
