@@ -4,15 +4,15 @@ import datetime
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._checks import Samples
+from .._checks import Samples, as_samples
 from ._units import is_unit
 
 MISSING = re.compile(
@@ -35,7 +35,9 @@ _NUMBER = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
 _DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
 # So many cells settle the decimal mark.
-_VOTERS = 2000
+_VOTERS = 500
+_NO_TEXT: "pd.Series[str]" = pd.Series([], np.arange(0), object)
+_SIMPLE = re.compile(r"-?\d+(?:\.\d+)?")
 
 
 class Cell(NamedTuple):
@@ -52,7 +54,7 @@ class Column:
     """A column of a table: a number for every row, and the text of the rows that have any."""
 
     values: Samples
-    text: "pd.Series[str]" = field(default_factory=lambda: pd.Series([], np.arange(0), object))
+    text: "pd.Series[str]" = field(default_factory=lambda: _NO_TEXT)
     unit: str = ""
     clock: bool = False
 
@@ -65,12 +67,16 @@ class Column:
 
     def words(self) -> "pd.Series[str]":
         """Return the text that stands in place of a number, without signs such as N/A."""
+        if self.text.empty:
+            return self.text
         text = self.text[np.isnan(self.values[self.text.index])]
         return text[~text.isin([word for word in text.unique() if MISSING.fullmatch(word)])]
 
     def is_numeric(self) -> bool:
         """Tell whether the column has more numbers than words."""
-        return int(np.count_nonzero(~np.isnan(self.values))) > len(self.words())
+        words = len(self.words())
+        stretches = self.values[: 2 * words + 1], self.values  # Mostly the first settles it.
+        return any(np.count_nonzero(~np.isnan(values)) > words for values in stretches)
 
 
 def as_text(cell: object) -> str:
@@ -116,6 +122,11 @@ def parse_cell(text: str, decimal: str = ".") -> Cell:
     return Cell() if re.fullmatch(_DATE, plain) else Cell(text=as_text(text))
 
 
+def is_number(text: str) -> bool:
+    """Tell whether a cell holds a number or a clock time."""
+    return bool(_SIMPLE.fullmatch(text)) or not math.isnan(parse_cell(text).value)
+
+
 def _without_groups(digits: str, decimal: str) -> str:
     marks = re.findall("[.,]", digits)
     if not digits.isdigit() and marks:
@@ -131,25 +142,29 @@ def _without_groups(digits: str, decimal: str) -> str:
 def parse_column(cells: "NDArray[Any] | pd.Series[Any]", decimal: str = ".") -> Column:
     """Read a column of numbers, text, times or a mixture of them."""
     if cells.dtype.kind in "fiu":
-        values = pd.Series(cells, copy=False).to_numpy(np.float64, na_value=np.nan)
-        return Column(np.where(np.isinf(values), np.nan, values))
+        values = np.array(as_samples(cells, "a column"))
+        values[np.isinf(values)] = np.nan
+        return Column(values)
     if cells.dtype.kind in "mM":
         times = pd.Series(cells)
         return Column((times - times.min()).dt.total_seconds().to_numpy(float), clock=True)
     # Each distinct cell is parsed once. Code -1, an absent cell, finds the blank at the end.
-    codes, distinct = pd.factorize(cells)
+    if isinstance(cells, pd.Series) and isinstance(cells.dtype, pd.CategoricalDtype):
+        codes, distinct = cells.cat.codes.to_numpy(np.intp), cells.cat.categories.to_numpy()
+    else:
+        codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
     distinct = np.asarray(distinct, dtype=object)
     decimal = decimal_mark((cell for cell in distinct if isinstance(cell, str)), decimal)
     parsed = [_parse_any(cell, decimal) for cell in distinct] + [Cell()]
     values = np.array([cell.value for cell in parsed])
     values[np.isinf(values)] = np.nan
     text = np.array([cell.text for cell in parsed], dtype=object)
-    rows = np.flatnonzero((text != "")[codes])
     units = {cell.unit for cell in parsed} - {""}
     if len(units) > 1:  # No one scale fits them, so they count as text.
         mixed = np.array([bool(cell.unit) for cell in parsed])
         values[mixed], text[mixed] = np.nan, distinct[mixed[:-1]]
-        rows, units = np.flatnonzero((text != "")[codes]), set()
+        units.clear()
+    rows = np.flatnonzero((text != "")[codes])
     return Column(
         values[codes],
         pd.Series(text[codes[rows]], rows, object),
@@ -164,13 +179,25 @@ def _parse_any(cell: object, decimal: str) -> Cell:
     return parse_cell(cell if isinstance(cell, str) else as_text(cell), decimal)
 
 
-def join_columns(pieces: Sequence[Column]) -> Column:
-    """Put the pieces of a column end to end."""
-    starts = np.cumsum([0] + [len(piece.values) for piece in pieces])
-    texts = [p.text.set_axis(p.text.index + at) for p, at in zip(pieces, starts, strict=False)]
-    return Column(
-        np.concatenate([piece.values for piece in pieces]),
-        pd.concat(texts),
-        pieces[0].unit,
-        pieces[0].clock,
-    )
+class GrowingColumn:
+    """A column that arrives in pieces, with room set aside for the rows that are expected."""
+
+    def __init__(self, rows: int) -> None:
+        self._column = Column(np.empty(rows))
+        self._texts = [self._column.text]
+        self._count = 0
+
+    def extend(self, piece: Column) -> None:
+        """Add rows at the end."""
+        column, start, stop = self._column, self._count, self._count + len(piece.values)
+        if stop > len(column.values):
+            column.values = np.concatenate([column.values[:start], np.empty(stop)])
+        column.values[start:stop], self._count = piece.values, stop
+        column.unit, column.clock = column.unit or piece.unit, column.clock or piece.clock
+        if len(piece.text):
+            self._texts.append(piece.text.set_axis(piece.text.index + start))
+
+    def finished(self) -> Column:
+        """Return the whole column."""
+        text = pd.concat(self._texts[1:] or self._texts)
+        return replace(self._column, values=self._column.values[: self._count], text=text)

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import LusitropyError
+from ._decode import is_text
 from ._excel import read_excel
 from ._instruments import read_biopac, read_edf, read_wfdb
 from ._matlab import read_matlab
 from ._model import MAX_BYTES, Blocks, check_size
-from ._text import as_utf8, read_text
+from ._text import read_text
 
 
 class Format(NamedTuple):
@@ -109,7 +110,7 @@ def _format_of(path: Path) -> Format:
         return _WFDB
     by_name = next((kind for kind in _FORMATS if suffix in kind.suffixes), None)
     by_content = next((kind for kind in _FORMATS if head.startswith(kind.signatures)), None)
-    if by_name and by_name.signatures and not by_content and _is_text(head):
+    if by_name and by_name.signatures and not by_content and is_text(head):
         if suffix == ".xls":  # Many instruments give that suffix to tab-separated text.
             return TEXT
         by_content = TEXT
@@ -119,10 +120,3 @@ def _format_of(path: Path) -> Format:
             f"if so, rename it to end in {by_content.suffixes[0]}"
         )
     return by_name or by_content or TEXT
-
-
-def _is_text(head: bytes) -> bool:
-    try:
-        return bool(as_utf8(head))
-    except LusitropyError:
-        return False

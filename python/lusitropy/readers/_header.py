@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ._cells import MISSING, decimal_mark, parse_cell
+from ._cells import MISSING, decimal_mark, is_number, parse_cell
 from ._choose import is_time_name, name_rank
 from ._units import is_blank, is_unit, mmhg_per, seconds_per
 
@@ -66,7 +66,7 @@ def find_header(rows: Rows) -> Header | None:
 
 def _kind(cell: str) -> str:
     """Return "9" for a number or a time, "?" for a missing one, "a" for text, " " for nothing."""
-    if not math.isnan(parse_cell(cell).value):
+    if is_number(cell):
         return "9"
     return " " if not cell else "?" if MISSING.fullmatch(cell) else "a"
 

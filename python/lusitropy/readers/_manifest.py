@@ -9,10 +9,10 @@ import pandas as pd
 
 from .._errors import LusitropyError
 from ._cells import as_text
+from ._decode import TextFile
 from ._excel import sheets
 from ._formats import EXCEL, TEXT, as_path, opened
 from ._model import check_size
-from ._text import as_utf8
 
 # Enough for a hundred thousand files.
 MAX_MANIFEST_BYTES = 2**24
@@ -31,7 +31,8 @@ def read_manifest(path: str | os.PathLike[str], key: str = "file") -> pd.DataFra
         if kind is EXCEL:
             readings = [rows() for rows in sheets(file).values()]
         elif kind is TEXT:
-            text = re.sub(r"\Asep=.\s", "", as_utf8(file.read_bytes()).decode())
+            source = TextFile(file)
+            text = re.sub(r"\Asep=.\s", "", b"".join(source.pieces(0, source.size)).decode())
             readings = [
                 list(csv.reader(io.StringIO(text, newline=""), delimiter=d, skipinitialspace=True))
                 for d in "\t;,"

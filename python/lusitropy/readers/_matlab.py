@@ -11,9 +11,8 @@ import numpy as np
 from .._errors import LusitropyError
 from ._cells import parse_column
 from ._header import Header
-from ._model import MAX_VALUES, Block, Blocks, Channel, check_size, ready
+from ._model import MAX_COLUMNS, MAX_VALUES, Block, Blocks, Channel, check_size, ready
 from ._table import Table, table_block
-from ._text import MAX_COLUMNS
 from ._timebase import meant_rate
 from ._units import seconds_per
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from .._checks import Samples
 from .._errors import LusitropyError
 
-# A file is read whole. These keep that within the memory of an ordinary computer.
+# A block is read whole. These keep it within the memory of an ordinary computer.
 MAX_BYTES = 2**31
 MAX_VALUES = 500_000_000
+# A table that is wider than this has its samples along the rows.
+MAX_COLUMNS = 1000
 
 
 @dataclass

@@ -1,13 +1,11 @@
 """Delimited text of any ordinary dialect, which includes LabChart's text export."""
 
-import codecs
 import csv
 import io
-import math
 import re
 from collections import Counter
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,138 +13,79 @@ import numpy as np
 import pandas as pd
 
 from .._errors import LusitropyError
-from ._cells import Column, as_text, decimal_mark, join_columns, parse_cell, parse_column
+from ._cells import MISSING, Column, GrowingColumn, as_text, decimal_mark, is_number, parse_column
+from ._decode import HEAD_BYTES, TextFile
 from ._header import HEAD_ROWS, Header, find_header
-from ._model import Block, Blocks, check_size
+from ._model import MAX_COLUMNS, Block, Blocks, check_size
 from ._table import Table, table_block, table_blocks
 
-# A table that is wider than this has its samples along the rows.
-MAX_COLUMNS = 1000
-# The dialect is judged on at most so many bytes, and the delimiter on so many of their lines.
-_HEAD_BYTES, _SAMPLE_LINES = 2**18, 50
-# pandas parses so many cells at a time, so a cell of text slows only its own piece of a column.
-_CHUNK_CELLS = 2**19
-# Text has next to no control characters; random bytes have one in ten.
-_CONTROL, _MOST_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]"), 0.02
+# The dialect is judged on so many lines of numbers.
+_SAMPLE_LINES = 50
 # Before pandas 3.1, its quick parser is exact only up to 15 digits.
 _PARSER_ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _SPACES = " "
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# A quoted cell ends on its line, or within a few more that do not begin like a row of numbers.
-_QUOTED = re.compile(
-    rb'(?<![^\n\t,;| ])"(?:[^"\n]*(?:""[^"\n]*)*"'
-    rb'|(?P<broken>[^"\n]*(?:(?:""|\n(?![-+\d.:]+[\s,;|]))[^"\n]*){1,20}")|(?P<stray>))'
-)
-
-
-def as_utf8(data: bytes) -> bytes:
-    """Return the bytes of a text file in UTF-8, with line feeds. Refuse what is not text."""
-    head = data[:4096]
-    wide = next((name for bom, name in _BOMS if head.startswith(bom)), None)
-    for name, highs in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if not wide and highs.count(0) > 0.9 * len(highs) and head.count(0) < 0.6 * len(head):
-            wide = name
-    if wide:
-        data = data.decode(wide, "replace").encode()
-    data = data.removeprefix(codecs.BOM_UTF8)
-    head = data[:_HEAD_BYTES]
-    if len(_CONTROL.findall(head)) > _MOST_CONTROL * len(head):
-        raise LusitropyError("it is binary data of no known format; export it as text")
-    if not data.isascii():
-        data = _repair_utf8(data)
-    if re.search(rb"\r[^\n]", head):
-        data = re.sub(rb"\r+\n|\r", b"\n", data) if b"\n" in data else data.replace(b"\r", b"\n")
-    return data.replace(b"\0", b"") if b"\0" in data else data
-
-
-def _repair_utf8(data: bytes) -> bytes:
-    """Read the bytes that are not UTF-8 as Western European. Digits are alike in all code pages."""
-    pieces = []
-    start = 0
-    while start < len(data):
-        stop = data.find(b"\n", start + _HEAD_BYTES) + 1 or len(data)
-        piece, start = data[start:stop], stop
-        if not piece.isascii():
-            piece = re.sub(
-                "[\udc80-\udcff]",
-                lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"),
-                piece.decode("utf-8", "surrogateescape"),
-            ).encode()
-        pieces.append(piece)
-    return b"".join(pieces)
 
 
 def read_text(path: Path) -> Blocks:
     """Return the blocks of a text file."""
-    data = as_utf8(path.read_bytes())
-    if b'"' in data:
-        data = _QUOTED.sub(_closed_on_its_line, data)
-    starts = _labchart_blocks(data)
+    file = TextFile(path)
+    starts = _labchart_blocks(file)
     if len(starts) > 1:
-        return [("", partial(_section, data, *span)) for span in pairwise([*starts, len(data)])]
-    table = _table(data, 0, len(data))
+        return [("", partial(_section, file, *span)) for span in pairwise([*starts, file.size])]
+    table = _table(file, 0, file.size)
     return [("", block) for block in table_blocks(table)] if table else []
 
 
-def _closed_on_its_line(match: re.Match[bytes]) -> bytes:
-    """Keep a row to a line, so that a stray quote cannot swallow the rows below it."""
-    if match["stray"] is not None:
-        return b"'"
-    return re.sub(rb"\r?\n", b" ", match[0]) if match["broken"] else match[0]
-
-
-def _labchart_blocks(data: bytes) -> list[int]:
+def _labchart_blocks(file: TextFile) -> list[int]:
     """Return where each of LabChart's headers begins."""
-    starts = []
-    at = data.find(b"=", 0, _HEAD_BYTES)  # A single byte is found several times faster than a word.
-    while at >= 0:
-        if re.search(rb'(?i)(?:^|\n)"?interval$', data[max(at - 10, 0) : at]):
-            starts.append(data.rfind(b"\n", 0, at) + 1)
-        at = data.find(b"=", at + 1)
+    starts, offset = [], 0
+    for piece in file.raw_pieces(0, file.size):
+        at = piece.find(b"=")  # A single byte is found several times faster than a word.
+        while at >= 0:
+            if piece[max(at - 8, 0) : at].lower() == b"interval":
+                line = piece.rfind(b"\n", 0, at) + 1
+                if not piece[line : at - 8].strip(b'"\xef\xbb\xbf'):
+                    starts.append(offset + line)
+            at = piece.find(b"=", at + 1)
+        if not starts:
+            break
+        offset += len(piece)
     return starts
 
 
-def _section(data: bytes, start: int, stop: int) -> Block:
-    table = _table(data, start, stop)
+def _section(file: TextFile, start: int, stop: int) -> Block:
+    table = _table(file, start, stop)
     return table_block(table) if table else Block([])
 
 
-def _table(data: bytes, start: int, stop: int) -> Table | None:
-    raw = data[start : min(stop, start + _HEAD_BYTES)].splitlines(keepends=True)
-    if len(raw) > 1 and stop > start + _HEAD_BYTES:
-        raw.pop()
-    lines = [line.decode(errors="replace").rstrip("\r\n") for line in raw[:HEAD_ROWS]]
+def _table(file: TextFile, start: int, stop: int) -> Table | None:
+    pieces = file.pieces(start, stop)
+    first = next(pieces, b"")
+    raw = first[: first.find(b"\n", 4 * HEAD_BYTES) + 1 or None].splitlines(keepends=True)
+    lines = [line.decode().rstrip("\r\n") for line in raw[:HEAD_ROWS]]
     delimiter = _delimiter(lines)
     rows = [_split(line, delimiter) for line in lines]
     check_size(max(map(len, rows), default=0), "columns", MAX_COLUMNS)
     header = find_header(rows)
-    if header is None:
-        return None
-    body = [row for row in rows[header.start :] if any(row)]
-    if not body:
+    if not header or not (body := [row for row in rows[header.start :] if any(row)]):
         return None
     width = Counter(map(len, body)).most_common(1)[0][0]
     _align_names(header, rows, body, width, delimiter)
     width = max(width, max(header.names, default=0) + 1)
-    first = start + sum(map(len, raw[: header.start]))
 
     def where(row: int) -> str:
-        line = data.count(b"\n", 0, first) + row + 1
-        return f"line {line}"
+        above = sum(piece.count(b"\n") for piece in file.raw_pieces(0, start))
+        return f"line {above + header.start + row + 1}"
 
     doubts = []
-    last = data.rfind(b"\n", first, stop) + 1
-    before = data[data.rfind(b"\n", 0, max(last - 1, 0)) + 1 : last]
-    if last and _is_cut_short(data[last:stop], before, delimiter):
-        doubts.append("its last line is incomplete and was left out; the file may be truncated")
-        stop = last
-    cells = [cell for row in body for cell in row]
-    columns = _columns(memoryview(data)[first:stop], delimiter, width, cells)
+    parser = _Parser(delimiter, width, body, (stop - start) * len(raw) // sum(map(len, raw)))
+    for piece in chain([first[sum(map(len, raw[: header.start])) :]], pieces):
+        whole = piece.rfind(b"\n") + 1
+        cut = _is_cut_short(_split(piece[whole:].decode(), delimiter), body)
+        parser.add(piece[:whole] if cut else piece)
+        if cut:
+            doubts.append("its last line is incomplete and was left out; the file may be truncated")
+    columns = [column.finished() for column in parser.columns]
     if len(slipped := _blank_slipped_rows(columns, delimiter)):
         doubts.append(
             f"the cells do not line up with the columns in {len(slipped)} of its rows, first "
@@ -163,10 +102,6 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [as_text(cell) for cell in cells]
 
 
-def _is_number(cell: str) -> bool:
-    return not math.isnan(parse_cell(cell).value)
-
-
 def _delimiter(lines: list[str]) -> str:
     """Return what parts the cells in the rows of numbers. A single column gets a tab."""
     numbered = [
@@ -176,7 +111,7 @@ def _delimiter(lines: list[str]) -> str:
 
     def numbers(delimiter: str) -> float:
         rows = [_split(line, delimiter) for line in sample]
-        counts = sorted(sum(map(_is_number, row)) if len(row) > 1 else 0 for row in rows)
+        counts = sorted(sum(map(is_number, row)) if len(row) > 1 else 0 for row in rows)
         return counts[len(counts) // 2] if counts else 0
 
     for delimiter in "\t;|":
@@ -190,7 +125,7 @@ def _delimiter(lines: list[str]) -> str:
         return _SPACES
     if numbers(",") and not _is_one_column(lines, sample):
         return ","
-    alone = 2 * sum(map(_is_number, sample)) > len(sample)
+    alone = 2 * sum(map(is_number, sample)) > len(sample)
     return _SPACES if not alone and numbers(_SPACES) else "\t"
 
 
@@ -215,7 +150,7 @@ def _align_names(
         if len(names) != len(row) and len(names) >= width - 1:  # "Time (s)" is one name.
             header.names, header.units, widest = dict(enumerate(names)), {}, len(names)
     named = max(header.names, default=-1) + 1
-    numbers = max(sum(map(_is_number, row)) for row in body[:_SAMPLE_LINES])
+    numbers = max(sum(map(is_number, row)) for row in body[:_SAMPLE_LINES])
     if named == widest == width - 1 and [row[0] for row in body[:2]] == ["1", "2"]:
         header.names = {i + 1: name for i, name in header.names.items()}  # R numbers its rows.
     elif delimiter == _SPACES and named != width:  # There is no telling which name is whose.
@@ -227,62 +162,49 @@ def _align_names(
         )
 
 
-def _is_cut_short(last: bytes, before: bytes, delimiter: str) -> bool:
-    """Tell whether a last line with no line end has fewer numbers than the one before it."""
-    cells, full = (
-        _split(x.decode(errors="replace").rstrip("\r\n"), delimiter) for x in (last, before)
-    )
-    return bool(cells) and _is_number(cells[0]) and any(map(_is_number, full[len(cells) :]))
+def _is_cut_short(last: list[str], body: list[list[str]]) -> bool:
+    """Tell whether a last line with no line end stops before the other rows' numbers do."""
+    usual = body[len(body) // 2]
+    return bool(last) and is_number(last[0]) and any(map(is_number, usual[len(last) :]))
 
 
-def _columns(body: memoryview, delimiter: str, width: int, sample: list[str]) -> list[Column]:
-    """Parse the rows into `width` columns and one more, for whatever stands beyond them."""
-    decimal = decimal_mark(reversed(sample))
-    names = delimiter.join(map(str, range(width + 1))).encode() + b"\n"
-    if width == 1:  # How a missing value is told from an empty line.
-        body = memoryview(bytes(body).replace(b'""', b"NaN"))
-    # In the first column "NaN" stays text, which tells a row of missing samples from an empty one.
-    missing = {
-        str(i): [""] if i == 0 or delimiter == _SPACES else ["", "NaN", "nan", "NA"]
-        for i in range(width + 1)
-    }
-    long = _PARSER_ROUNDS and any(len(cell) > 16 and _is_number(cell) for cell in sample)
-    exact: dict[str, Any] = {"float_precision": "round_trip"} if long else {}
-    with pd.read_csv(
-        io.BufferedReader(_Joined(names, body)),
-        sep=r"\s+" if delimiter == _SPACES else delimiter,
-        decimal=decimal,
-        usecols=range(width + 1),
-        index_col=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        keep_default_na=False,
-        na_values=missing,
-        low_memory=False,
-        chunksize=_CHUNK_CELLS // (width + 1),
-        **exact,
-    ) as chunks:
-        pieces: list[list[Column]] = [[] for _ in range(width + 1)]
-        for chunk in chunks:
-            for column, (_, cells) in zip(pieces, chunk.items(), strict=True):
-                column.append(parse_column(cells, decimal))
-    return [join_columns(pieces.pop(0)) for _ in range(width + 1)]
+class _Parser:
+    """Parses rows into `width` columns and one more, for whatever stands beyond them."""
 
+    def __init__(self, delimiter: str, width: int, body: list[list[str]], rows: int) -> None:
+        self.columns = [GrowingColumn(rows) for _ in range(width + 1)]
+        names = [str(i) for i in range(width + 1)]
+        self._names = delimiter.join(names).encode() + b"\n"
+        cells = [cell for row in reversed(body) for cell in row]
+        sample = [(i, cell) for row in body[-_SAMPLE_LINES:] for i, cell in enumerate(row[:width])]
+        numeric = {i for i, cell in sample if is_number(cell) or MISSING.fullmatch(cell)}
+        # In the first column "NaN" stays text, which tells a missing sample from an empty row.
+        missing = {name: ["", "NaN", "nan", "NA"] for name in names[1:] if delimiter != _SPACES}
+        self._options: dict[str, Any] = {
+            "sep": r"\s+" if delimiter == _SPACES else delimiter,
+            "decimal": decimal_mark(cells),
+            "usecols": range(width + 1),
+            "dtype": {name: "category" for i, name in enumerate(names) if i not in numeric},
+            "na_values": {name: missing.get(name, [""]) for name in names},
+            "keep_default_na": False,
+            "skip_blank_lines": False,
+            "index_col": False,
+            "low_memory": False,
+        }
+        if _PARSER_ROUNDS and any(len(cell) > 16 and is_number(cell) for cell in cells):
+            self._options["float_precision"] = "round_trip"
 
-class _Joined(io.RawIOBase):
-    """A line and a stretch of a file as one stream, without a copy of the stretch."""
-
-    def __init__(self, line: bytes, rest: memoryview) -> None:
-        self._parts = [memoryview(line), rest]
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: "memoryview") -> int:  # type: ignore[override]
-        at = 0 if len(self._parts[0]) else 1
-        piece, self._parts[at] = self._parts[at][: len(buffer)], self._parts[at][len(buffer) :]
-        buffer[: len(piece)] = piece
-        return len(piece)
+    def add(self, piece: bytes) -> None:
+        quoted = b'"' in piece
+        if (
+            quoted and len(self.columns) == 2
+        ):  # A lone column's empty cell, as against an empty row.
+            piece = piece.replace(b'""', b"NaN")
+        frame = pd.read_csv(
+            io.BytesIO(self._names + piece), skipinitialspace=quoted, **self._options
+        )
+        for column, (_, cells) in zip(self.columns, frame.items(), strict=True):
+            column.extend(parse_column(cells, self._options["decimal"]))
 
 
 def _blank_slipped_rows(columns: list[Column], delimiter: str) -> list[int]:

@@ -44,10 +44,10 @@ def typical(values: Samples) -> float:
 
 def mend(times: Samples, *, clock: bool) -> tuple[Samples, Indices]:
     """Carry a clock past midnight and blank lone mistyped times. Also give where time restarts."""
+    if np.all(times[1:] >= times[:-1]):
+        return times, np.arange(0)
     rows = np.flatnonzero(~np.isnan(times))
-    known = times[rows] if len(rows) < len(times) else times
-    if not np.any(known[1:] < known[:-1]):
-        return times, rows[:0]
+    known = times[rows]
     lone = np.zeros(len(known), bool)
     before, here, after = known[:-2], known[1:-1], known[2:]
     lone[1:-1] = (before <= after) & ((here < before) | (here > after))
@@ -68,15 +68,13 @@ def fit_grid(times: Samples) -> Grid | None:
 
     NaN stands for a sample whose time is not known.
     """
-    rows = np.flatnonzero(~np.isnan(times))
-    if len(rows) < 2 or times[rows[0]] == times[rows[-1]]:
-        return None
     if exact := _exact_grid(times):
         return exact
+    rows = np.flatnonzero(~np.isnan(times))
     # Rows that share a rounded time count as one point, at their middle.
     firsts = np.flatnonzero(np.diff(times[rows], prepend=-np.inf) > 0)
     sizes = np.diff(firsts, append=len(rows))
-    coarse = sizes.max() > 1
+    coarse = sizes.max(initial=0) > 1
     if coarse:  # The first and the last may be cut short.
         firsts, sizes = firsts[1:-1], sizes[1:-1]
     if len(firsts) < 2:
@@ -102,6 +100,8 @@ def fit_grid(times: Samples) -> Grid | None:
 
 def _exact_grid(times: Samples) -> Grid | None:
     """Take the short way for the usual column, whose steps are all but equal."""
+    if not times[-1] > times[0]:
+        return None
     steps = np.diff(times)
     step = (times[-1] - times[0]) / len(steps)
     scatter = np.ptp(steps) / step

@@ -1,0 +1,174 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+from lusitropy import LusitropyError, LusitropyWarning
+from lusitropy.readers import from_table, read
+from readers.lab_files import COUNT, FS, PRESSURE, TIME, table, text
+
+RATES = [100, 128, 240, 250, 300, 1000 / 3, 360, 512, 750, 900, 960, 1000, 1024, 2000, 4000]
+
+
+def timed(time, name="Time (s)", **options):
+    return from_table(pd.DataFrame({name: time, "LVP": np.arange(len(time)) % 97.0}), **options)
+
+
+@pytest.mark.parametrize("fs", RATES)
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda t: t,
+        lambda t: np.round(t, 3),
+        lambda t: np.floor(t + 35_000.4),
+        lambda t: (t + 100).astype(np.float32),
+        lambda t: [float(f"{x:.5g}") for x in t],
+        lambda t: t + 1.7e9,
+        lambda t: t + np.random.default_rng(0).uniform(-0.3, 0.3, len(t)) * t[1],
+    ],
+    ids=["exact", "whole ms", "whole s", "single", "five digits", "epoch", "jitter"],
+)
+def test_rounded_times_give_the_rate_that_was_meant(fs, spoil):
+    count = round(20 * fs)
+    recording = timed(spoil(np.arange(count) / fs))
+    assert recording.fs == pytest.approx(fs, rel=1e-12)
+    assert len(recording.pressure) == count
+
+
+def test_an_odd_rate_is_not_rounded_away():
+    assert timed(np.round(np.arange(20_000) / 1001.6, 5)).fs == pytest.approx(1001.6)
+
+
+@pytest.mark.parametrize(
+    ("name", "per_s"),
+    [("time_ms", 1e3), ("TIME [MS]", 1e3), ("t/µs", 1e6), ("Zeit", 1), ("min", 1 / 60)],
+)
+def test_the_unit_of_time_comes_from_its_name(name, per_s):
+    assert timed(TIME * per_s, name).fs == FS
+
+
+@pytest.mark.parametrize(("unit", "per_s"), [("ms", 1e3), ("µs", 1e6), ("days", 1 / 86_400)])
+def test_a_unit_of_time_that_is_inferred_is_a_doubt_until_fs_confirms_it(unit, per_s):
+    with pytest.warns(LusitropyWarning, match=f"time in {unit}, which gives 500 Hz"):
+        assert timed(TIME * per_s, "Time").fs == FS
+    assert timed(TIME * per_s, "Time", fs=FS).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("start", "form"),
+    [
+        ("23:59:58", "%H:%M:%S.%f"),
+        ("11:59:58", "%I:%M:%S.%f %p"),
+        ("12:59:58", "%I:%M:%S,%f"),
+        ("10:59:58", "%M:%S.%f"),
+        ("23:59:58", "%Y-%m-%dT%H:%M:%S.%fZ"),
+        ("23:59:58", "%d %b %Y %H:%M:%S.%f"),
+    ],
+)
+def test_a_clock_runs_on_past_the_end_of_its_dial(start, form):
+    clock = (pd.Timestamp(f"2024-03-01 {start}") + pd.to_timedelta(TIME, "s")).strftime(form)
+    recording = timed(clock, "stamp")
+    assert (recording.fs, len(recording.pressure)) == (FS, COUNT)
+
+
+@pytest.mark.parametrize(("fs", "digits"), [(1000, 3), (500, 3), (300, 3), (1024, 6)])
+@pytest.mark.parametrize(
+    "lost",
+    [[2500], [1], range(1000, 3000), np.random.default_rng(0).choice(4990, 200, replace=False) + 5],
+    ids=["one", "the second", "a pause", "one in 25"],
+)
+def test_a_jump_in_time_is_a_gap_of_that_length(fs, digits, lost):
+    frame = pd.DataFrame({"t": np.round(np.arange(5000) / fs, digits), "LVP": np.arange(5000) % 97})
+    with pytest.warns(LusitropyWarning, match="time jumps"):
+        recording = from_table(frame.drop(index=lost))
+    assert recording.fs == fs
+    assert_array_equal(recording.pressure, frame["LVP"].mask(frame.index.isin(lost)))
+
+
+def test_events_keep_their_time_after_a_gap(saved):
+    lines = table()
+    lines[1501].append("#* release")
+    with pytest.warns(LusitropyWarning, match="jumps by 1 s at line 502"):
+        recording = read(saved(text(lines[:501] + lines[1001:])))
+    assert recording.events.to_numpy().tolist() == [[3.0, "release"]]
+
+
+@pytest.mark.parametrize("typo", [0.0, 99.0])
+def test_one_mistyped_time_moves_nothing(typo):
+    recording = timed(np.r_[TIME[:700], typo, TIME[701:]])
+    assert (recording.fs, len(recording.pressure)) == (FS, COUNT)
+
+
+def test_a_jump_past_the_limit_is_refused():
+    with pytest.raises(LusitropyError, match=r"jumps by 1e\+09 s at row 1000.*50,000,000"):
+        timed(TIME + 1e9 * (TIME >= 2))
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        np.cumsum(np.random.default_rng(0).exponential(0.002, COUNT)),
+        np.r_[TIME[:1200], TIME[1200] + TIME[:800] / 2],
+        np.floor(TIME[:1250]),
+        TIME[::-1],
+        TIME * 0,
+    ],
+    ids=["random", "a change of rate", "too coarse", "falling", "stuck"],
+)
+def test_times_that_give_no_rate_need_fs(time):
+    with pytest.raises(LusitropyError, match=r"'Time \(s\)'.*fs="):
+        timed(time)
+    with pytest.warns(LusitropyWarning, match="follow one another at 500 Hz"):
+        assert len(timed(time, fs=FS).pressure) == len(time)
+
+
+def test_a_header_that_contradicts_the_times_is_a_doubt(saved):
+    with pytest.warns(LusitropyWarning, match="header says 1000 Hz"):
+        assert read(saved("Sample rate,1000\n" + text(table()))).fs == FS
+
+
+def test_a_heart_rate_in_the_title_is_no_sample_rate(saved):
+    with pytest.raises(LusitropyError, match="no time column"):
+        read(saved("Pacing rate,120\nFilter: 50 Hz\n" + text([row[1:] for row in table()])))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index(TIME, name="time"),
+        pd.Index(np.arange(COUNT) * 2, name="time_ms"),
+        pd.to_timedelta(TIME, "s"),
+        pd.date_range("2024-03-01", periods=COUNT, freq="2ms", tz="UTC"),
+    ],
+)
+def test_a_time_like_index_gives_the_rate(index):
+    recording = from_table(pd.DataFrame({"LVP": PRESSURE}, index))
+    assert recording.fs == FS
+    assert_array_equal(recording.pressure, PRESSURE)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame({"LVP": PRESSURE}),
+        pd.DataFrame({"LVP": PRESSURE}).iloc[::2],
+        pd.DataFrame({"LVP": PRESSURE}, np.arange(COUNT) * 4),
+        pd.DataFrame({"LVP": PRESSURE}, np.arange(COUNT) * 1.0),
+        pd.DataFrame({"Sample": np.arange(COUNT), "LVP": PRESSURE}),
+        pd.DataFrame({"x": np.arange(COUNT), "LVP": PRESSURE}),
+    ],
+)
+def test_row_numbers_are_no_time_base(frame):
+    with pytest.raises(LusitropyError, match="no time column"):
+        from_table(frame)
+    assert_array_equal(from_table(frame, fs=FS).pressure, frame["LVP"])
+
+
+def test_a_frame_keeps_its_missing_rows_and_is_left_as_it_was():
+    frame = pd.DataFrame({"LVP": pd.array([1, None, 3, None], "Int64"), 7: [5, np.nan, 6, np.nan]})
+    before = frame.copy()
+    assert_array_equal(from_table(frame, fs=FS).pressure, [1, np.nan, 3, np.nan])
+    recording = from_table(frame, fs=FS, channel=7)
+    assert_array_equal(recording.pressure, frame[7])
+    recording.channels["7"][0] = 0
+    pd.testing.assert_frame_equal(frame, before)
