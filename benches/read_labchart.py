@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
 from lusitropy.readers import read
 
 FS = 1000

@@ -7,10 +7,9 @@ import sys
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
-
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import SUFFIXES, companion, list_channels, read
+from numpy.testing import assert_allclose
 from readers.lab_files import COUNT, FS, PRESSURE, WRITERS, ecg
 
 # The formats of 16 bits keep the pressure to about this.
@@ -58,7 +57,7 @@ def test_honours_the_arguments_and_keeps_each_doubt(write):
     assert recording.fs == 2 * FS
     for channel in ("ECG", "ecg", 0):
         assert_allclose(read(path, channel=channel, fs=FS, unit="mmHg").pressure, ecg(), atol=1e-4)
-    with pytest.raises(LusitropyError, match="no channel 'LVP2'.*0: 'ECG', 1: 'LVP'"):
+    with pytest.raises(LusitropyError, match=r"no channel 'LVP2'.*0: 'ECG', 1: 'LVP'"):
         read(path, channel="LVP2")
     with pytest.raises(LusitropyError, match="no block 1"):
         read(path, block=1)

@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-from scipy.io import savemat
-
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import _formats, companion, list_channels, read, read_manifest
+from numpy.testing import assert_allclose, assert_array_equal
 from readers import lab_files
 from readers.lab_files import FS, PRESSURE, TIME, cells, ecg, table, text, write_workbook
+from scipy.io import savemat
 
 NOTES = [["Dog", 329938], ["Weight", 24.5], ["Site", "BV"]]
 
@@ -50,7 +49,7 @@ def test_a_stray_far_cell_is_refused_before_it_fills_memory(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["ZZ60000"] = 1
     book.save(tmp_path / "a.xlsx")
-    with pytest.raises(LusitropyError, match="42,120,000 cells.*limit"):
+    with pytest.raises(LusitropyError, match=r"42,120,000 cells.*limit"):
         read(tmp_path / "a.xlsx")
 
 
@@ -136,7 +135,7 @@ def test_a_channel_of_another_rate_is_brought_to_the_pressure(tmp_path):
     assert recording.channel_fs == {"ECG": FS / 2}
     assert list_channels(tmp_path / "a.edf")["fs_hz"].tolist() == [FS / 2, FS]
     assert_allclose(companion(recording, "ECG")[::2], ecg()[::2], atol=1e-4)
-    with pytest.raises(LusitropyError, match="no channel 'EKG'.*Did you mean 'ECG'"):
+    with pytest.raises(LusitropyError, match=r"no channel 'EKG'.*Did you mean 'ECG'"):
         companion(recording, "EKG")
 
 
@@ -147,10 +146,10 @@ def test_a_wfdb_record_has_annotations_and_needs_its_signal_file(tmp_path):
     wfdb.wrann("a", "atr", np.array([FS]), ["V"], write_dir=tmp_path)
     assert read(tmp_path / "a.dat").events.to_numpy().tolist() == [[1.0, "V"]]
     (tmp_path / "a.dat").write_bytes(bytes(1000))
-    with pytest.raises(LusitropyError, match="a.hea: it is truncated"):
+    with pytest.raises(LusitropyError, match=r"a.hea: it is truncated"):
         read(tmp_path / "a.hea")
     (tmp_path / "a.dat").unlink()
-    with pytest.raises(LusitropyError, match="cannot open.*a.dat"):
+    with pytest.raises(LusitropyError, match=r"cannot open.*a.dat"):
         read(tmp_path / "a.hea")
 
 

@@ -2,10 +2,9 @@ import re
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import _decode, list_channels, read
+from numpy.testing import assert_allclose, assert_array_equal
 from readers.lab_files import COUNT, FS, PRESSURE, TIME, ecg, labchart_block, rows, table, text
 
 NAMES, *BODY = table()
@@ -67,6 +66,11 @@ DIALECTS = {
     + text([row[2:] for row in table()]).replace(".", ","),
     "AcqKnowledge": "a.acq\n2 msec/sample\n2 channels\nECG\nmV\nLVP\nmmHg\nsec\tCH1\tCH2\t\n"
     "\t2000\t2000\t\n" + text(BODY, "\t", "\t\n"),
+    "LabVIEW without time": "Samples\t2000\t2000\nY_Unit_Label\tVolts\tmmHg\nX0\t0.0\t0.0\n"
+    "Delta_X\t0.002\t0.002\n***End_of_Header***\nX_Value\tECG\tLVP\tComment\n"
+    + text([["", *row[1:]] for row in BODY], "\t"),
+    "decimal commas that could all be thousands": "t;LVP\n"
+    + "".join(f"{t + 1:.3f};{p:.3f}\n" for t, p in np.c_[TIME, PRESSURE]).replace(".", ","),
     "LabChart without time": labchart_block(time=False),
     "LabChart with decimal commas": labchart_block().replace(".", ","),
     "LabChart with dates": re.sub(r"(?m)^([\d.]+)\t", r"\1\t3/15/2023\t", labchart_block()),
@@ -140,7 +144,7 @@ def test_text_for_a_time_loses_nothing(saved, row, cell):
 )
 def test_a_cell_too_many_or_too_few_never_moves_a_number(saved, delimiter, cells):
     lines = with_row(700, [BODY[700][0], *cells, BODY[700][2]])
-    with pytest.warns(LusitropyWarning, match="do not line up.*line 702"):
+    with pytest.warns(LusitropyWarning, match=r"do not line up.*line 702"):
         recording = read(saved(text(lines, delimiter)))
     assert_array_equal(recording.pressure, with_nan(700))
     assert np.isnan(recording.channels["ECG (mV)"][700])
@@ -172,6 +176,23 @@ def test_a_line_cut_short_is_left_out(saved):
     with pytest.warns(LusitropyWarning, match="truncated"):
         recording = read(saved(text(lines[:1001]) + "2.0,1"))
     assert_array_equal(recording.pressure, PRESSURE[:1000])
+
+
+def test_a_table_of_results_below_the_samples_is_left_out(saved):
+    with pytest.warns(LusitropyWarning, match="from line 2003 on"):
+        recording = read(saved(CLEAN + "\nBeat,Tau,EDP\n1,30.1,4\n2,30.4,4\n3,29.9,5\n"))
+    assert_array_equal(recording.pressure, PRESSURE)
+
+
+def test_a_first_row_of_0_and_1_is_a_sample(saved):
+    assert_array_equal(read(saved("t,LVP\n0,1\n0.001,2\n0.002,5\n")).pressure, [1, 2, 5])
+
+
+@pytest.mark.parametrize("cell", ["", "NaN"])
+def test_no_other_channel_stands_in_for_an_empty_pressure(saved, cell):
+    lines = [["t", "Pressure", "LVP"], *([t, p, cell] for t, _, p in BODY)]
+    with pytest.raises(LusitropyError, match="'LVP' holds no numbers"):
+        read(saved(text(lines)))
 
 
 def test_commas_for_both_cells_and_decimals_are_refused(saved):

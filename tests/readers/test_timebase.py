@@ -1,10 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
-
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import from_table, read
+from numpy.testing import assert_array_equal
 from readers.lab_files import COUNT, FS, PRESSURE, TIME, table, text
 
 RATES = [100, 128, 240, 250, 300, 1000 / 3, 360, 512, 750, 900, 960, 1000, 1024, 2000, 4000]
@@ -52,6 +51,12 @@ def test_a_unit_of_time_that_is_inferred_is_a_doubt_until_fs_confirms_it(unit, p
     with pytest.warns(LusitropyWarning, match=f"time in {unit}, which gives 500 Hz"):
         assert timed(TIME * per_s, "Time").fs == FS
     assert timed(TIME * per_s, "Time", fs=FS).warnings == ()
+
+
+@pytest.mark.parametrize(("name", "per_s"), [("Time (s)", 1e3), ("Time (ms)", 1)])
+def test_a_stated_unit_that_gives_an_absurd_rate_is_a_doubt(name, per_s):
+    with pytest.warns(LusitropyWarning, match="give fs= if that rate is wrong"):
+        timed(TIME * per_s, name)
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,10 @@ import datetime
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,15 +91,17 @@ def as_text(cell: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(cell)).replace("\0", "").split())
 
 
-def decimal_mark(cells: Iterable[str], default: str = ".") -> str:
-    """Return the decimal mark that most of the cells show."""
-    votes = {".": 0, ",": 0}
-    for cell, _ in zip(cells, range(_VOTERS), strict=False):
+def decimal_mark(cells: Iterable[str], default: str = "") -> str:
+    """Return the decimal mark that most cells show, or else the default or the mark in use."""
+    sure, unsure = Counter[str](), Counter[str]()
+    for cell in islice(cells, _VOTERS):
         match = _NUMBER.fullmatch(_plain(cell))
-        marks = re.findall("[.,]", match["digits"]) if match else []
-        if match and marks and (len(set(marks)) > 1 or not _GROUPED.fullmatch(match["digits"])):
-            votes[marks[-1]] += 1
-    return default if votes["."] == votes[","] else max(votes, key=votes.__getitem__)
+        if match and (marks := re.findall("[.,]", match["digits"])):
+            both_ways = len(set(marks)) == 1 and _GROUPED.fullmatch(match["digits"])
+            (unsure if both_ways else sure)[marks[-1]] += 1
+    if sure["."] == sure[","]:
+        return default or max(".,", key=unsure.__getitem__)
+    return max(".,", key=sure.__getitem__)
 
 
 def _plain(text: str) -> str:
@@ -139,18 +143,18 @@ def _without_groups(digits: str, decimal: str) -> str:
     return re.sub(r"\D", "", digits)
 
 
-def parse_column(cells: "NDArray[Any] | pd.Series[Any]", decimal: str = ".") -> Column:
-    """Read a column of numbers, text, times or a mixture of them."""
+def parse_column(cells: "NDArray[Any] | pd.Series[Any]", decimal: str = "") -> Column:
+    """Read a column of numbers, text, times or a mixture. Floats are not copied."""
     if cells.dtype.kind in "fiu":
-        values = np.array(as_samples(cells, "a column"))
-        values[np.isinf(values)] = np.nan
-        return Column(values)
+        values = as_samples(cells, "a column")
+        infinite = np.isinf(values)
+        return Column(np.where(infinite, np.nan, values) if infinite.any() else values)
     if cells.dtype.kind in "mM":
         times = pd.Series(cells)
         return Column((times - times.min()).dt.total_seconds().to_numpy(float), clock=True)
     # Each distinct cell is parsed once. Code -1, an absent cell, finds the blank at the end.
     if isinstance(cells, pd.Series) and isinstance(cells.dtype, pd.CategoricalDtype):
-        codes, distinct = cells.cat.codes.to_numpy(np.intp), cells.cat.categories.to_numpy()
+        codes, distinct = cells.cat.codes.to_numpy(), cells.cat.categories.to_numpy()
     else:
         codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
     distinct = np.asarray(distinct, dtype=object)
@@ -164,9 +168,10 @@ def parse_column(cells: "NDArray[Any] | pd.Series[Any]", decimal: str = ".") -> 
         mixed = np.array([bool(cell.unit) for cell in parsed])
         values[mixed], text[mixed] = np.nan, distinct[mixed[:-1]]
         units.clear()
-    rows = np.flatnonzero((text != "")[codes])
+    rows = np.flatnonzero(codes >= 0)
+    rows = rows[(text != "")[codes[rows]]]
     return Column(
-        values[codes],
+        np.full(len(codes), np.nan) if np.isnan(values).all() else values[codes],
         pd.Series(text[codes[rows]], rows, object),
         "".join(units),
         2 * sum(cell.clock for cell in parsed) > int(np.count_nonzero(~np.isnan(values))),
@@ -183,7 +188,7 @@ class GrowingColumn:
     """A column that arrives in pieces, with room set aside for the rows that are expected."""
 
     def __init__(self, rows: int) -> None:
-        self._column = Column(np.empty(rows))
+        self._column = Column(np.empty(rows + rows // 4))  # Room that stays unused costs no memory.
         self._texts = [self._column.text]
         self._count = 0
 

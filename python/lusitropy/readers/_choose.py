@@ -33,6 +33,7 @@ _NAMES = (
 _SOMETHING_ELSE = re.compile(
     r"\bd ?(?:lv)? ?p|\bdt\b|['\N{PRIME}]|deriv|vol(?!t)|flow|temp|e[ck]g|egm|rate|diam|length|"
     r"\b(?:v|ed|es|edp|esp|sp|dp|sys|dia|min|max|hr|tau|seg|time)\b|mean|peak|stolic|pacing|stim|"
+    r"note|comment|"
     r"aort|arter|atri|venous|pulm|airw|trach|cuff|perfus|\b(?:ao|art|pa|la|ra)\b|\b(?:ao|ab|[mlrp]a|cv)p\b"
 )
 

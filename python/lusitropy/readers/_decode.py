@@ -8,8 +8,8 @@ from pathlib import Path
 
 from .._errors import LusitropyError
 
-# A piece fits the processor's cache, and a cell of text slows only the piece that it is in.
-_PIECE_BYTES = 2**21
+# Pieces of this size parse fastest, and a cell of text slows only the piece that it is in.
+_PIECE_BYTES = 2**22
 # So many bytes tell the encoding and the line ends.
 HEAD_BYTES = 2**16
 # Text has next to no control characters; random bytes have one in ten.
@@ -72,18 +72,19 @@ class TextFile:
         """Give the same in UTF-8, with no quote that runs past the end of its line."""
         for raw in self.raw_pieces(start, stop):
             piece = raw.removeprefix(codecs.BOM_UTF8)
-            piece = piece if piece.isascii() else _as_utf8(piece)
+            piece = piece if piece.isascii() else piece.decode(errors="lusitropy.western").encode()
             piece = piece.replace(b"\0", b"") if b"\0" in piece else piece
             yield _QUOTED.sub(_closed_on_its_line, piece) if b'"' in piece else piece
 
 
-def _as_utf8(piece: bytes) -> bytes:
+def _as_western(error: UnicodeError) -> tuple[str, int]:
     """Read the bytes that are not UTF-8 as Western European. Digits are alike in all code pages."""
-    return re.sub(
-        "[\udc80-\udcff]",
-        lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"),
-        piece.decode("utf-8", "surrogateescape"),
-    ).encode()
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("lusitropy.western", _as_western)
 
 
 def _closed_on_its_line(match: re.Match[bytes]) -> bytes:

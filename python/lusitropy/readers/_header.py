@@ -20,7 +20,7 @@ _SAMPLE_ROWS = 60
 _PREAMBLE_ROWS = 8
 
 _VALUE = r"(\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)"
-_GAP = r"[\s:=,;]*"
+_GAP = r"[\s:=,;]{0,5}"
 _RATE = re.compile(
     rf"(?:^\W*(?:fs|rate)|\bfs|\bsampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?))(?:_?hz)?"
     rf"{_GAP}(?:[(\[](k?)hz[)\]])?{_GAP}{_VALUE}\s*(?:(k?)(?:hz|/s|samples/s)|$|(?=[,;]))"
@@ -52,6 +52,9 @@ def find_header(rows: Rows) -> Header | None:
     columns = sorted(i for i, n in numbers.items() if n >= words[i] and 2 * n >= most)
     if not columns:
         return None
+    # Left of the numbers, text where the samples have none is the key of a row of settings.
+    unused = [i for i in range(columns[0]) if not words[i]]
+    kinds = [k.replace("9", "a") if any(k[i : i + 1] == "a" for i in unused) else k for k in kinds]
     start = _first_data_row(rows, kinds, columns)
     above = [row for row in rows[:start] if any(row)]
     header = Header(start, fs=_stated_rate(above))
@@ -77,9 +80,10 @@ def _first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> int:
     full = [i for i, row in enumerate(cells) if "a" not in row and 2 * row.count("9") > len(row)]
     first = next(
         (i for i in full if any(names[:i]) or not any(names[i : i + _PREAMBLE_ROWS])),
-        next(i for i, row in enumerate(kinds) if "9" in row),
+        next((i for i, row in enumerate(kinds) if "9" in row), 0),
     )
-    if len(columns) > 1 and list(rows[first]) == [str(i) for i in range(len(rows[first]))]:
+    numbered = list(rows[first]) == [str(i) for i in range(len(rows[first]))]
+    if numbered and len(columns) > 1 and not any(names[:first]):
         return first + 1  # pandas numbers the columns that have no name.
     # Rows just above may be samples with a spoilt cell. Under a row of names they all are;
     # with none, a fraction tells them from names such as "Time, 1, 2".

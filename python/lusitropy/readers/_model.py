@@ -44,13 +44,14 @@ class Block:
 Blocks = list[tuple[str, Callable[[], Block]]]
 
 
-def ready(*blocks: Block) -> Blocks:
-    """Return nameless blocks that have been read already."""
+def giving(block: Block) -> Callable[[], Block]:
+    """Return the call for a block that has been read already."""
+    return lambda: block
 
-    def giving(block: Block) -> Callable[[], Block]:
-        return lambda: block
 
-    return [("", giving(block)) for block in blocks]
+def ready(block: Block) -> Blocks:
+    """Return the blocks of a file that has only this one."""
+    return [("", giving(block))]
 
 
 def check_size(count: float, what: str, limit: int) -> None:

@@ -2,7 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from ._cells import as_text, parse_column
 from ._choose import HIGHEST_MMHG, LOWEST_MMHG, choose_pressure, listing, position
 from ._formats import as_path, opened
 from ._header import Header
-from ._model import Block, Blocks, Channel
+from ._model import Block, Blocks, Channel, giving
 from ._table import SAME_RATE, Table, table_block
 from ._units import is_blank, is_voltage, mmhg_per
 
@@ -84,12 +85,16 @@ def from_table(
     if isinstance(channel, Hashable) and channel in frame.columns:
         channel = str(channel)
     labels = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in frame.columns]
-    columns = [parse_column(cells) for _, cells in frame.items()]
+    try:
+        columns = [parse_column(cells) for _, cells in frame.items()]
+    except TypeError as error:
+        raise LusitropyError(f"the DataFrame must hold one value in each cell: {error}") from None
     index = frame.index
     counts_rows = isinstance(index, pd.RangeIndex) or (index.dtype.kind in "iu" and not index.name)
     if index.nlevels == 1 and not counts_rows:
         labels.insert(0, str(index.name or "the axis"))
         columns.insert(0, parse_column(index.to_series()))
+    columns = [replace(column, values=column.values.copy()) for column in columns]
     header = Header(names=dict(enumerate(labels)))
     try:
         block = table_block(Table(columns, header, lambda row: f"row {row}", spreadsheet=False))
@@ -141,30 +146,35 @@ def _choose_block(blocks: Blocks, wanted: str | int | None) -> tuple[str, Block]
         return f" [{names[at] or f'block {at}'}]" if len(blocks) > 1 else "", blocks[at][1]()
     if len(blocks) == 1:
         return "", blocks[0][1]()
-    found: list[Block | LusitropyError] = []
-    for sheet, load in blocks:
+    if not any(names):
+        raise LusitropyError(
+            f"it has {len(blocks)} blocks; give block= to choose from 0 to {len(blocks) - 1}"
+        )
+    return "", _only_sheet(blocks)
+
+
+def _only_sheet(sheets: Blocks) -> Block:
+    """Return the one sheet that holds a recording. A faulty recording counts as one."""
+    long: list[Callable[[], Block]] = []
+    short: list[Callable[[], Block]] = []
+    for _, load in sheets:
         try:
             block = load()
-        except LusitropyError as error:
-            found.append(error)
+        except LusitropyError:
+            long.append(load)
         else:
-            if any(len(c.values) >= (_NOTES_ROWS if sheet else 1) for c in block.channels):
-                found.append(block)
-        if len(found) > 1:
-            choices = listing(list(map(repr, names))) if sheet else f"0 to {len(blocks) - 1}"
-            what = "sheets" if sheet else "blocks"
-            raise LusitropyError(
-                f"it has {len(blocks)} {what}; give block= to choose from {choices}"
-            )
-    if not found:  # Then the short ones are all there is.
-        found = [block for _, load in blocks if (block := load()).channels]
-        if len(found) != 1:
-            raise LusitropyError(
-                f"no sheet has {_NOTES_ROWS} rows of numbers; give block= to read one"
-            )
-    if isinstance(found[0], LusitropyError):
-        raise found[0]
-    return "", found[0]
+            rows = max((len(channel.values) for channel in block.channels), default=0)
+            if rows:
+                (long if rows >= _NOTES_ROWS else short).append(giving(block))
+        if len(long) > 1:
+            break
+    found = long or short
+    if not found:
+        raise LusitropyError(_NO_SAMPLES)
+    if len(found) > 1:
+        choices = listing([repr(name) for name, _ in sheets])
+        raise LusitropyError(f"it has {len(sheets)} sheets; give block= to choose from {choices}")
+    return found[0]()
 
 
 def _named(channels: list[Channel]) -> list[Channel]:
@@ -193,17 +203,20 @@ def _recording(
         raise LusitropyError(f"{chosen.name!r} holds no numbers; give channel= to choose another")
     fs, rate_doubt = _rate(chosen.fs, fs, block.rate_doubt)
     scale, unit_doubt = _scale(chosen, unit)
-    speed = fs / (chosen.fs or 1)
+    own = chosen.fs or fs
+    speed, ticks_per_s = fs / own, fs / (chosen.fs or 1)
     events = sorted(block.events, key=lambda event: event[0])
     doubts = (*block.doubts, choice_doubt, *chosen.doubts, rate_doubt, unit_doubt)
     return Recording(
         pressure=chosen.values * scale,
         fs=fs,
         channels={c.name: _starting_with(chosen, c) for c in channels},
-        channel_fs={c.name: c.fs * speed for c in channels if c.fs and c.fs != chosen.fs},
+        channel_fs={c.name: c.fs * speed for c in channels if c.fs and c.fs != own},
         events=pd.DataFrame(
             {
-                "time_s": pd.Series([(t - chosen.start_s) / speed for t, _ in events], dtype=float),
+                "time_s": pd.Series(
+                    [(t - chosen.start_s) / ticks_per_s for t, _ in events], dtype=float
+                ),
                 "text": pd.Series([text for _, text in events], dtype=str),
             }
         ),

@@ -24,13 +24,16 @@ Mask = NDArray[np.bool_]
 # The NaN that fill the gaps, over all channels: 400 MB. It stops a wrong time from filling memory.
 MAX_GAP_VALUES = 50_000_000
 # Pressure is never sampled more slowly than this, so a time without a unit is in the longest unit
-# that gives this rate or more. Above the second rate, what seem seconds may be minutes.
-_SLOWEST_HZ, _FASTEST_USUAL_HZ = 20, 10_000
+# that gives this rate or more. Above the second rate, what seem seconds may be minutes,
+# and above the third, even a stated unit is in doubt.
+_SLOWEST_HZ, _FASTEST_USUAL_HZ, _FASTEST_HZ = 20, 10_000, 100_000
 _UNITS_S = {"days": 86_400.0, "s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 # Rates that differ by less than this share are the same rate, rounded.
 SAME_RATE = 1e-3
 # A column of times rises on nearly every step that it takes; this many rows show it.
 _RISING, _TRIAL_ROWS = 0.9, 20_000
+# A first column that steps by so many samples a row no longer holds their times.
+_OTHER_STEP = 10
 # With no time column, this many empty rows together are missing samples and not layout.
 _EMPTY_RUN = 3
 
@@ -74,6 +77,7 @@ def table_blocks(table: Table) -> list[Callable[[], Block]]:
         return [partial(Block, [])]
     times = _time_columns(table, numeric)
     if times:
+        table = _without_appendix(table, times[0])
         column = table.columns[times[0]]
         column.values, starts = mend(column.values, clock=column.clock)
         timed = np.flatnonzero(~np.isnan(column.values)) if len(starts) else starts
@@ -99,6 +103,20 @@ def table_block(table: Table) -> Block:
             "starts again); part them, or save them as text and choose one with block="
         )
     return first()
+
+
+def _without_appendix(table: Table, time: int) -> Table:
+    """Leave out a table of another kind below the samples, such as one with a row per beat."""
+    values, words = table.columns[time].values, table.columns[time].words()
+    if words.empty or is_time_name(words.iloc[-1]):
+        return table
+    row = words.index[-1]
+    above, below = (np.diff(part[~np.isnan(part)]) for part in (values[:row], values[row:]))
+    if len(below) > len(above) or not 0 < _OTHER_STEP * typical(above) < abs(typical(below)):
+        return table
+    doubt = f"the table from {table.where(row)} on does not hold samples and was left out"
+    columns = [column.rows(0, row) for column in table.columns]
+    return replace(table, columns=columns, doubts=(*table.doubts, doubt))
 
 
 def _part(table: Table, numeric: list[int], above: int, start: int, stop: int) -> Block:
@@ -143,8 +161,14 @@ def _time_columns(table: Table, numeric: list[int]) -> list[int]:
 
 
 def _block(table: Table, numeric: list[int], times: list[int]) -> Block:
-    signals = [i for i in numeric if i not in times and not table.columns[i].clock]
-    if not signals:
+    # An empty pressure column counts, or another channel would silently stand in for it.
+    signals = [
+        i
+        for i, column in enumerate(table.columns)
+        if i not in times and not column.clock
+        if i in numeric or (name_rank(table.name(i)) and column.words().empty)
+    ]
+    if not signals or not numeric:
         return Block([])
     block = Block([], doubts=list(table.doubts))
     filled = np.zeros(len(table.columns[0].values), bool)
@@ -162,9 +186,9 @@ def _block(table: Table, numeric: list[int], times: list[int]) -> Block:
             block.rate_doubt = "" if fs else f"the time in {stuck[0]!r} does not rise"
     if len(rows) < 2:
         return Block([])
-    places = np.arange(len(rows))
+    places = rows if len(rows) == len(filled) else np.arange(len(rows))
     if fs and grid and len(grid.gap_rows):
-        places += _gap_shifts(table, rows, grid, fs, len(signals), block)
+        places = places + _gap_shifts(table, rows, grid, fs, len(signals), block)
     for i in signals:
         values = _placed(table.columns[i].values, rows, places)
         block.channels.append(Channel(table.name(i), values, fs, table.unit(i)))
@@ -244,7 +268,8 @@ def _rate(table: Table, times: list[int], grid: Grid | None, block: Block) -> fl
         if np.count_nonzero(~np.isnan(column.values)) > 1 or not stated:
             block.rate_doubt = f"the times in {name!r} are uneven, or too coarse to give a rate"
         return stated
-    unit = 1.0 if column.clock else seconds_per(table.unit(i)) or seconds_per(name)
+    word = "s" if column.clock else table.unit(i) or name
+    unit = seconds_per(word)
     known = bool(unit)
     if not unit:
         fast = (w for w, s in _UNITS_S.items() if grid.step * s * _SLOWEST_HZ <= 1 + SAME_RATE)
@@ -259,7 +284,7 @@ def _rate(table: Table, times: list[int], grid: Grid | None, block: Block) -> fl
             f"the header says {stated:g} Hz, but {name!r} rises by {grid.step:g} a row; "
             f"took {fs:g} Hz"
         )
-    elif not known and not stated:
+    elif not stated and not (known and _SLOWEST_HZ <= fs <= _FASTEST_HZ):
         block.rate_doubt = f"took {name!r} for the time in {word}, which gives {fs:g} Hz"
     twins = [table.columns[k].values for k in times[1:] if table.name(k) == name]
     if any(not np.array_equal(twin, column.values, equal_nan=True) for twin in twins):

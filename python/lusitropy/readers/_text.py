@@ -78,6 +78,8 @@ def _table(file: TextFile, start: int, stop: int) -> Table | None:
         return f"line {above + header.start + row + 1}"
 
     doubts = []
+    if width == 1 and not header.names and any("," in row[0] for row in body):
+        doubts.append("took the commas for decimal marks in one column, as there are no names")
     parser = _Parser(delimiter, width, body, (stop - start) * len(raw) // sum(map(len, raw)))
     for piece in chain([first[sum(map(len, raw[: header.start])) :]], pieces):
         whole = piece.rfind(b"\n") + 1
