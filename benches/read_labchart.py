@@ -14,7 +14,7 @@ import pandas as pd
 from lusitropy.readers import read
 
 FS = 1000
-REPEATS = 3
+REPEATS = 5
 HEADER = (
     "Interval=\t0.001 s\r\nExcelDateTime=\t4.5e+004\t3/15/2023 10:00:00\r\n"
     "TimeFormat=\tStartOfBlock\r\nDateFormat=\t\r\nChannelTitle=\tLVP\tVolume\tECG\tAoP\r\n"

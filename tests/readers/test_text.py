@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 from lusitropy import LusitropyError, LusitropyWarning
-from lusitropy.readers import _decode, list_channels, read
+from lusitropy.readers import _decode, _text, list_channels, read
 from numpy.testing import assert_allclose, assert_array_equal
 from readers.lab_files import COUNT, FS, PRESSURE, TIME, ecg, labchart_block, rows, table, text
 
@@ -152,12 +152,13 @@ def test_a_cell_too_many_or_too_few_never_moves_a_number(saved, delimiter, cells
 
 def test_text_is_placed_rightly_across_the_pieces_of_a_long_file(saved, monkeypatch):
     monkeypatch.setattr(_decode, "_PIECE_BYTES", 3000)
+    monkeypatch.setattr(_text, "_CHUNK_CELLS", 1000)
     with pytest.warns(LusitropyWarning, match="line 1502"):
         recording = read(saved(text(with_row(1500, [*BODY[1500][:2], "x"]))))
     assert_array_equal(recording.pressure, with_nan(1500))
 
 
-@pytest.mark.parametrize("cell", ["NaN", '""', "ERR"])
+@pytest.mark.parametrize("cell", ["NaN", "nan", '""', "ERR"])
 def test_a_missing_sample_in_a_lone_column_keeps_its_place(saved, cell):
     lines = with_row(5, [cell], [row[2:] for row in table()])
     assert_array_equal(read(saved(text(lines)), fs=FS).pressure, with_nan(5))

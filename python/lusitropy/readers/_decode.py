@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from .._errors import LusitropyError
 
-# Pieces of this size parse fastest, and a cell of text slows only the piece that it is in.
-_PIECE_BYTES = 2**22
+# A piece holds any header, and is small enough for its memory to be used again.
+_PIECE_BYTES = 2**20
 # So many bytes tell the encoding and the line ends.
 HEAD_BYTES = 2**16
 # Text has next to no control characters; random bytes have one in ten.
@@ -64,9 +65,10 @@ class TextFile:
     def raw_pieces(self, start: int, stop: int) -> Iterator[bytes]:
         """Give a stretch of the file in pieces of whole lines."""
         with self._path.open("rb") if self._whole is None else io.BytesIO(self._whole) as file:
-            file.seek(start)
-            while piece := file.read(min(_PIECE_BYTES, stop - file.tell())):
-                yield piece + file.readline(stop - file.tell())
+            while start < stop:
+                end = min(file.seek(start + _PIECE_BYTES) + len(file.readline()), stop)
+                yield file.read(end - file.seek(start))
+                start = end
 
     def pieces(self, start: int, stop: int) -> Iterator[bytes]:
         """Give the same in UTF-8, with no quote that runs past the end of its line."""
@@ -75,6 +77,23 @@ class TextFile:
             piece = piece if piece.isascii() else piece.decode(errors="lusitropy.western").encode()
             piece = piece.replace(b"\0", b"") if b"\0" in piece else piece
             yield _QUOTED.sub(_closed_on_its_line, piece) if b'"' in piece else piece
+
+
+class Joined(io.RawIOBase):
+    """Pieces as one stream."""
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces = filter(None, pieces)
+        self._rest = memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        rest = self._rest or memoryview(next(self._pieces, b""))
+        count = min(len(buffer), len(rest))
+        buffer[:count], self._rest = rest[:count], rest[count:]
+        return count
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:

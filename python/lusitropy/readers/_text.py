@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain, pairwise
 from pathlib import Path
@@ -14,13 +15,15 @@ import pandas as pd
 
 from .._errors import LusitropyError
 from ._cells import MISSING, Column, GrowingColumn, as_text, decimal_mark, is_number, parse_column
-from ._decode import HEAD_BYTES, TextFile
+from ._decode import HEAD_BYTES, Joined, TextFile
 from ._header import HEAD_ROWS, Header, find_header
 from ._model import MAX_COLUMNS, Block, Blocks, check_size
 from ._table import Table, table_block, table_blocks
 
 # The dialect is judged on so many lines of numbers.
 _SAMPLE_LINES = 50
+# So many cells are parsed at a time, so a cell of text slows only its own stretch of a column.
+_CHUNK_CELLS = 2**19
 # Before pandas 3.1, its quick parser is exact only up to 15 digits.
 _PARSER_ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _SPACES = " "
@@ -80,14 +83,20 @@ def _table(file: TextFile, start: int, stop: int) -> Table | None:
     doubts = []
     if width == 1 and not header.names and any("," in row[0] for row in body):
         doubts.append("took the commas for decimal marks in one column, as there are no names")
-    parser = _Parser(delimiter, width, body, (stop - start) * len(raw) // sum(map(len, raw)))
-    for piece in chain([first[sum(map(len, raw[: header.start])) :]], pieces):
-        whole = piece.rfind(b"\n") + 1
-        cut = _is_cut_short(_split(piece[whole:].decode(), delimiter), body)
-        parser.add(piece[:whole] if cut else piece)
-        if cut:
-            doubts.append("its last line is incomplete and was left out; the file may be truncated")
-    columns = [column.finished() for column in parser.columns]
+
+    def whole_lines() -> Iterator[bytes]:
+        for piece in chain([first[sum(map(len, raw[: header.start])) :]], pieces):
+            end = piece.rfind(b"\n") + 1
+            if cut := _is_cut_short(_split(piece[end:].decode(), delimiter), body):
+                doubts.append("its last line is incomplete and was left out; it may be truncated")
+            piece = piece[:end] if cut else piece
+            # In a lone column, "" is a missing sample and not an empty row.
+            yield piece.replace(b'""', b"NaN") if width == 1 else piece
+
+    options = _parser_options(delimiter, width, body) | {"skipinitialspace": b' "' in first}
+    names = delimiter.join(map(str, range(width + 1))).encode() + b"\n"
+    expected = (stop - start) * len(raw) // sum(map(len, raw))
+    columns = _parse(Joined(chain([names], whole_lines())), options, width + 1, expected)
     if len(slipped := _blank_slipped_rows(columns, delimiter)):
         doubts.append(
             f"the cells do not line up with the columns in {len(slipped)} of its rows, first "
@@ -170,43 +179,38 @@ def _is_cut_short(last: list[str], body: list[list[str]]) -> bool:
     return bool(last) and is_number(last[0]) and any(map(is_number, usual[len(last) :]))
 
 
-class _Parser:
-    """Parses rows into `width` columns and one more, for whatever stands beyond them."""
+def _parser_options(delimiter: str, width: int, body: list[list[str]]) -> dict[str, Any]:
+    """Set pandas to read `width` columns and one more, for whatever stands beyond them."""
+    names = [str(i) for i in range(width + 1)]
+    cells = [cell for row in reversed(body) for cell in row]
+    sample = [(i, cell) for row in body[-_SAMPLE_LINES:] for i, cell in enumerate(row[:width])]
+    numeric = {i for i, cell in sample if is_number(cell) or MISSING.fullmatch(cell)}
+    # In the first column "NaN" stays text, which tells a missing sample from an empty row.
+    missing = {name: ["", "NaN", "nan", "NA"] for name in names[1:] if delimiter != _SPACES}
+    long = _PARSER_ROUNDS and any(len(cell) > 16 and is_number(cell) for cell in cells)
+    return {
+        "sep": r"\s+" if delimiter == _SPACES else delimiter,
+        "decimal": decimal_mark(cells),
+        "usecols": range(width + 1),
+        "dtype": {name: "category" for i, name in enumerate(names) if i not in numeric},
+        "na_values": {name: missing.get(name, [""]) for name in names},
+        "keep_default_na": False,
+        "skip_blank_lines": False,
+        "index_col": False,
+        "low_memory": False,
+        **({"float_precision": "round_trip"} if long else {}),
+    }
 
-    def __init__(self, delimiter: str, width: int, body: list[list[str]], rows: int) -> None:
-        self.columns = [GrowingColumn(rows) for _ in range(width + 1)]
-        names = [str(i) for i in range(width + 1)]
-        self._names = delimiter.join(names).encode() + b"\n"
-        cells = [cell for row in reversed(body) for cell in row]
-        sample = [(i, cell) for row in body[-_SAMPLE_LINES:] for i, cell in enumerate(row[:width])]
-        numeric = {i for i, cell in sample if is_number(cell) or MISSING.fullmatch(cell)}
-        # In the first column "NaN" stays text, which tells a missing sample from an empty row.
-        missing = {name: ["", "NaN", "nan", "NA"] for name in names[1:] if delimiter != _SPACES}
-        self._options: dict[str, Any] = {
-            "sep": r"\s+" if delimiter == _SPACES else delimiter,
-            "decimal": decimal_mark(cells),
-            "usecols": range(width + 1),
-            "dtype": {name: "category" for i, name in enumerate(names) if i not in numeric},
-            "na_values": {name: missing.get(name, [""]) for name in names},
-            "keep_default_na": False,
-            "skip_blank_lines": False,
-            "index_col": False,
-            "low_memory": False,
-        }
-        if _PARSER_ROUNDS and any(len(cell) > 16 and is_number(cell) for cell in cells):
-            self._options["float_precision"] = "round_trip"
 
-    def add(self, piece: bytes) -> None:
-        quoted = b'"' in piece
-        if (
-            quoted and len(self.columns) == 2
-        ):  # A lone column's empty cell, as against an empty row.
-            piece = piece.replace(b'""', b"NaN")
-        frame = pd.read_csv(
-            io.BytesIO(self._names + piece), skipinitialspace=quoted, **self._options
-        )
-        for column, (_, cells) in zip(self.columns, frame.items(), strict=True):
-            column.extend(parse_column(cells, self._options["decimal"]))
+def _parse(lines: Joined, options: dict[str, Any], count: int, rows: int) -> list[Column]:
+    columns = [GrowingColumn(rows) for _ in range(count)]
+    with pd.read_csv(
+        io.BufferedReader(lines), chunksize=_CHUNK_CELLS // count, **options
+    ) as chunks:
+        for chunk in chunks:
+            for column, (_, cells) in zip(columns, chunk.items(), strict=True):
+                column.extend(parse_column(cells, options["decimal"]))
+    return [column.finished() for column in columns]
 
 
 def _blank_slipped_rows(columns: list[Column], delimiter: str) -> list[int]:
