@@ -87,7 +87,19 @@ def scorecard(folder):
     }
 
 
+def load_indices(folder):
+    rows = {}
+    for name in ("pig_drug_203_baseline_0", "pig_occlusion_1", "pig_steady_1", "rat_1"):
+        with np.load(Path(folder, "recordings", f"{name}.npz")) as file:
+            index = lu.load_independent_index(lu.analyze(file["pressure"], file["fs"]))
+        medians = index.points[["damping_per_s", "stiffness_per_s2"]].median()
+        rows[name] = {"beats": index.n_beats, **medians, "M": index.slope, "r²": index.r_squared}
+    return pd.DataFrame(rows).T.round(3)
+
+
 if __name__ == "__main__":
     default = os.environ.get("LUSITROPY_TEST_DATA", Path(__file__).parents[2] / "shared" / "data")
-    for name, value in scorecard(sys.argv[1] if len(sys.argv) > 1 else default).items():
+    folder = sys.argv[1] if len(sys.argv) > 1 else default
+    for name, value in scorecard(folder).items():
         print(f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}")
+    print(load_indices(folder).to_string())
