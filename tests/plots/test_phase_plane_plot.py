@@ -40,3 +40,8 @@ def test_with_every_beat_rejected_one_is_still_drawn():
     plane, residuals = dog().exclude(between_s=(0, 9)).plot_phase_plane().axes
     assert "rejected (excluded)" in plane.get_title("left")
     assert "No accepted beat could be fitted" in words(residuals)
+
+
+def test_a_model_that_fits_only_some_beats_is_given_no_median():
+    key = words(exact_exponential().plot_phase_plane().axes[1])
+    assert ["median" in entry for entry in key] == [True, True, True, False]

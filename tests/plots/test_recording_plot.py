@@ -89,3 +89,11 @@ def test_the_filter_is_drawn_as_scipy_computes_it_on_the_axes_given():
     expected = signal.sosfiltfilt(signal.butter(4, 40, fs=1000, output="sos"), raw) + 2
     np.testing.assert_array_equal(line(ax, "As recorded")[1], raw[1000:2001])
     np.testing.assert_allclose(line(ax, "Low-pass, 40 Hz, +2")[1], expected[1000:2001], atol=1e-6)
+
+
+def test_among_thousands_of_beats_each_method_has_a_median_line_over_its_dots():
+    recording = lu.simulate("mouse", duration_s=240, fs=1500, tau_ms=4)
+    result = lu.analyze(recording, methods=["logistic"])
+    bottom = result.plot().axes[1]
+    np.testing.assert_allclose(line(bottom, "Logistic")[1], 4, rtol=0.05)
+    np.testing.assert_array_equal(bottom.lines[0].get_ydata(), result.beats["tau_logistic_ms"])

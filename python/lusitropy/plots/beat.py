@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 _TIME = "Time from dP/dt min (ms)"
 # What is shown on each side of the beat, and of its windows, as a share of their length.
 _MARGIN = 0.12
-# With more samples than this in the fall, their dots would merge into a band.
-_FEW_SAMPLES = 150
+# More dots than this would merge into a band, and hide the curves.
+_MOST_DOTS = 150
 
 
 def plot_beat(analysis: "Analysis", beat: int) -> Figure:
@@ -74,12 +74,14 @@ def _draw_fall(ax: Axes, analysis: "Analysis", beat: int) -> None:
     """Draw the samples of the fall and of every window, with the EDP that ends most of them."""
     beats, fits = analysis._measured.beats, analysis._measured.fits.values()
     windows = [(int(f["start"][beat]), int(f["samples"][beat])) for f in fits if f["samples"][beat]]
-    edges = [beats["dpdt_min_index"][beat], beats["flat_index"][beat]]
+    peak, steepest = beats["peak_index"][beat], beats["dpdt_min_index"][beat]
+    edges = [steepest - round(_MARGIN * (steepest - peak)), beats["flat_index"][beat]]
     edges += [edge for first, count in windows for edge in (first, first + count)]
     start, stop = _widened(analysis, min(edges), max(edges))
     time_ms, pressure = _ms(analysis, beat, start, stop), filtered(analysis, start, stop)
-    dots = "o" if stop - start <= _FEW_SAMPLES else "-"
-    ax.plot(time_ms, pressure, dots, color=INK, ms=2.5, mew=0, lw=1, zorder=3, label="Measured")
+    ax.plot(time_ms, pressure, color=GREY, lw=0.6)
+    every = 1 + len(pressure) // _MOST_DOTS
+    ax.plot(time_ms[::every], pressure[::every], ".", color=INK, mew=0, zorder=3, label="Measured")
     side = analysis.settings.edp
     for edp in beats["edp_mmhg"][beat + (side == "following") :][:1]:
         ax.axhline(edp, color=GREY, lw=0.8, ls="--", label=f"{side.capitalize()} EDP")

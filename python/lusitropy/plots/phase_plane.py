@@ -13,8 +13,8 @@ from .._arrays import derivative, fit_tau
 from .._catalogue import METHODS, STATUS_NAMES
 from .._pipeline import Columns
 from .._signals import filtered, fits_of, fitted_curve, slopes
-from .style import GREY, INK, label, method_line, new_figure, note, per_beat_style
-from .trace import PART, PRESSURE, SLOPE, TIME, as_beat, beat_title, typical_beat
+from .style import GREY, INK, label, method_line, new_figure, note
+from .trace import PART, PRESSURE, SLOPE, TIME, as_beat, beat_title, draw_per_beat, typical_beat
 
 if TYPE_CHECKING:
     from .._analysis import Analysis
@@ -25,6 +25,8 @@ _CURVES = ("glantz", "logistic", "kinematic")
 _PARAMETERS = {"glantz": 3, "exponential": 3, "logistic": 3, "kinematic": 5}
 # dP/dt at the edge of a window draws on at most this many samples outside it.
 _BESIDE = 4
+# A model fails on the beats that suit it least, so a median of fewer than these would flatter it.
+_NEARLY_ALL = 0.9
 _CAVEAT = (
     "From dP/dt min to the end of the Glantz window.\n"
     "More parameters tend to fit better, whichever model is true."
@@ -101,10 +103,11 @@ def _draw_residuals(ax: Axes, analysis: "Analysis", errors: pd.DataFrame) -> Non
     times = analysis.beats.loc[errors.index, "time_s"].to_numpy()
     for name, parameters in _PARAMETERS.items():
         rmse = errors[name]
-        count = f"{rmse.count():,} of {len(rmse):,} beats"
-        found = f"median {rmse.median():#.2g}, {count}" if rmse.count() else "no fit"
+        found = f"fits {rmse.count():,} of {len(rmse):,} beats"
+        if rmse.count() > _NEARLY_ALL * len(rmse):
+            found += f", median {rmse.median():#.2g}"
         title = f"{METHODS[name].title} ({parameters} parameters): {found}"
-        ax.plot(times, rmse.to_numpy(), label=title, **per_beat_style(name, len(rmse)))
+        draw_per_beat(ax, times, rmse.to_numpy(), name, title)
     if not (errors > 0).any(axis=None):
         note(ax, "No accepted beat could be fitted")
         return

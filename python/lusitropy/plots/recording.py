@@ -27,7 +27,16 @@ from .style import (
     per_beat_style,
     plain,
 )
-from .trace import PRESSURE, TIME, Span, beat_ends, draw_landmarks, outline, samples_within
+from .trace import (
+    PRESSURE,
+    TIME,
+    Span,
+    beat_ends,
+    draw_landmarks,
+    draw_per_beat,
+    outline,
+    samples_within,
+)
 
 if TYPE_CHECKING:
     from .._analysis import Analysis
@@ -81,7 +90,7 @@ def plot_filter(analysis: "Analysis", between_s: Span, ax: Axes | None) -> Figur
         name += f", {settings.offset_mmhg:+.3g} mmHg"
     figure, ax = one_panel(ax, 10, 3.6)
     at, raw = outline(lambda first, last: recording.pressure[first:last], start, stop)
-    ax.plot(at / recording.fs, raw, color=GREY, lw=2, label="As recorded")
+    ax.plot(at / recording.fs, raw, color=GREY, lw=2.5, alpha=0.7, label="As recorded")
     at, smooth = outline(partial(filtered, analysis), start, stop)
     ax.plot(at / recording.fs, smooth, color=BLUE, lw=1, label=name)
     ax.margins(x=0)
@@ -127,16 +136,15 @@ def _draw_rejected(panels: list[Axes], beats: pd.DataFrame, fs: float) -> None:
         bands = PolyCollection(list(corners), color=GREY, alpha=0.25, lw=0, label=name)
         bands.set_transform(ax.get_xaxis_transform())
         ax.add_collection(bands, autolim=False)
-    middles = (starts + ends) / 2
     if crowded:
         # A band can be narrower than a pixel, and a tick cannot.
-        foot = top.get_xaxis_transform()
+        foot, middles = top.get_xaxis_transform(), (starts + ends) / 2
         top.plot(
             middles, np.full(len(ends), 0.02), "|", color=INK, transform=foot, label="Rejected"
         )
     else:
-        for time_s, reason in zip(middles, rejected["reason"], strict=True):
-            _write_upright(panels[-1], time_s, reason, "center")
+        for time_s, reason in zip(ends, rejected["reason"], strict=True):
+            _write_upright(panels[-1], time_s, reason, "right")
 
 
 def _draw_events(ax: Axes, events: pd.DataFrame, first_s: float, last_s: float) -> None:
@@ -178,7 +186,7 @@ def _draw_taus(ax: Axes, analysis: "Analysis", beats: pd.DataFrame) -> None:
         tau, style = taus[column], per_beat_style(name, len(beats))
         within, title = tau.where(tau <= ceiling), METHODS[name].title
         title += "" if tau.count() else " (none)"
-        ax.plot(times, within.where(accepted), label=title, **style)
+        draw_per_beat(ax, times, within.where(accepted).to_numpy(), name, title)
         ax.plot(times[~accepted], within[~accepted], **style | {"linestyle": "", "alpha": 0.3})
         above = times[tau > ceiling]
         (arrows,) = ax.plot(above, np.ones(len(above)), transform=edge, **style | _OFF_SCALE)

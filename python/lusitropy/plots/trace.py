@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from numpy.typing import NDArray
 
 from .._checks import Samples, as_count, as_number
 from .._errors import LusitropyError
 from .._pipeline import Columns
-from .style import INK
+from .style import INK, method_line, per_beat_style
 
 if TYPE_CHECKING:
     from .._analysis import Analysis
@@ -23,6 +24,11 @@ Span = tuple[float, float] | None
 PRESSURE, SLOPE, TIME = "Pressure (mmHg)", "dP/dt (mmHg/s)", "Time (s)"
 # About the pixels across a page at 300 dpi.
 _COLUMNS = 3000
+# With fewer samples to a column, all of them are drawn about as quickly, and look smoother.
+_LEAST_STEP = 20
+# With more beats than this, one method's dots bury another's, so a line shows each one's median
+# over this many stretches of time.
+_CROWD, _STRETCHES = 2000, 200
 # A long signal is read in parts of about this many samples, which bounds the memory.
 PART = 2**20
 # Each landmark's name, marker and filling, and the measure that is missing if it was not recorded.
@@ -35,12 +41,7 @@ _LANDMARKS = {
 
 def as_beat(analysis: "Analysis", beat: object) -> int:
     """Return the number of one of the analysis's beats."""
-    count = len(analysis.beats)
-    number = as_count(beat, "beat", least=-(2**63))
-    if not 0 <= number < count:
-        known = f"the beats are numbered 0 to {count - 1}" if count else "no beats were found"
-        raise LusitropyError(f"there is no beat {number}: {known}")
-    return number
+    return int(analysis._chosen(as_count(beat, "beat", least=-(2**63))).argmax())
 
 
 def samples_within(analysis: "Analysis", between_s: Any) -> tuple[int, int]:
@@ -82,7 +83,7 @@ def beat_ends(analysis: "Analysis") -> NDArray[np.int64]:
 def outline(signal: Signal, start: int, stop: int) -> tuple[NDArray[np.intp], Samples]:
     """Return indices and samples that look like the signal: the extremes of each pixel column."""
     step = (stop - start) // _COLUMNS
-    if step <= 2:
+    if step < _LEAST_STEP:
         return np.arange(start, stop), signal(start, stop) if stop > start else np.empty(0)
     size = step * (1 + PART // step)
     extremes = []
@@ -101,6 +102,19 @@ def draw_landmarks(
         points = [place(index) for index in beats.loc[beats[measure].notna(), column]]
         x, y = np.reshape(points, (-1, 2)).T
         ax.plot(x, y, marker, ms=size, mfc=face, mec=INK, mew=0.8, label=name)
+
+
+def draw_per_beat(ax: Axes, time_s: Samples, values: Samples, method: str, label: str) -> None:
+    """Draw a method's value in each beat."""
+    style = per_beat_style(method, len(values))
+    if len(values) <= _CROWD:
+        ax.plot(time_s, values, label=label, **style)
+        return
+    pale = 0.7 + 0.3 * np.array(to_rgb(style["color"]))
+    ax.plot(time_s, values, zorder=1, **style | {"color": pale})
+    stretches = pd.cut(pd.Series(time_s), _STRETCHES)
+    medians = pd.DataFrame({"x": time_s, "y": values}).groupby(stretches, observed=False).median()
+    ax.plot(medians["x"].to_numpy(), medians["y"].to_numpy(), label=label, **method_line(method))
 
 
 def beat_title(analysis: "Analysis", beat: int) -> str:

@@ -1,0 +1,48 @@
+"""Times `Analysis.plot` on long recordings, against Matplotlib drawing every sample.
+
+Both go to a PNG. The peer draws the pressure alone, unfiltered, with no beats or taus. Give a
+number of hours to time another length than one.
+"""
+
+import io
+import sys
+import time
+
+import lusitropy as lu
+import matplotlib.pyplot as plt
+import numpy as np
+
+REPEATS = 3
+
+
+def every_sample(result):
+    figure, ax = plt.subplots(figsize=(10, 6))
+    pressure = result.recording.pressure
+    ax.plot(np.arange(len(pressure)) / result.recording.fs, pressure, lw=0.7)
+    return figure
+
+
+def seconds(draw, result):
+    started = time.process_time()
+    figure = draw(result)
+    figure.savefig(io.BytesIO(), format="png")
+    plt.close(figure)
+    return time.process_time() - started
+
+
+def main(hours):
+    plt.switch_backend("Agg")
+    for species in ("human", "dog", "mouse"):
+        result = lu.analyze(lu.simulate(species, duration_s=3600 * hours, premature=0.01))
+        ours, peer = (
+            min(seconds(draw, result) for _ in range(REPEATS))
+            for draw in (lu.Analysis.plot, every_sample)
+        )
+        print(
+            f"{species}: {len(result.recording.pressure):,} samples, {len(result.beats):,} beats, "
+            f"{ours:.2f} s of CPU time, {ours / peer:.2f} of the peer's {peer:.2f} s"
+        )
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 1)
