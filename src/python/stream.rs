@@ -1,7 +1,99 @@
-//! Bindings of the stream.
+//! Bindings of the stream, and of the profile that it shares with the offline method.
 
+use std::sync::{Mutex, PoisonError};
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use super::call::{detached, guarded};
+use crate::stream::{Row, Slope, Stream};
+use crate::tau::{ERROR_LIMIT, EndRule, Profile, Status};
+
+/// A shorter chunk takes less time than handing over the GIL can.
+const DETACHED_SAMPLES: usize = 4096;
+
+type PyRow = (usize, usize, f64, &'static str, &'static str);
+type PyProfile = [Vec<f64>; 3];
+
+fn row(row: Row) -> PyRow {
+    let (end_rule, status) = (row.end_rule as usize, row.status as usize);
+    (row.dpdt_min, row.stop, row.tau_ms, EndRule::CODES[end_rule].0, Status::CODES[status].0)
+}
+
+fn columns(profile: Profile) -> PyProfile {
+    [profile.tau_ms, profile.error, profile.error_line]
+}
+
+/// Threads take turns. The lock is never held while waiting for the GIL, so they cannot deadlock.
+#[pyclass(frozen, name = "Stream", module = "lusitropy._core")]
+struct PyStream(Mutex<Stream>);
+
+impl PyStream {
+    fn with<T>(&self, work: impl FnOnce(&mut Stream) -> T) -> crate::error::Result<T> {
+        guarded(|| Ok(work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))))
+    }
+}
+
+#[pymethods]
+impl PyStream {
+    #[new]
+    fn new(fs: f64) -> PyResult<Self> {
+        Ok(Self(Mutex::new(Stream::new(fs)?)))
+    }
+
+    fn push(&self, py: Python<'_>, samples: PyReadonlyArray1<f64>) -> PyResult<Vec<PyRow>> {
+        let samples = samples.as_slice()?;
+        let push = || self.with(|stream| stream.push(samples));
+        let rows = if samples.len() < DETACHED_SAMPLES { push()? } else { detached(py, push)? };
+        Ok(rows.into_iter().map(row).collect())
+    }
+
+    fn push_one(&self, sample: f64) -> PyResult<Vec<PyRow>> {
+        Ok(self.with(|stream| stream.push(&[sample]))?.into_iter().map(row).collect())
+    }
+
+    fn flush(&self) -> PyResult<Vec<PyRow>> {
+        Ok(self.with(Stream::flush)?.into_iter().map(row).collect())
+    }
+
+    fn calibrate(&self, gain: f64, offset: f64) -> PyResult<()> {
+        Ok(self.with(|stream| stream.calibrate(gain, offset))?)
+    }
+
+    /// The samples ever pushed, and up to `count` of the latest.
+    fn latest<'py>(
+        &self,
+        py: Python<'py>,
+        count: usize,
+    ) -> PyResult<(usize, Bound<'py, PyArray1<f64>>)> {
+        let (pushed, latest) =
+            self.with(|stream| (stream.count(), stream.latest(count).to_vec()))?;
+        Ok((pushed, latest.into_pyarray(py)))
+    }
+
+    fn last_beat(&self) -> PyResult<Option<(PyRow, Vec<f64>, PyProfile)>> {
+        Ok(self.with(|stream| {
+            let (last, fall, profile) = stream.last_beat()?;
+            Some((row(last), fall.to_vec(), columns(profile)))
+        })?)
+    }
+}
+
+/// `period` is in samples.
+#[pyfunction]
+fn chun_profile(fall: PyReadonlyArray1<f64>, fs: f64, period: f64) -> PyResult<PyProfile> {
+    Ok(columns(Profile::of(fall.as_slice()?, fs, period)))
+}
+
+/// The taps of the differentiator and the low-pass. `period` is in samples.
+#[pyfunction]
+fn stream_filters(fs: f64, period: f64) -> [Vec<f64>; 2] {
+    Slope::filters(fs, period)
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("CHUN_ERROR_LIMIT", ERROR_LIMIT)?;
+    module.add_class::<PyStream>()?;
+    module.add_function(wrap_pyfunction!(chun_profile, module)?)?;
+    module.add_function(wrap_pyfunction!(stream_filters, module)?)
 }

@@ -1,1 +1,169 @@
-//! Tau in real time.
+//! Tau in real time, after Chun et al. (2005).
+//!
+//! Every decision is made at a sample, from that sample and earlier ones. So chunks do not matter.
+
+mod history;
+mod relaxation;
+mod rhythm;
+mod slope;
+mod tracker;
+
+use history::History;
+pub use relaxation::Row;
+use relaxation::{Beat, Relaxation, Stop};
+use rhythm::{LONGEST_PERIOD_S, Swing};
+pub use slope::Slope;
+use tracker::{Event, Tracker};
+
+use crate::error::Result;
+use crate::require;
+use crate::tau::{Profile, Status};
+
+/// Below these rates no fall has enough samples. Above them the filter is needlessly long.
+const RATES_HZ: std::ops::RangeInclusive<f64> = 50.0..=100_000.0;
+/// The history holds a systole and two periods of search, each at their longest.
+const HISTORY_S: f64 = 3.0 * LONGEST_PERIOD_S + 1.0;
+/// A beat is followed across a gap this short, so that it keeps its row.
+const BRIDGED_S: f64 = 0.05;
+/// An upstroke begins within this share of a period before it is half as high as the beat.
+const UPSTROKE: f64 = 0.1;
+/// Larger values are taken for gaps: they would overflow sums, and no pressure comes near them.
+const MOST_MMHG: f64 = 1e9;
+
+/// Takes pressure sample by sample, and gives each beat's tau as soon as its end is known.
+#[derive(Debug)]
+pub struct Stream {
+    fs: f64,
+    /// The gain and the offset that turn a sample into mmHg.
+    calibration: [f64; 2],
+    history: History,
+    tracker: Tracker,
+    slope: Slope,
+    relaxation: Option<Relaxation>,
+    /// The missing samples in a row, and the first sample since the last of them.
+    missing: usize,
+    whole_since: usize,
+    /// The last row, its heart's period, and the samples of its fall.
+    last: Option<(Row, f64)>,
+    last_fall: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+impl Stream {
+    /// A stream of samples in mmHg at this rate.
+    pub fn new(fs: f64) -> Result<Self> {
+        require!(
+            RATES_HZ.contains(&fs),
+            "fs must be from {} to {} Hz for a stream, got {fs}: give the sample rate in Hz",
+            RATES_HZ.start(),
+            RATES_HZ.end()
+        );
+        Ok(Self {
+            fs,
+            calibration: [1.0, 0.0],
+            history: History::new((HISTORY_S * fs) as usize),
+            tracker: Tracker::new(fs),
+            slope: Slope::default(),
+            relaxation: None,
+            missing: 0,
+            whole_since: 0,
+            last: None,
+            last_fall: Vec::new(),
+            scratch: Vec::new(),
+        })
+    }
+
+    /// The rows of the beats that these samples finish.
+    pub fn push(&mut self, samples: &[f64]) -> Vec<Row> {
+        let [gain, offset] = self.calibration;
+        let mut rows = Vec::new();
+        for sample in samples {
+            if let Some(stop) = self.step(gain * sample + offset) {
+                rows.extend(self.finish(stop));
+            }
+        }
+        rows
+    }
+
+    /// The row of the fall in progress. Later samples are taken to follow a gap.
+    pub fn flush(&mut self) -> Option<Row> {
+        self.tracker.restart();
+        self.whole_since = self.history.count();
+        self.finish(Stop::Ended)
+    }
+
+    /// Reads later samples as `gain * sample + offset` mmHg, and learns the rhythm anew.
+    pub fn calibrate(&mut self, gain: f64, offset: f64) {
+        self.calibration = [gain, offset];
+        self.tracker = Tracker::new(self.fs);
+        self.whole_since = self.history.count();
+        if let Some(relaxation) = &mut self.relaxation {
+            relaxation.beat.doubt = Some(Status::Incomplete);
+        }
+    }
+
+    /// The samples that were ever pushed.
+    pub fn count(&self) -> usize {
+        self.history.count()
+    }
+
+    /// Up to `count` of the latest samples in mmHg, as far as they are kept. Gaps are NaN.
+    pub fn latest(&self, count: usize) -> &[f64] {
+        let count = count.min((HISTORY_S * self.fs) as usize).min(self.count());
+        self.history.span(self.count() - count..self.count())
+    }
+
+    /// The last row that was given, with the samples of its fall and their profile.
+    pub fn last_beat(&self) -> Option<(Row, &[f64], Profile)> {
+        let fall = &self.last_fall[..];
+        self.last.map(|(row, period)| (row, fall, Profile::of(fall, self.fs, period)))
+    }
+
+    /// Takes one sample, and tells why the fall in progress must stop there.
+    #[inline]
+    fn step(&mut self, pressure: f64) -> Option<Stop> {
+        if pressure.is_nan() || pressure.abs() > MOST_MMHG {
+            self.skip();
+            return Some(Stop::Gap);
+        }
+        self.missing = 0;
+        self.history.push(pressure);
+        match self.tracker.push(pressure, &self.history) {
+            Some(Event::Rise) => return Some(Stop::NextBeat),
+            Some(Event::Fall(swing)) => self.begin(swing),
+            None => {}
+        }
+        self.relaxation.as_mut()?.advance(&self.slope, &self.history).then_some(Stop::Searched)
+    }
+
+    fn skip(&mut self) {
+        self.history.push(f64::NAN);
+        self.whole_since = self.history.count();
+        self.missing += 1;
+        if self.missing as f64 > BRIDGED_S * self.fs {
+            self.tracker.restart();
+        }
+    }
+
+    fn begin(&mut self, swing: Swing) {
+        let rhythm = &self.tracker.rhythm;
+        let period = rhythm.period(self.fs);
+        let doubt = if swing.rose < self.whole_since + (UPSTROKE * period) as usize {
+            Some(Status::Incomplete)
+        } else {
+            (!rhythm.is_confirmed()).then_some(Status::Unconfirmed)
+        };
+        let floor = swing.base.min(rhythm.typical(|swing| swing.base));
+        self.slope.tune(self.fs, period);
+        let beat = Beat { swing, period, floor, doubt };
+        self.relaxation = Some(Relaxation::new(beat, &self.slope, &self.history));
+    }
+
+    fn finish(&mut self, stop: Stop) -> Option<Row> {
+        let relaxation = self.relaxation.take()?;
+        let row = relaxation.row(stop, &self.history, self.fs, &mut self.scratch);
+        self.last = Some((row, relaxation.beat.period));
+        relaxation.fall(&self.history).clone_into(&mut self.last_fall);
+        Some(row)
+    }
+}

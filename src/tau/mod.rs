@@ -2,7 +2,9 @@
 //!
 //! To add one, write its file and name it in [`METHODS`].
 
+mod chun;
 mod developed;
+mod end_point;
 mod exponential;
 mod given;
 mod glantz;
@@ -17,6 +19,8 @@ mod thompson;
 mod weiss;
 mod window;
 
+pub use chun::METHOD as CHUN;
+pub use end_point::{ERROR_LIMIT, EndSearch, Profile};
 pub use given::{Given, curve_on, fit_windows};
 pub use method::{Curve, Estimate, Fit, Method, Segment};
 pub use status::{EndRule, Status};
@@ -34,5 +38,6 @@ pub const METHODS: &[&Method] = &[
     &half_time::METHOD,
     &log_dpdt::METHOD,
     &developed::METHOD,
+    &chun::METHOD,
     &kinematic::METHOD,
 ];

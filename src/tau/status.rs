@@ -18,6 +18,9 @@ codes! {
         NoConvergence = "no_convergence": "The search for the best curve did not settle.",
         NotSeparable = "not_separable": "The fall is so near to one exponential that damping cannot be told from stiffness.",
         NoPStarMax = "no_p_star_max": "Run backwards, the kinematic model has no peak. Its damping and stiffness are given.",
+        Unconfirmed = "unconfirmed": "The stream has not yet seen enough like beats to tell a heart from noise.",
+        Interrupted = "interrupted": "The stream saw the next contraction begin while the pressure was still high.",
+        Artefact = "artefact": "The stream saw a step, a spike or a frozen stretch on the fall.",
     }
 }
 
@@ -37,5 +40,11 @@ codes! {
         Level = "level": "The pressure reached the level.",
         Flat = "flat": "The fall was complete above the level, so the window ends where it flattens out.",
         Duration = "duration": "The window has a fixed length.",
+        ErrorProfile = "error_profile": "Chun's rule: the line through the climbing error crosses zero here.",
+        FallbackZero = "fallback_zero": "The pressure reached zero before Chun's rule gave an end.",
+        FallbackNextBeat = "fallback_next_beat": "The next beat came before Chun's rule gave an end.",
+        FallbackNoRise = "fallback_no_rise": "The error did not stay above its limit within a period, or before the signal ended.",
+        FallbackLate = "fallback_late": "Chun's rule ended after the lowest pressure.",
+        FallbackEarly = "fallback_early": "Chun's rule ended in the upper half of the fall, or within three samples.",
     }
 }
