@@ -14,12 +14,12 @@ const SLACK: f64 = 0.04;
 const LEFT_HIGH: f64 = 0.4;
 /// Where the signal ends, a fall is complete within this share of its height from its base, or
 /// after this share of a period without a new low.
-const COMPLETE: f64 = 0.03;
+const COMPLETE: f64 = 0.05;
 const RESTED: f64 = 0.06;
-/// A jump is this share of the height and this many SDs of noise. Downwards, it is also this many
-/// times the steps beside it.
-const JUMP: f64 = 0.12;
-const JUMP_SD: f64 = 7.0;
+/// A fall that climbs again, or drops at once, by this share of the height and this many SDs of
+/// noise is spoilt. A drop is at once if it is this many times those beside it.
+const JUMP: f64 = 0.1;
+const JUMP_SD: f64 = 9.0;
 const JUMP_STEPS: f64 = 4.0;
 /// Between the `STEEP` levels, no heart holds one value for this share of a period, or 4 samples.
 const FROZEN: f64 = 0.03;
@@ -163,19 +163,26 @@ impl Relaxation {
         }
     }
 
-    /// Whether the fall jumps or freezes before the end of a window of `count` samples.
+    /// Whether the fall jumps, climbs or freezes before the end of a window of `count` samples.
     fn is_spoilt(&self, count: usize, history: &History) -> bool {
-        let swing = self.beat.swing;
-        let samples = history.span(self.first - 1..(self.start + count + 2).min(history.count()));
+        let (swing, stop) = (self.beat.swing, self.start + count);
+        let noise = || noise_level(history.span(swing.rose..self.next.max(swing.fell)), 1);
+        let is_large = |jump: f64| jump > JUMP * swing.height() && jump > JUMP_SD * noise();
+        let is_drop = |four: &[f64]| {
+            let [before, drop, after] = [0, 1, 2].map(|i| four[i] - four[i + 1]);
+            drop > JUMP_STEPS * before.max(after) && is_large(drop)
+        };
+        let mut lowest = f64::INFINITY;
+        let is_climb = |&pressure: &f64| {
+            lowest = lowest.min(pressure);
+            is_large(pressure - lowest)
+        };
         let midway = swing.level(STEEP[0])..swing.level(STEEP[1]);
         let longest = ((FROZEN * self.beat.period) as usize).max(4);
         let is_frozen = |run: &[f64]| run.len() >= longest && midway.contains(&run[0]);
-        let noise = || noise_level(history.span(swing.rose..self.next.max(swing.fell)), 1);
-        let is_jump = |four: &[f64]| {
-            let [before, step, after] = [0, 1, 2].map(|i| four[i + 1] - four[i]);
-            let sudden = step > 0.0 || -step > JUMP_STEPS * before.abs().max(after.abs());
-            sudden && step.abs() > JUMP * swing.height() && step.abs() > JUMP_SD * noise()
-        };
-        samples.chunk_by(|a, b| a == b).any(is_frozen) || samples.windows(4).any(is_jump)
+        let around = history.span(self.first - 1..history.count().min(stop + 2));
+        around.windows(4).any(is_drop)
+            || around.chunk_by(|a, b| a == b).any(is_frozen)
+            || history.span(self.start..stop).iter().any(is_climb)
     }
 }

@@ -5,16 +5,26 @@ use crate::signal::median;
 /// The beats that are remembered. Their median outvotes a premature beat and its pause.
 const MEMORY: usize = 5;
 /// From 1,200 bpm down to 20.
-const PERIODS_S: [f64; 2] = [0.05, LONGEST_PERIOD_S];
+pub const SHORTEST_PERIOD_S: f64 = 0.05;
 pub const LONGEST_PERIOD_S: f64 = 3.0;
 /// Until an interval is seen, the period is this many times a beat's width at half height.
 const WIDTHS: f64 = 2.5;
-/// A beat that differs this much from the most like of the last ones tells nothing either way. In
-/// a regular rhythm beats differ by under 0.1, and swings of slow noise by about 1.
-const CHANCE: f64 = 0.5;
-/// The evidence, in natural logarithms, at which a rhythm is confirmed, and the most that is kept.
-const CONFIRMED: f64 = 2.0;
-const MOST_EVIDENCE: f64 = 5.0;
+/// Each beat is evidence of a heart, in natural logarithms, if it differs by less than `CHANCE` from
+/// one of the last. Beats differ by about 0.05 and swings of slow noise by 0.4.
+const CHANCE: f64 = 0.25;
+/// No likeness counts for more than this one, and no difference for less than that evidence.
+const CLOSEST: f64 = 0.01;
+const LEAST_GAIN: f64 = -1.0;
+/// A ventricle spends about 0.17 of its time midway, and slow noise 0.4. Each hundredth below the
+/// first is a tenth of evidence, down to the second: spikes on a quiet line are no more like a heart.
+const MIDWAY: f64 = 0.3;
+const LEAST_MIDWAY: f64 = 0.12;
+const MIDWAY_WEIGHT: f64 = 10.0;
+/// The evidence at which a rhythm is confirmed, which two like beats give, and the most that is kept.
+const CONFIRMED: f64 = 3.5;
+const MOST_EVIDENCE: f64 = 6.5;
+/// A swing this many times higher or lower than each of the last is of another signal.
+const STRANGE: f64 = 3.5;
 
 /// A rise and fall of the pressure, which may be a beat.
 #[derive(Debug, Clone, Copy)]
@@ -27,6 +37,8 @@ pub struct Swing {
     pub rose: usize,
     /// The sample at which it fell through that again.
     pub fell: usize,
+    /// The share of the time since the last fall that was spent in the middle half of its height.
+    pub midway: f64,
 }
 
 impl Swing {
@@ -43,10 +55,10 @@ impl Swing {
         self.base + share * self.height()
     }
 
-    /// How much two swings differ. The interval is left out, for the sake of fibrillation.
+    /// How much two swings differ. Ectopic beats keep their base best, and fibrillation has no interval.
     fn unlike(&self, other: &Self) -> f64 {
-        let levels = 2.0 * (self.base - other.base).abs() + (self.top - other.top).abs();
-        levels / self.height().min(other.height()) + (self.width() / other.width()).ln().abs()
+        let levels = (self.base - other.base).abs() + (self.top - other.top).abs() / 2.0;
+        levels / self.height().min(other.height()) + (self.width() / other.width()).ln().abs() / 2.0
     }
 }
 
@@ -64,9 +76,14 @@ pub struct Rhythm {
 impl Rhythm {
     /// Takes the next beat.
     pub fn add(&mut self, swing: Swing) {
-        let unlike = self.recent.iter().map(|(other, _)| swing.unlike(other)).reduce(f64::min);
-        let gain = unlike.map_or(0.0, |unlike| (CHANCE / unlike).ln());
-        self.weigh(gain);
+        let others = self.recent.iter().map(|(other, _)| other);
+        let is_akin =
+            |other: &&Swing| (1.0 / STRANGE..STRANGE).contains(&(swing.height() / other.height()));
+        let shape = MIDWAY_WEIGHT * (MIDWAY - swing.midway.max(LEAST_MIDWAY));
+        match others.filter(is_akin).map(|other| swing.unlike(other)).reduce(f64::min) {
+            Some(unlike) => self.weigh(shape + (CHANCE / (unlike + CLOSEST)).ln().max(LEAST_GAIN)),
+            None => (self.evidence, self.confirmed) = (shape.max(0.0), false),
+        }
         let before = self.recent.last().filter(|_| !self.broken);
         let interval = before.map(|(before, _)| (swing.rose.saturating_sub(before.rose)) as f64);
         if self.recent.len() == MEMORY {
@@ -76,7 +93,7 @@ impl Rhythm {
         self.broken = false;
     }
 
-    /// Takes a swing that no heart makes, or a silence.
+    /// Takes a swing that no heart makes.
     pub fn doubt(&mut self) {
         self.weigh(-CONFIRMED);
     }
@@ -105,7 +122,7 @@ impl Rhythm {
     pub fn period(&self, fs: f64) -> f64 {
         let interval = self.median(|&(_, interval)| interval);
         let period = if interval.is_nan() { WIDTHS * self.typical(Swing::width) } else { interval };
-        period.clamp(PERIODS_S[0] * fs, PERIODS_S[1] * fs)
+        period.clamp(SHORTEST_PERIOD_S * fs, LONGEST_PERIOD_S * fs)
     }
 
     fn median(&self, of: impl Fn(&(Swing, Option<f64>)) -> Option<f64>) -> f64 {

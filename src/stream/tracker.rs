@@ -3,8 +3,8 @@
 //! Its thresholds follow the last beats, since an occlusion can take most of the pulse.
 
 use super::history::History;
-use super::rhythm::{LONGEST_PERIOD_S, Rhythm, Swing};
-use crate::signal::noise_level;
+use super::rhythm::{LONGEST_PERIOD_S, Rhythm, SHORTEST_PERIOD_S, Swing};
+use crate::signal::{argmin, noise_level};
 
 /// A contraction moves the pressure by this share of the pulse. Atrial waves and ringing do not.
 const SWING: f64 = 0.28;
@@ -16,11 +16,13 @@ const FIRST_SMOOTHING_S: f64 = 0.002;
 /// At half height a mouse's beat lasts 30 ms, and a wave of mains hum 10 ms.
 const LEAST_WIDTH_S: f64 = 0.014;
 const LEAST_WIDTH_SAMPLES: f64 = 4.0;
-/// White noise swings by less than this many SDs, once it is smoothed.
+/// White noise swings by less than this many SDs, once it is smoothed. Its level is taken from at
+/// least so many samples.
 const NOISE_SD: f64 = 5.0;
+const NOISE_SAMPLES: usize = 64;
 /// After this many periods without a beat, the pulse is looked for at this share of its height.
 const PATIENCE: f64 = 2.2;
-const SHRUNK: f64 = 0.3;
+const SHRUNK: f64 = 0.25;
 /// Until a rhythm is confirmed, a low swing leaves this share of the pulse.
 const FADE: f64 = 0.8;
 
@@ -41,14 +43,17 @@ pub struct Tracker {
     /// The smoothed pressure, which is NaN before the first sample, and a sample's weight in it.
     smooth: f64,
     weight: f64,
-    /// The lowest level of this diastole, and its sample.
-    base: (f64, usize),
+    /// The lowest level of this diastole.
+    base: f64,
     /// The highest level of this systole, if it has begun.
     top: Option<f64>,
     /// The height that a beat is expected to have.
     pulse: f64,
-    /// The samples left until the next beat is overdue.
+    /// The samples since the last rise or fall, and how many make the next one overdue.
+    waited: usize,
     patience: usize,
+    /// The sample of the last fall, or the first one after a gap.
+    since: usize,
 }
 
 impl Tracker {
@@ -58,39 +63,44 @@ impl Tracker {
             rhythm: Rhythm::default(),
             smooth: f64::NAN,
             weight: weight_for(FIRST_SMOOTHING_S * fs),
-            base: (f64::INFINITY, 0),
+            base: f64::INFINITY,
             top: None,
             pulse: 0.0,
+            waited: 0,
+            since: 0,
             patience: (LONGEST_PERIOD_S * fs) as usize,
         }
     }
 
     /// Drops the beat in progress, and keeps what is known of the rhythm.
     pub fn restart(&mut self) {
-        (self.smooth, self.base.0, self.top) = (f64::NAN, f64::INFINITY, None);
+        (self.smooth, self.base, self.top) = (f64::NAN, f64::INFINITY, None);
         self.rhythm.interrupt();
     }
 
     /// Takes the latest sample of `history`.
     #[inline]
     pub fn push(&mut self, pressure: f64, history: &History) -> Option<Event> {
-        self.patience -= 1;
-        if self.patience == 0 {
+        self.waited += 1;
+        if self.waited > self.patience {
             self.lose_patience();
         }
-        let before = if self.smooth.is_nan() { pressure } else { self.smooth };
-        self.smooth = before + self.weight * (pressure - before);
+        if self.smooth.is_nan() {
+            (self.smooth, self.since) = (pressure, history.count() - 1);
+        }
+        self.smooth += self.weight * (pressure - self.smooth);
         let least = (SWING * self.pulse).max(LEAST_SWING_MMHG);
         let Some(top) = &mut self.top else {
-            if self.smooth <= self.base.0 {
-                self.base = (self.smooth, history.count() - 1);
-            }
-            self.top = (self.smooth > self.base.0 + least).then_some(self.smooth);
-            return self.top.map(|_| Event::Rise);
+            self.base = self.base.min(self.smooth);
+            self.top = Some(self.smooth).filter(|&top| top > self.base + least);
+            return self.top.map(|_| {
+                self.waited = 0;
+                Event::Rise
+            });
         };
         *top = top.max(self.smooth);
         let top = *top;
-        if top - self.smooth > least.max((top - self.base.0) / 2.0) {
+        if top - self.smooth > least.max((top - self.base) / 2.0) {
             return self.fall(top, history).map(Event::Fall);
         }
         None
@@ -98,47 +108,55 @@ impl Tracker {
 
     /// Ends a systole, and gives its swing if a heart could have made that.
     fn fall(&mut self, top: f64, history: &History) -> Option<Swing> {
-        let (base, since) = self.base;
-        let now = history.count() - 1;
-        (self.base, self.top) = ((self.smooth, now), None);
-        let since = since.max(now.saturating_sub((LONGEST_PERIOD_S * self.fs) as usize));
-        let samples = history.span(since..now + 1);
-        let is_high = |&p: &f64| p > (top + base) / 2.0;
-        let fell = since + samples.iter().rposition(is_high).map_or(0, |last| last + 1);
-        let rose = fell - samples.iter().filter(|p| is_high(p)).count();
-        let swing = Swing { base, top, rose, fell };
+        let (base, now) = (self.base, history.count());
+        let since = self.since.max(now.saturating_sub((LONGEST_PERIOD_S * self.fs) as usize));
+        let samples = history.span(since..now);
+        let level = |share: f64| base + share * (top - base);
+        let count = |samples: &[f64], low, high| {
+            samples.iter().filter(|&&p| (p > low) & (p < high)).count()
+        };
+        let end = samples.iter().rposition(|&p| p > level(0.5)).map_or(0, |last| last + 1);
+        let systole = &samples[argmin(samples, 0..end)..end];
+        let swing = Swing {
+            base,
+            top,
+            rose: since + end - count(systole, level(0.5), f64::INFINITY),
+            fell: since + end,
+            midway: count(samples, level(0.25), level(0.75)) as f64 / samples.len() as f64,
+        };
+        (self.base, self.top, self.since, self.waited) = (self.smooth, None, now, 0);
 
-        let wide = swing.width() >= (LEAST_WIDTH_S * self.fs).max(LEAST_WIDTH_SAMPLES);
-        let is_beat = wide && swing.height() > NOISE_SD * noise_level(samples, 1);
+        let noise =
+            || noise_level(history.span(since.min(now.saturating_sub(NOISE_SAMPLES))..now), 1);
+        let is_beat = swing.width() >= (LEAST_WIDTH_S * self.fs).max(LEAST_WIDTH_SAMPLES)
+            && samples.len() as f64 >= SHORTEST_PERIOD_S * self.fs
+            && swing.height() > NOISE_SD * noise();
+        let was_confirmed = self.rhythm.is_confirmed();
         if is_beat {
             self.rhythm.add(swing);
-            self.wait();
         } else {
             self.rhythm.doubt();
         }
-        if self.rhythm.is_confirmed() {
+        if was_confirmed || self.rhythm.is_confirmed() {
+            let period = self.rhythm.period(self.fs);
             self.pulse = self.rhythm.typical(Swing::height);
-            self.weight = weight_for(SMOOTHING * self.rhythm.period(self.fs));
+            self.weight = weight_for(SMOOTHING * period);
+            self.patience = (PATIENCE * period) as usize;
         } else {
             self.pulse = swing.height().max(FADE * self.pulse);
         }
         is_beat.then_some(swing)
     }
 
+    /// Looks for a lower pulse. A systole this long is a step in the baseline, or a slower heart.
     #[cold]
     fn lose_patience(&mut self) {
         self.pulse *= SHRUNK;
-        self.rhythm.doubt();
-        self.restart();
-        self.wait();
-        if !self.rhythm.is_confirmed() {
-            self.weight = weight_for(FIRST_SMOOTHING_S * self.fs);
+        self.waited = 0;
+        if self.top.is_some() {
+            self.patience = (2 * self.patience).min((LONGEST_PERIOD_S * self.fs) as usize);
+            self.restart();
         }
-    }
-
-    fn wait(&mut self) {
-        let known = self.rhythm.is_confirmed().then(|| PATIENCE * self.rhythm.period(self.fs));
-        self.patience = known.unwrap_or(LONGEST_PERIOD_S * self.fs) as usize;
     }
 }
 

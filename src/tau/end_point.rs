@@ -10,8 +10,8 @@ use super::{EndRule, Status};
 pub const ERROR_LIMIT: f64 = 0.01;
 /// The paper's share of the period for which the error must stay above that limit.
 const STRETCH: f64 = 0.1;
-/// A fallback ends with this share of the fall left, about where the published rule ends in human
-/// beats, so that a series of taus does not jump when the rule changes.
+/// A fallback ends with this share of the fall left: near EDP + 5 mmHg in a left ventricle, but
+/// without an EDP and at any size of pulse.
 const FALLBACK_LEFT: f64 = 0.1;
 /// An error that levels off puts the line's zero far back. With more than this share of the fall
 /// still to come, that is no end of relaxation.
@@ -117,7 +117,7 @@ impl EndSearch {
         } else if self.stretch.count >= self.needed {
             let began = (self.seen - self.stretch.count) as f64;
             match self.stretch.rises_through_zero().map(|time| (began + time).round() as usize) {
-                Some(end) if end > bottom => EndRule::FallbackLate,
+                Some(end) if end > bottom => return Ok((bottom + 1, EndRule::FallbackLate)),
                 Some(end) if end + 1 >= LINE_SAMPLES && fall[end] <= level(MOST_LEFT) => {
                     return Ok((end + 1, EndRule::ErrorProfile));
                 }

@@ -20,7 +20,7 @@ codes! {
         NoPStarMax = "no_p_star_max": "Run backwards, the kinematic model has no peak. Its damping and stiffness are given.",
         Unconfirmed = "unconfirmed": "The stream has not yet seen enough like beats to tell a heart from noise.",
         Interrupted = "interrupted": "The stream saw the next contraction begin while the pressure was still high.",
-        Artefact = "artefact": "The stream saw a step, a spike or a frozen stretch on the fall.",
+        Artefact = "artefact": "The stream saw a step, a spike, ringing or a frozen stretch on the fall.",
     }
 }
 
@@ -44,7 +44,7 @@ codes! {
         FallbackZero = "fallback_zero": "The pressure reached zero before Chun's rule gave an end.",
         FallbackNextBeat = "fallback_next_beat": "The next beat came before Chun's rule gave an end.",
         FallbackNoRise = "fallback_no_rise": "The error did not stay above its limit within a period, or before the signal ended.",
-        FallbackLate = "fallback_late": "Chun's rule ended after the lowest pressure.",
+        FallbackLate = "fallback_late": "Chun's rule ended after the lowest pressure, so the window ends there.",
         FallbackEarly = "fallback_early": "Chun's rule ended in the upper half of the fall, or within three samples.",
     }
 }
