@@ -136,7 +136,7 @@ class Stream:
         """Push each chunk while a notebook shows the pressure, each tau and the last profile.
 
         It runs until the chunks end or the kernel is interrupted, then flushes the stream and
-        returns every row.
+        returns every row. If the source fails, the rows so far are the ``beats`` of its exception.
 
         Examples
         --------
@@ -187,15 +187,15 @@ class Stream:
 
 def _as_chunk(samples: Any, name: str) -> Samples:
     """Return `as_samples` of a scalar or a sequence, by a short cut for what instruments give."""
-    if not isinstance(samples, np.ma.MaskedArray):
-        try:
-            array = np.array(samples, ndmin=1) if np.isscalar(samples) else np.asarray(samples)
-        except ValueError:
-            return as_samples(samples, name)
-        if array.ndim == 1 and array.dtype.kind in "fiu":
-            flags = array.flags
-            return array.astype(np.float64, copy=not (flags.c_contiguous and flags.aligned))
-    return as_samples(np.ma.atleast_1d(samples) if np.ndim(samples) == 0 else samples, name)
+    if isinstance(samples, np.ma.MaskedArray):
+        return as_samples(np.ma.atleast_1d(samples), name)
+    try:
+        array = np.asarray(samples)
+    except ValueError:
+        return as_samples(samples, name)
+    if array.ndim <= 1 and array.dtype.kind in "fiu" and array.flags.aligned:
+        return np.ascontiguousarray(array, np.float64)
+    return as_samples(samples, name)
 
 
 def _level(readings: ArrayLike, name: str) -> tuple[float, float]:

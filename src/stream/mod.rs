@@ -6,6 +6,7 @@ mod history;
 mod relaxation;
 mod rhythm;
 mod slope;
+mod spoilt;
 mod tracker;
 
 use history::History;

@@ -3,12 +3,13 @@
 use super::history::History;
 use super::rhythm::Swing;
 use super::slope::Slope;
+use super::spoilt::is_spoilt;
 use crate::signal::{argmin, noise_level};
 use crate::tau::{CHUN, EndRule, EndSearch, Segment, Status};
 
 /// The steepest fall lies between these shares of a beat's height, or this share of a period
 /// before. Ringing on the plateau and on the floor can be as steep.
-const STEEP: [f64; 2] = [0.2, 0.85];
+pub const STEEP: [f64; 2] = [0.2, 0.85];
 const SLACK: f64 = 0.04;
 /// A fall that ends above this share of the pulse was cut short too early to give a tau.
 const LEFT_HIGH: f64 = 0.4;
@@ -16,13 +17,6 @@ const LEFT_HIGH: f64 = 0.4;
 /// after this share of a period without a new low.
 const COMPLETE: f64 = 0.05;
 const RESTED: f64 = 0.06;
-/// A fall that climbs again, or drops at once, by this share of the height and this many SDs of
-/// noise is spoilt. A drop is at once if it is this many times those beside it.
-const JUMP: f64 = 0.1;
-const JUMP_SD: f64 = 9.0;
-const JUMP_STEPS: f64 = 4.0;
-/// Between the `STEEP` levels, no heart holds one value for this share of a period, or 4 samples.
-const FROZEN: f64 = 0.03;
 
 /// Why a fall is followed no further.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -163,26 +157,18 @@ impl Relaxation {
         }
     }
 
-    /// Whether the fall jumps, climbs or freezes before the end of a window of `count` samples.
+    /// Whether the fall is spoilt up to the end of a window of `count` samples. One that stopped
+    /// above its base is judged to the last sample, which may show what stopped it.
     fn is_spoilt(&self, count: usize, history: &History) -> bool {
         let (swing, stop) = (self.beat.swing, self.start + count);
+        let came_down = self.fall(history).iter().any(|&p| p <= swing.level(COMPLETE));
+        let last = if came_down { history.count().min(stop + 2) } else { history.count() };
         let noise = || noise_level(history.span(swing.rose..self.next.max(swing.fell)), 1);
-        let is_large = |jump: f64| jump > JUMP * swing.height() && jump > JUMP_SD * noise();
-        let is_drop = |four: &[f64]| {
-            let [before, drop, after] = [0, 1, 2].map(|i| four[i] - four[i + 1]);
-            drop > JUMP_STEPS * before.max(after) && is_large(drop)
-        };
-        let mut lowest = f64::INFINITY;
-        let is_climb = |&pressure: &f64| {
-            lowest = lowest.min(pressure);
-            is_large(pressure - lowest)
-        };
-        let midway = swing.level(STEEP[0])..swing.level(STEEP[1]);
-        let longest = ((FROZEN * self.beat.period) as usize).max(4);
-        let is_frozen = |run: &[f64]| run.len() >= longest && midway.contains(&run[0]);
-        let around = history.span(self.first - 1..history.count().min(stop + 2));
-        around.windows(4).any(is_drop)
-            || around.chunk_by(|a, b| a == b).any(is_frozen)
-            || history.span(self.start..stop).iter().any(is_climb)
+        is_spoilt(
+            &self.beat,
+            history.span(self.start..stop),
+            history.span(self.first - 1..last),
+            noise,
+        )
     }
 }

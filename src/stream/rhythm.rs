@@ -5,7 +5,7 @@ use crate::signal::median;
 /// The beats that are remembered. Their median outvotes a premature beat and its pause.
 const MEMORY: usize = 5;
 /// From 1,200 bpm down to 20.
-pub const SHORTEST_PERIOD_S: f64 = 0.05;
+const SHORTEST_PERIOD_S: f64 = 0.05;
 pub const LONGEST_PERIOD_S: f64 = 3.0;
 /// Until an interval is seen, the period is this many times a beat's width at half height.
 const WIDTHS: f64 = 2.5;

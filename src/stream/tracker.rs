@@ -3,7 +3,7 @@
 //! Its thresholds follow the last beats, since an occlusion can take most of the pulse.
 
 use super::history::History;
-use super::rhythm::{LONGEST_PERIOD_S, Rhythm, SHORTEST_PERIOD_S, Swing};
+use super::rhythm::{LONGEST_PERIOD_S, Rhythm, Swing};
 use crate::signal::{argmin, noise_level};
 
 /// A contraction moves the pressure by this share of the pulse. Atrial waves and ringing do not.
@@ -16,6 +16,8 @@ const FIRST_SMOOTHING_S: f64 = 0.002;
 /// At half height a mouse's beat lasts 30 ms, and a wave of mains hum 10 ms.
 const LEAST_WIDTH_S: f64 = 0.014;
 const LEAST_WIDTH_SAMPLES: f64 = 4.0;
+/// A rhythm faster than 900 bpm is not taken up: a catheter rings as regularly as a heart beats.
+const LEAST_CYCLE_S: f64 = 0.066;
 /// White noise swings by less than this many SDs, once it is smoothed. Its level is taken from at
 /// least so many samples.
 const NOISE_SD: f64 = 5.0;
@@ -128,10 +130,10 @@ impl Tracker {
 
         let noise =
             || noise_level(history.span(since.min(now.saturating_sub(NOISE_SAMPLES))..now), 1);
-        let is_beat = swing.width() >= (LEAST_WIDTH_S * self.fs).max(LEAST_WIDTH_SAMPLES)
-            && samples.len() as f64 >= SHORTEST_PERIOD_S * self.fs
-            && swing.height() > NOISE_SD * noise();
         let was_confirmed = self.rhythm.is_confirmed();
+        let is_beat = swing.width() >= (LEAST_WIDTH_S * self.fs).max(LEAST_WIDTH_SAMPLES)
+            && (was_confirmed || samples.len() as f64 >= LEAST_CYCLE_S * self.fs)
+            && swing.height() > NOISE_SD * noise();
         if is_beat {
             self.rhythm.add(swing);
         } else {

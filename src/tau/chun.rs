@@ -30,7 +30,11 @@ fn locate(fall: &Fall, _: Option<Window>) -> Result<Span, Status> {
     };
     let mut search = EndSearch::new(trace.period);
     let samples = &trace.pressure[start..limit];
-    samples.iter().find(|&&pressure| pressure.is_nan() || search.push(pressure));
+    for &pressure in samples {
+        if pressure.is_nan() || search.push(pressure) {
+            break;
+        }
+    }
     let (count, end_rule) = search.end(&samples[..search.seen()], otherwise)?;
     Ok(Span { start, stop: start + count, end_rule })
 }

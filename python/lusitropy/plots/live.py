@@ -1,0 +1,110 @@
+"""The live view of a stream, after Fig. 5 of Chun et al. (2005)."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike, NDArray
+
+from .chun import draw_profile, verdict
+from .style import GREY, INK, VERMILION, label, method_colour, new_figure, note
+
+if TYPE_CHECKING:
+    from .._stream import Stream
+
+Rows = NDArray[np.void]
+
+# The pressure panel spans about this many beats, and at most so many seconds.
+_BEATS_SHOWN, _MOST_SHOWN_S = 8, 8.0
+# The trend holds this many beats, so that a frame costs the same all day.
+_TREND_BEATS = 300
+# After a frame, the source has at least this long, and as long as the frame took.
+_REST_S = 0.1
+
+
+def watch(stream: "Stream", chunks: Iterable[ArrayLike]) -> Rows:
+    """Push the chunks, redraw the view as often as time allows, and return every row."""
+    figure = new_figure(10, 5.5)
+    figure.subplot_mosaic([["trend", "tau", "error"], ["pressure"] * 3])
+    show = _screen_for(figure)
+    found = [stream.push([])]
+    due = 0.0
+
+    def redraw() -> None:
+        _draw(figure, stream, np.concatenate([found[0], *found[-_TREND_BEATS:]])[-_TREND_BEATS:])
+        show()
+
+    try:
+        for chunk in chunks:
+            if len(rows := stream.push(chunk)):
+                found.append(rows)
+            if (began := time.monotonic()) >= due:
+                redraw()
+                drawn = time.monotonic()
+                due = drawn + max(_REST_S, drawn - began)
+    except KeyboardInterrupt:
+        pass  # That is how an endless source is stopped.
+    except Exception as error:
+        vars(error)["beats"] = np.concatenate(found)
+        raise
+    found.append(stream.flush())
+    redraw()
+    return np.concatenate(found)
+
+
+def _screen_for(figure: Figure) -> Callable[[], Any]:
+    """Return what puts the figure's present state on the screen: in a notebook, or in a window."""
+    ipython = sys.modules.get("IPython")
+    if ipython and hasattr(ipython.get_ipython(), "kernel"):
+        plt.close(figure)
+        handle = ipython.display.display({"text/plain": ""}, raw=True, display_id=True)
+        return partial(handle.update, figure)
+    if figure.canvas.required_interactive_framework:
+        figure.show()
+
+    def repaint() -> None:
+        figure.canvas.draw_idle()
+        figure.canvas.flush_events()
+
+    return repaint
+
+
+def _draw(figure: Figure, stream: "Stream", rows: Rows) -> None:
+    trend, tau_ax, error_ax, pressure_ax = figure.axes
+    for ax in figure.axes:
+        ax.clear()
+    times = rows["dpdt_min_index"] / stream.fs
+    fallback = np.char.startswith(rows["end_rule"], "fallback")
+    style: dict[str, Any] = {"color": method_colour("chun"), "markersize": 4}
+    trend.plot(times[~fallback], rows["tau_ms"][~fallback], "o", **style)
+    trend.plot(times[fallback], rows["tau_ms"][fallback], "o", markerfacecolor="none", **style)
+    missing = times[rows["status"] != "ok"]
+    trend.plot(
+        missing, np.full(len(missing), 0.03), "x", color=GREY, transform=trend.get_xaxis_transform()
+    )
+    trend.set_title("○ fallback    ✕ no tau", fontsize="small", color=GREY)
+    label(trend, "Time (s)", "Tau by Chun (ms)")
+    draw_profile(tau_ax, error_ax, stream.profile())
+
+    periods = np.diff(times[-_BEATS_SHOWN:])
+    span = min(_BEATS_SHOWN * np.median(periods), _MOST_SHOWN_S) if len(periods) else _MOST_SHOWN_S
+    pushed, pressure = stream._core.latest(int(span * stream.fs))
+    samples = np.arange(pushed - len(pressure), pushed)
+    pressure_ax.plot(samples / stream.fs, pressure, color=INK, linewidth=1)
+    for row in rows[(rows["status"] == "ok") & (rows["stop"] > pushed - len(pressure))]:
+        window = (samples >= row["dpdt_min_index"]) & (samples < row["stop"])
+        pressure_ax.plot(
+            samples[window] / stream.fs, pressure[window], color=VERMILION, linewidth=2
+        )
+    pressure_ax.margins(x=0)
+    label(pressure_ax, "Time (s)", "Pressure (mmHg)")
+    if len(rows):
+        figure.suptitle(f"Last beat: {verdict(*rows[['tau_ms', 'end_rule', 'status']][-1].item())}")
+    else:
+        figure.suptitle("No beat yet")
+        note(trend, "Is the pressure\nin mmHg?")
