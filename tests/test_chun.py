@@ -1,7 +1,6 @@
+import lusitropy as lu
 import numpy as np
 import pytest
-
-import lusitropy as lu
 from lusitropy import _core
 from lusitropy._profile import beat_profile
 from lusitropy.plots.chun import plot_profile

@@ -164,11 +164,6 @@ impl Relaxation {
         let came_down = self.fall(history).iter().any(|&p| p <= swing.level(COMPLETE));
         let last = if came_down { history.count().min(stop + 2) } else { history.count() };
         let noise = || noise_level(history.span(swing.rose..self.next.max(swing.fell)), 1);
-        is_spoilt(
-            &self.beat,
-            history.span(self.start..stop),
-            history.span(self.first - 1..last),
-            noise,
-        )
+        is_spoilt(&self.beat, self.fall(history), count, history.span(self.first - 1..last), noise)
     }
 }

@@ -55,6 +55,10 @@ impl Swing {
         self.base + share * self.height()
     }
 
+    fn is_akin(&self, other: &Self) -> bool {
+        (1.0 / STRANGE..STRANGE).contains(&(self.height() / other.height()))
+    }
+
     /// How much two swings differ. Ectopic beats keep their base best, and fibrillation has no interval.
     fn unlike(&self, other: &Self) -> f64 {
         let levels = (self.base - other.base).abs() + (self.top - other.top).abs() / 2.0;
@@ -76,13 +80,15 @@ pub struct Rhythm {
 impl Rhythm {
     /// Takes the next beat.
     pub fn add(&mut self, swing: Swing) {
-        let others = self.recent.iter().map(|(other, _)| other);
-        let is_akin =
-            |other: &&Swing| (1.0 / STRANGE..STRANGE).contains(&(swing.height() / other.height()));
+        let akin = self.recent.iter().map(|(other, _)| other).filter(|other| swing.is_akin(other));
         let shape = MIDWAY_WEIGHT * (MIDWAY - swing.midway.max(LEAST_MIDWAY));
-        match others.filter(is_akin).map(|other| swing.unlike(other)).reduce(f64::min) {
+        match akin.map(|other| swing.unlike(other)).reduce(f64::min) {
             Some(unlike) => self.weigh(shape + (CHANCE / (unlike + CLOSEST)).ln().max(LEAST_GAIN)),
             None => (self.evidence, self.confirmed) = (shape.max(0.0), false),
+        }
+        if self.confirmed {
+            // Ripples from before the first beat would pull the typical pulse down to their own.
+            self.recent.retain(|(other, _)| STRANGE * other.height() > swing.height());
         }
         let before = self.recent.last().filter(|_| !self.broken);
         let interval = before.map(|(before, _)| (swing.rose.saturating_sub(before.rose)) as f64);
