@@ -9,18 +9,18 @@ const SHORTEST_PERIOD_S: f64 = 0.05;
 pub const LONGEST_PERIOD_S: f64 = 3.0;
 /// Until an interval is seen, the period is this many times a beat's width at half height.
 const WIDTHS: f64 = 2.5;
-/// Each beat is evidence of a heart, in natural logarithms, if it differs by less than `CHANCE` from
-/// one of the last. Beats differ by about 0.05 and swings of slow noise by 0.4.
+/// A beat is evidence of a heart, in natural logarithms, if it differs by less than this from one
+/// of the last. Beats differ by about 0.05, and swings of slow noise by 0.4.
 const CHANCE: f64 = 0.25;
-/// No likeness counts for more than this one, and no difference for less than that evidence.
+/// One beat must not decide: these bound the evidence of its likeness from above and from below.
 const CLOSEST: f64 = 0.01;
 const LEAST_GAIN: f64 = -1.0;
-/// A ventricle spends about 0.17 of its time midway, and slow noise 0.4. Each hundredth below the
-/// first is a tenth of evidence, down to the second: spikes on a quiet line are no more like a heart.
+/// A ventricle spends about 0.17 of its time midway, and slow noise 0.4. Time below `MIDWAY` is
+/// evidence too, but only down to the least: spikes on a quiet line are no more like a heart.
 const MIDWAY: f64 = 0.3;
 const LEAST_MIDWAY: f64 = 0.12;
 const MIDWAY_WEIGHT: f64 = 10.0;
-/// The evidence at which a rhythm is confirmed, which two like beats give, and the most that is kept.
+/// The evidence that confirms a rhythm, which two like beats give, and the most that is kept.
 const CONFIRMED: f64 = 3.5;
 const MOST_EVIDENCE: f64 = 6.5;
 /// A swing this many times higher or lower than each of the last is of another signal.
@@ -59,7 +59,8 @@ impl Swing {
         (1.0 / STRANGE..STRANGE).contains(&(self.height() / other.height()))
     }
 
-    /// How much two swings differ. Ectopic beats keep their base best, and fibrillation has no interval.
+    /// How much two swings differ. The base counts double, since ectopic beats keep it best. The
+    /// interval is left out, for the sake of fibrillation.
     fn unlike(&self, other: &Self) -> f64 {
         let levels = (self.base - other.base).abs() + (self.top - other.top).abs() / 2.0;
         levels / self.height().min(other.height()) + (self.width() / other.width()).ln().abs() / 2.0
