@@ -16,7 +16,8 @@ from ._recording import Recording
 from ._settings import Settings
 from ._simulate import simulate
 from ._stream import Stream
-from ._study import Study, analyze_study
+from ._study import Study
+from ._study_run import analyze_study
 from ._window import Window
 from .readers import read
 from .results import load

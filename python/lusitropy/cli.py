@@ -1,0 +1,256 @@
+"""The ``lusitropy`` command."""
+
+import argparse
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from ._analyze import analyze
+from ._catalogue import DEFAULT_METHODS, METHODS
+from ._core import __version__
+from ._errors import LusitropyError
+from ._progress import progress_bar
+from ._settings import Settings
+from ._simulate import simulate
+from ._study import Study
+from ._study_plan import plan
+from ._study_run import run_plan
+from ._study_work import Job, Outcome, analyses
+from .readers import list_channels
+from .readers._formats import as_path
+from .results import as_target, is_saved
+
+# Usage errors end with 2, as argparse has it. The last two are the shell's for Ctrl-C and SIGPIPE.
+_FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141
+_READING = ("channel", "fs", "block", "unit", "ecg")
+_PRESETS = {"gopinath2011": Settings.gopinath2011, "shmuylovich2008": Settings.shmuylovich2008}
+_DEMO_METHODS = ("weiss", "glantz", "exponential", "logistic")
+_EXAMPLES = """examples:
+  lusitropy analyze dog1.xlsx -o tau.csv --report dog1.html
+  lusitropy analyze data --pattern "{animal}_{site}{rate:d}_{load}" -o study.xlsx
+  lusitropy channels dog1.xlsx
+  lusitropy demo --plot demo.png
+
+The exit status is 0 if all went well, 1 if anything failed, and 2 for wrong usage."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, by default the program's, and return its status."""
+    arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A console may lack a letter of a file's name.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
+        return _PIPE_CLOSED
+    except LusitropyError as error:
+        _say("error", str(error))
+        return _FAILED
+    except OSError as error:
+        _say("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        return _FAILED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lusitropy",
+        description="The time constant of ventricular relaxation, tau, for every beat.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    command = commands.add_parser(
+        "analyze",
+        help="analyse files or a folder into a table",
+        description="Print each recording's median tau, and save every beat with --output.",
+    )
+    command.set_defaults(run=_analyze, usage_error=command.error)
+    add = command.add_argument
+    add("paths", nargs="*", metavar="PATH", help="a file, a folder or a wildcard")
+    add("-o", "--output", metavar="FILE", help="the table of beats: .csv, .xlsx or .parquet")
+    add("--report", metavar="PATH", help="an .html file for one recording, or a folder for several")
+    add("--pattern", help='columns from the names, as in "{animal}_{site}{rate:d}_{load}"')
+    add("--manifest", metavar="FILE", help="a table of the files, with columns and exclusions")
+    add("--by", nargs="+", metavar="COLUMN", help="print a summary of these groups instead")
+    add("--channel", help="the pressure's name or position; by default it is found")
+    add("--fs", type=float, metavar="HZ", help="the sample rate, for files that give none")
+    add("--block", help="one sheet or block; by default every one")
+    add("--unit", help="the pressure's unit, where its label is missing or wrong")
+    add("--ecg", metavar="CHANNEL", help="put end-diastole at this channel's R waves")
+    add(
+        "--methods",
+        nargs="+",
+        metavar="NAME",
+        help=f"all, or some of {', '.join(METHODS)} (default: {', '.join(DEFAULT_METHODS)})",
+    )
+    add("--settings", metavar="FILE", help=f"from Settings.to_json, or {' or '.join(_PRESETS)}")
+    add("--threads", type=int, metavar="N", help="the most threads (default: one per core)")
+
+    command = commands.add_parser("channels", help="list a file's sheets, blocks and channels")
+    command.set_defaults(run=_channels)
+    command.add_argument("file", metavar="FILE", help="a recording")
+
+    command = commands.add_parser("demo", help="analyse a simulated occlusion with a known tau")
+    command.set_defaults(run=_demo)
+    command.add_argument("--plot", metavar="FILE", help="save a figure: .png, .pdf or .svg")
+    return parser
+
+
+def _say(kind: str, message: str) -> None:
+    """Print a message, with Python's arguments in it spelled as options."""
+    options = re.sub(rf"\b({'|'.join(_READING)})=(\S?)", _as_option, message)
+    print(f"lusitropy: {kind}: {options}", file=sys.stderr)
+
+
+def _as_option(match: re.Match[str]) -> str:
+    return f"--{match[1]} {match[2]}".rstrip()
+
+
+def _show(table: pd.DataFrame, digits: str = "{:.1f}") -> None:
+    print(table.to_string(index=False, na_rep="-", float_format=digits.format))
+
+
+def _analyze(arguments: argparse.Namespace) -> int:
+    if not arguments.paths and not arguments.manifest:
+        arguments.usage_error("give a file, a folder or --manifest")
+    methods = _words(arguments.methods)
+    planned = plan(
+        arguments.paths or None,
+        arguments.pattern,
+        arguments.manifest,
+        "all" if methods == ["all"] else methods,
+        _settings(arguments.settings),
+        {name: getattr(arguments, name) for name in _READING},
+    )
+    inputs = [job.path for job in planned.jobs]
+    inputs += [as_path(name) for name in (arguments.manifest, arguments.settings) if name]
+    output = None if arguments.output is None else _output(arguments.output, inputs)
+    report = None if arguments.report is None else _report_place(arguments.report, inputs)
+    by = _words(arguments.by)
+    if unknown := set(by or []) - {"recording", *planned.labels}:
+        raise LusitropyError(f"--by takes columns of the pattern or manifest, not {min(unknown)!r}")
+
+    study = run_plan(planned, arguments.threads)
+    for name, doubts in study.warnings.items():
+        for doubt in doubts:
+            _say("warning", f"{name}: {doubt}")
+    for error in study.failures["error"]:
+        _say("error", error)
+    if study.recordings.empty:
+        return _FAILED
+    if output:
+        print(f"Saved {len(study.beats)} beats to {study.save(output)}", file=sys.stderr)
+    if report:
+        _write_reports(study, planned.jobs, report, arguments.threads)
+    if by:
+        _show(study.summary(by).reset_index())
+    else:
+        _show(study.recordings.drop(columns=["file", "block", "fs_hz", *planned.labels]))
+    return _FAILED if len(study.failures) else 0
+
+
+def _words(given: list[str] | None) -> list[str] | None:
+    """Return the names in a list that commas or spaces divide."""
+    return given and [word.strip() for text in given for word in text.split(",") if word.strip()]
+
+
+def _settings(name: str | None) -> Settings | None:
+    if name is None:
+        return None
+    return _PRESETS[name]() if name in _PRESETS else Settings.from_json(as_path(name).read_bytes())
+
+
+def _refuse_input(target: Path, inputs: list[Path]) -> None:
+    if target.exists() and any(os.path.exists(file) and target.samefile(file) for file in inputs):
+        raise LusitropyError(f"{target} is one of the inputs; write to another file")
+
+
+def _output(name: str, inputs: list[Path]) -> Path:
+    target = as_target(name, ())
+    _refuse_input(target, inputs)
+    # In "-o *.csv" the shell makes the first recording the output.
+    if target.exists() and target.stat().st_size and not is_saved(target):
+        raise LusitropyError(
+            f"{target} exists and holds no earlier results; delete it, or write to another file"
+        )
+    return target
+
+
+def _is_page(path: Path) -> bool:
+    return path.suffix.lower() in (".html", ".htm")
+
+
+def _report_place(name: str, inputs: list[Path]) -> Path:
+    place = as_path(name)
+    if _is_page(place):
+        _refuse_input(place, inputs)
+    elif place.exists() and not place.is_dir():
+        raise LusitropyError(f"--report takes an .html file or a folder, and {place} is neither")
+    if not place.parent.is_dir():
+        raise LusitropyError(f"cannot write {place}: there is no folder {place.parent}")
+    return place
+
+
+def _write_reports(study: Study, jobs: list[Job], place: Path, threads: int | None) -> None:
+    """Analyse each recording again, since a study keeps no pressure, and write its report."""
+    waiting, total = set(study.settings), len(study.settings)
+    if not _is_page(place):
+        place.mkdir(exist_ok=True)
+    elif total > 1:
+        raise LusitropyError(f"there are {total} recordings, so give --report a folder")
+    taken = set()
+    with progress_bar("Writing reports") as progress:
+        for outcome, analysis in (found for job in jobs for found in analyses(job, threads)):
+            if analysis and isinstance(outcome, Outcome) and outcome.name in waiting:
+                waiting.remove(outcome.name)
+                name = re.sub(r"[^\w.-]+", "_", outcome.name).strip("_")
+                while name.casefold() in taken:
+                    name += "_"
+                taken.add(name.casefold())
+                analysis.report(place if _is_page(place) else place / f"{name}.html")
+                progress(total - len(waiting), total)
+    print(f"Saved {'the report' if total == 1 else f'{total} reports'} to {place}", file=sys.stderr)
+
+
+def _channels(arguments: argparse.Namespace) -> int:
+    table = list_channels(arguments.file)
+    _show(table if table["sheet"].any() else table.drop(columns="sheet"), "{:g}")
+    return 0
+
+
+def _demo(arguments: argparse.Namespace) -> int:
+    recording = simulate("dog", occlusion=0.5, tau_ms_per_mmhg=0.03)
+    result = analyze(recording, methods=_DEMO_METHODS)
+    assert recording.truth is not None
+    truth = recording.truth[["time_s", "tau_ms"]].rename(columns={"tau_ms": "true_logistic_ms"})
+    beats = pd.merge_asof(result.beats.reset_index(), truth, on="time_s", direction="nearest")
+    taus = [METHODS[name].tau.name for name in _DEMO_METHODS]
+    print("A simulated dog during a vena caval occlusion. Every fall of pressure is logistic.\n")
+    _show(beats[["beat", "time_s", "p_max_mmhg", "edp_mmhg", *taus, "true_logistic_ms"]])
+    errors = (beats["tau_logistic_ms"] / beats["true_logistic_ms"] - 1).abs()
+    print(
+        f"\nThe logistic tau is off by {errors.median():.1%} in the median beat, and by "
+        f"{errors.max():.1%} at most.\nThe other methods fit other curves, so their taus differ."
+    )
+    if arguments.plot is not None:
+        import matplotlib
+
+        matplotlib.use("agg")
+        figure, target = result.plot(), as_path(arguments.plot)
+        if target.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
+            raise LusitropyError(f"--plot takes a .png, .pdf or .svg file, not {target}")
+        figure.savefig(target, dpi=150)
+        print(f"Saved the figure to {target}", file=sys.stderr)
+    return 0

@@ -1,0 +1,73 @@
+"""Tau by group, with a point per animal."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._catalogue import METHODS
+from .._errors import LusitropyError
+from .style import GREY, INK, label, legend, method_style, note, one_panel, plain
+
+# More groups than this cannot be told apart.
+_MOST_GROUPS = 200
+# The share of a group's place that its methods take, and of a method's that its animals take.
+_GROUP_WIDTH, _ANIMALS_WIDTH = 0.8, 0.4
+# The figure is this wide for each column of points, within these limits.
+_INCHES_EACH, _INCHES = 0.3, (5.0, 16.0)
+# At the usual size of type, an inch holds about so many letters.
+_LETTERS_PER_INCH = 11
+
+
+def plot_study(animals: pd.DataFrame, groups: list[str], per: str, ax: Axes | None) -> Figure:
+    """Draw a table with a row per group, animal and method. Without groups, compare the methods."""
+    methods = list(animals["method"].cat.categories)
+    grouped = animals.groupby(groups or ["method"], dropna=False, observed=True)
+    if grouped.ngroups > _MOST_GROUPS:
+        raise LusitropyError(f"by={groups} makes {grouped.ngroups} groups, too many to draw")
+    abreast = len(methods) if groups else 1
+    width = float(np.clip(2.5 + _INCHES_EACH * grouped.ngroups * max(abreast, 1.5), *_INCHES))
+    figure, ax = one_panel(ax, width, 4)
+
+    step = _GROUP_WIDTH / abreast
+    places = grouped.ngroup()
+    centres = places + step * (animals["method"].cat.codes % abreast - (abreast - 1) / 2)
+    # An animal has the same place in every column of points.
+    numbers, names = pd.factorize(animals[per], sort=True)
+    shifts = step * _ANIMALS_WIDTH * ((numbers + 0.5) / max(len(names), 1) - 0.75)
+    points = pd.DataFrame({"centre": centres, "x": centres + shifts, "tau": animals["tau_ms"]})
+    if abreast == 1:
+        # Lines compare the last grouping, within each level of the others.
+        for _, line in points.groupby(
+            [numbers, *(animals[name] for name in groups[:-1])], observed=True
+        ):
+            ax.plot(line["x"], line["tau"], color=GREY, linewidth=0.6, alpha=0.6)
+    for name in methods:
+        own = points[animals["method"] == name].dropna()
+        style = method_style(name) | {"linestyle": "", "markersize": 5}
+        ax.plot(own["x"], own["tau"], **style, label=METHODS[name].title if abreast > 1 else None)
+        taus = own.groupby("centre")["tau"]
+        beside = taus.mean().index + step * _ANIMALS_WIDTH * 0.6
+        ax.errorbar(beside, taus.mean(), taus.std().fillna(0), fmt="_", color=INK, linewidth=1)
+
+    firsts = animals.loc[places.drop_duplicates().sort_values().index]
+    rows = firsts[groups] if groups else pd.DataFrame([METHODS[n].title for n in firsts["method"]])
+    _name_groups(ax, [list(map(plain, row)) for row in rows.itertuples(index=False)])
+    tau = METHODS[methods[0]].tau.label if len(methods) == 1 else "Tau (ms)"
+    label(ax, ", ".join(map(plain, groups)), tau)
+    ax.set_title(f"A point per {plain(per)}, with mean and SD", loc="left", fontsize="medium")
+    legend(ax)
+    if points["tau"].isna().all():
+        note(ax, "No accepted beat has a tau")
+    return figure
+
+
+def _name_groups(ax: Axes, names: list[list[str]]) -> None:
+    """Name each group, aslant if the names would touch."""
+    longest = max((len(part) for name in names for part in name), default=0)
+    if (longest + 1) * len(names) <= _LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi:
+        ax.set_xticks(range(len(names)), ["\n".join(name) for name in names])
+    else:
+        texts = [", ".join(name) for name in names]
+        ax.set_xticks(range(len(names)), texts, rotation=40, ha="right", rotation_mode="anchor")
+    ax.set_xlim(-0.5, max(len(names), 1) - 0.5)

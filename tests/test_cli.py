@@ -1,0 +1,107 @@
+import io
+import subprocess
+import sys
+
+import lusitropy as lu
+import pandas as pd
+import pytest
+from lab import PATTERN, table, write_csv, write_workbook
+from lusitropy.cli import main
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_csv(tmp_path / "a_BV90_SS.csv", 12)
+    write_csv(tmp_path / "b_BV90_SS.csv", 18)
+    return tmp_path
+
+
+def printed(text):
+    return pd.read_csv(io.StringIO(text), sep=r"\s+")
+
+
+def test_a_folder_becomes_a_table_also_on_a_second_run(capsys):
+    for _ in range(2):
+        assert main(["analyze", ".", "--pattern", PATTERN, "-o", "tau.csv"]) == 0
+        shown = printed(capsys.readouterr().out)
+        assert shown["tau_logistic_ms"].tolist() == pytest.approx([12, 18], rel=0.05)
+    assert lu.load("tau.csv").beats.equals(lu.analyze_study(".", pattern=PATTERN).beats)
+
+
+def test_options_reach_the_analysis(folder, capsys):
+    (folder / "s.json").write_text(lu.Settings(cutoff_hz=70).to_json())
+    options = ["--settings", "s.json", "--methods", "weiss,logistic", "--by", "site"]
+    assert main(["analyze", "*.csv", "--pattern", PATTERN, "-o", "tau.xlsx", *options]) == 0
+    assert lu.load("tau.xlsx").settings["a_BV90_SS.csv"].cutoff_hz == 70
+    shown = printed(capsys.readouterr().out).set_index("method")
+    assert shown["n"].to_dict() == {"weiss": 2, "logistic": 2}
+
+
+def test_a_bad_file_gives_status_1_and_the_others_are_saved(folder, capsys):
+    table().iloc[:, 1:].to_csv(folder / "no_time.csv", index=False)
+    assert main(["analyze", ".", "-o", "tau.csv"]) == 1
+    assert "no_time.csv" in (errors := capsys.readouterr().err)
+    assert "--fs 1000" in errors
+    assert len(lu.load("tau.csv").recordings) == 2
+    assert main(["analyze", "no_time.csv", "-o", "tau.csv"]) == 1
+    assert len(lu.load("tau.csv").recordings) == 2
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "analyze a_BV90_SS.csv -o ./a_BV90_SS.csv",
+        "analyze . -o b_BV90_SS.csv",
+        "analyze -o a_BV90_SS.csv b_BV90_SS.csv",
+        "analyze . --report a_BV90_SS.csv",
+        "analyze . --report both.html",
+        "analyze . -o tau.doc",
+        "analyze . -o nowhere/tau.csv",
+        "analyze . --methods wiess",
+        "analyze . --by site",
+        "analyze . --settings a_BV90_SS.csv",
+        "analyze . --manifest missing.csv",
+        "analyze . --fs nan",
+        "analyze . --threads 0",
+        "analyze missing.csv",
+        "channels missing.csv",
+        "channels .",
+        "demo --plot a_BV90_SS.csv",
+        "demo --plot nowhere/demo.png",
+    ],
+)
+def test_a_mistake_is_one_line_and_changes_no_file(folder, capsys, words):
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    assert main(words.split()) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("lusitropy: error: ")
+    assert {file: file.read_bytes() for file in folder.iterdir()} == before
+
+
+@pytest.mark.parametrize(("words", "status"), [("", 2), ("analyze", 2), ("analyze --help", 0)])
+def test_usage_has_the_conventional_status(words, status):
+    with pytest.raises(SystemExit, match=str(status)):
+        main(words.split())
+
+
+def test_channels_are_listed_for_every_sheet(folder, capsys):
+    write_workbook(folder / "dog.xlsx", {"before": table(), "after": table()})
+    assert main(["channels", "dog.xlsx"]) == 0
+    _, before, after = capsys.readouterr().out.splitlines()
+    assert ("before" in before, "after" in after, after.split()[-2]) == (True, True, "500")
+
+
+def test_a_report_is_a_file_for_one_recording_and_a_folder_for_several(folder):
+    assert main(["analyze", "a_BV90_SS.csv", "--methods", "weiss", "--report", "a.html"]) == 0
+    assert "a_BV90_SS.csv" in (folder / "a.html").read_text(encoding="utf-8")
+    assert main(["analyze", ".", "--methods", "weiss", "--report", "reports"]) == 0
+    assert "b_BV90_SS.csv" in (folder / "reports/b_BV90_SS.csv.html").read_text(encoding="utf-8")
+
+
+def test_the_demo_prints_the_truth_beside_the_estimate_and_draws_it(folder):
+    command = [sys.executable, "-m", "lusitropy", "demo", "--plot", "demo.png"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    beats = printed(output.split("\n\n")[1])
+    assert beats["tau_logistic_ms"].tolist() == pytest.approx(list(beats["true_logistic_ms"]), 0.1)
+    assert (folder / "demo.png").read_bytes().startswith(b"\x89PNG")
