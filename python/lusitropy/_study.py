@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -151,24 +151,24 @@ class Study:
             )
         return groups, per
 
-    def _per_animal(self, groups: list[str], per: str, methods: Iterable[str]) -> pd.DataFrame:
+    def _per_animal(self, groups: list[str], per: str, methods: Sequence[str]) -> pd.DataFrame:
         """Return a row per group, animal and method, with its ``tau_ms`` and what is behind it."""
         keys = list(dict.fromkeys([*groups, per]))
         within = [self.beats[name] for name in dict.fromkeys([*keys, "recording"])]
         tables = []
-        for name in (methods := list(methods)):
+        for name in methods:
             accepted = self.beats[METHODS[name].tau.name].where(self.beats["accepted"])
             beats = accepted.groupby(within, dropna=False, observed=True)
-            recordings = beats.agg(["median", "count"]).reset_index()
+            recordings = beats.agg(tau_ms="median", n_beats="count").reset_index()
             animals = recordings.groupby(keys, dropna=False, observed=True).agg(
-                tau_ms=("median", "mean"),
-                n_recordings=("median", "count"),
-                n_beats=("count", "sum"),
+                tau_ms=("tau_ms", "mean"),
+                n_recordings=("tau_ms", "count"),
+                n_beats=("n_beats", "sum"),
             )
             tables.append(animals.reset_index().assign(method=name))
         if not tables:
             raise LusitropyError("there is no tau to give: no method was asked for")
-        order = pd.CategoricalDtype(methods)
+        order = pd.CategoricalDtype(list(methods))
         return pd.concat(tables, ignore_index=True).astype({"method": order})
 
 

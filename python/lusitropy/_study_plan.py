@@ -31,7 +31,7 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 # The columns that a study's tables have beside those of an analysis.
 _OWN_COLUMNS = ("recording", "beat", "method", "file", "block", "channel", "fs_hz")
-_COUNTS = ("n", "per", "n_recordings", "n_beats", "n_accepted")
+_SUMMARY = ("tau_ms", "n", "per", "n_recordings", "n_beats", "n_accepted")
 # Hidden files, and the lock that Excel keeps beside an open workbook.
 _NOT_DATA = (".", "~$")
 
@@ -60,7 +60,7 @@ def plan(
     with muted():
         blank = analyze(np.zeros(0), 1000, methods=base.methods)
     types = parsed.types if parsed else {}
-    names = Counter([*_OWN_COLUMNS, *_COUNTS, *blank.beats.columns, *types, *labels.columns])
+    names = Counter([*_OWN_COLUMNS, *_SUMMARY, *blank.beats.columns, *types, *labels.columns])
     if twice := [name for name, count in names.items() if count > 1]:
         raise LusitropyError(
             f"the study would have two columns named {twice[0]!r}; rename the one in the pattern "

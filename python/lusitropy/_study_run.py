@@ -118,7 +118,7 @@ def _gather(jobs: list[Job], executor: Executor, threads: int) -> list[Outcome |
         for future in futures:
             future.cancel()
     results: list[Outcome | Failure] = []
-    seen = set()
+    seen: set[object] = set()
     for job, future in zip(jobs, futures, strict=True):
         try:
             found = future.result()
@@ -127,10 +127,10 @@ def _gather(jobs: list[Job], executor: Executor, threads: int) -> list[Outcome |
         for result in found:
             if isinstance(result, Outcome):
                 key = tuple(result.facts[name] for name in ("file", "block", "channel"))
-                if key in seen:
+                if seen & {key, result.name}:
                     twice = LusitropyError("the manifest lists it twice; the first row was used")
                     result = failure(job, result.name, twice)
-                seen.add(key)
+                seen |= {key, result.name}
             results.append(result)
     return results
 

@@ -172,6 +172,14 @@ def test_a_csv_saved_again_in_german_loads_the_same(analysis, tmp_path, encoding
     assert_same(lu.load(path), analysis, path)
 
 
+def test_columns_may_be_moved_and_added(analysis, tmp_path):
+    def moved(rows):
+        return [[*row[::-1], "seen" if i else "Remarks"] for i, row in enumerate(rows)]
+
+    beats = lu.load(resaved(analysis, tmp_path / "a.csv", moved)).beats
+    assert_frame_equal(beats, analysis.beats.assign(Remarks="seen"), check_like=True)
+
+
 def test_a_rounded_sorted_or_shortened_table_loads_with_a_warning(study, analysis, tmp_path):
     def rounded(rows):
         return rows[:1] + [[row[0], f"{float(row[1]):.2f}", *row[2:]] for row in rows[1:]]

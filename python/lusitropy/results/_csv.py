@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from .._errors import LusitropyError
+from ..readers._cells import as_text
 from ..readers._decode import TextFile
 from ._columns import cells_of
 from ._header import MARK, NOT_SAVED, join, split
@@ -20,7 +21,8 @@ TABLES: tuple[str, ...] = ("beats",)
 # Text that a spreadsheet would run as a formula gets an apostrophe before it, and so does text
 # that has one already.
 _GUARDED = re.compile(r"\s*[-=+@']|[\t\r\n]")
-_HEADINGS = re.compile(rf'(?im)^.*?([,;\t|]) *"?{MARK}"? *(?:\1.*)?\r?$')
+# The line that names the columns, with the delimiter that stands beside one of ours.
+_HEADINGS = re.compile(rf'(?im)^(?=.*\b{MARK}\b).*?\baccepted"? *([,;\t|])')
 _HEAD_BYTES = 2**16
 # So many rows are held as text at a time.
 _CHUNK = 20_000
@@ -67,13 +69,14 @@ def read(path: Path) -> tuple[str, dict[str, pd.DataFrame]]:
         raise LusitropyError(f"{NOT_SAVED}. If it did, its column {MARK!r} has been deleted")
     lines = io.StringIO(text[headings.start() :], newline="")
     names, *rows = (row for row in csv.reader(lines, delimiter=headings[1]) if "".join(row).strip())
-    at = [name.strip().lower() for name in names].index(MARK)
-    # Excel leaves out the empty cells at the end of some rows, but a beat has only two of those.
+    known = [as_text(name).lower() for name in names]
+    at = known.index(MARK)
+    # Excel can leave out the empty cells at the end of a row, but never the verdict.
     for number, row in enumerate(rows, 1):
-        if len(row) < at - 1 or "".join(row[len(names) :]).strip():
+        if len(row) <= known.index("accepted") or "".join(row[len(names) :]).strip():
             raise LusitropyError(f"row {number} has {len(row)} cells, and not {len(names)}")
     header = join(row[at] for row in rows if len(row) > at)
-    rows = [row for row in rows if any(row[:at])]
+    rows = [row for row in rows if any(row[:at] + row[at + 1 :])]
     columns = zip_longest(names, *rows, fillvalue="")
     cells = {
         name.removeprefix("'"): [cell.removeprefix("'") if cell else None for cell in column]
