@@ -127,10 +127,11 @@ def _gather(jobs: list[Job], executor: Executor, threads: int) -> list[Outcome |
         for result in found:
             if isinstance(result, Outcome):
                 key = tuple(result.facts[name] for name in ("file", "block", "channel"))
-                if seen & {key, result.name}:
+                is_repeat = key in seen or result.name in seen
+                seen |= {key, result.name}
+                if is_repeat:
                     twice = LusitropyError("the manifest lists it twice; the first row was used")
                     result = failure(job, result.name, twice)
-                seen |= {key, result.name}
             results.append(result)
     return results
 
