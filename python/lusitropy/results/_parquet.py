@@ -38,7 +38,8 @@ def write(file: BinaryIO, header: str, tables: dict[str, pd.DataFrame]) -> None:
 
     columns = arrays(tables["beats"])
     if "fits" in tables:
-        fits = arrow.table(arrays(tables["fits"])).to_struct_array().combine_chunks()
+        fields = arrays(tables["fits"])
+        fits = arrow.StructArray.from_arrays(list(fields.values()), list(fields))
         columns[MARK] = arrow.LargeListArray.from_arrays(_bounds(**tables), fits)
     parquet.write_table(arrow.table(columns, metadata={MARK: header}), file)
 
