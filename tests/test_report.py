@@ -1,7 +1,7 @@
 import html
+import os
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import lusitropy as lu
 import matplotlib.pyplot as plt
@@ -29,22 +29,22 @@ def test_a_report_of_no_beats_gives_the_warning(tmp_path):
 
 
 def test_a_write_that_fails_leaves_the_old_report(tmp_path, monkeypatch):
-    def fill_the_disk(path, text, encoding):
-        path.write_bytes(b"half")
+    def fill_the_disk(descriptor):
         raise OSError(28, "No space left on device")
 
     old = tmp_path / "report.html"
     old.write_text("old")
-    monkeypatch.setattr(Path, "write_text", fill_the_disk)
-    with pytest.raises(lu.LusitropyError, match="No space left"):
+    monkeypatch.setattr(os, "fsync", fill_the_disk)
+    with pytest.raises(OSError, match="No space left"):
         no_beats().report(old)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize(("name", "cause"), [("dog.xlsx", r"\.html"), ("a/b.html", "no folder")])
-def test_a_wrong_path_is_refused(tmp_path, name, cause):
-    with pytest.raises(lu.LusitropyError, match=cause):
-        dog().report(tmp_path / name)
+def test_a_wrong_path_is_refused(tmp_path):
+    with pytest.raises(lu.LusitropyError, match=r"must end in \.html"):
+        dog().report(tmp_path / "dog.xlsx")
+    with pytest.raises(FileNotFoundError, match=r"dog\.html"):
+        dog().report(tmp_path / "absent" / "dog.html")
 
 
 @pytest.mark.parametrize(

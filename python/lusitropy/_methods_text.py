@@ -131,7 +131,7 @@ def _window_ends(analysis: "Analysis") -> Iterator[str]:
             "ended where it levelled off."
         )
     if fallback := np.char.startswith(rules, "fallback").any(axis=0).sum():
-        yield f"In {_beats(fallback)} Chun's rule found no end, and a fallback ended the window."
+        yield f"In {_beats(fallback)} Chun's rule gave no usable end, so a fallback was used."
     windows = (window_of(analysis.settings, name) for name in analysis.methods)
     if any(window and window.duration_ms for window in windows):
         fate = "was fitted even if" if analysis.settings.allow_overrun else "gave no tau if"

@@ -2,7 +2,6 @@
 
 import base64
 import os
-import uuid
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -18,6 +17,8 @@ from .plots.phase_plane import plot_phase_plane
 from .plots.recording import plot_filter, plot_recording
 from .plots.style import as_png
 from .plots.trace import typical_beat
+from .readers._formats import as_path
+from .results._files import replacing
 
 if TYPE_CHECKING:
     from ._analysis import Analysis
@@ -37,29 +38,12 @@ summary { cursor: pointer; margin-top: 1em } pre { font-size: .85em }
 
 def write_report(analysis: "Analysis", path: str | os.PathLike[str]) -> Path:
     """Write the report. A file that is already there is replaced only by a complete one."""
-    target = _as_target(path)
-    page = _page(analysis)
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        draft.write_text(page, encoding="utf-8")
-        draft.replace(target)
-    except OSError as error:
-        raise LusitropyError(f"cannot write {target}: {error.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)
-    return target
-
-
-def _as_target(path: object) -> Path:
+    target = as_path(path)
     # Any other ending may be a slip that would replace the recording itself.
-    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (
-        ".html",
-        ".htm",
-    ):
+    if target.suffix.lower() not in (".html", ".htm"):
         raise LusitropyError(f'path must end in .html, as in "report.html"; got {path!r}')
-    target = Path(path).expanduser()
-    if not target.parent.is_dir():
-        raise LusitropyError(f"cannot write {target}: there is no folder {target.parent}")
+    with replacing(target) as file:
+        file.write(_page(analysis).encode())
     return target
 
 
