@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find src -name '*.rs')
+INSTALL := PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable
 
 .PHONY: demo test lint bench dist clean
 
@@ -38,9 +39,9 @@ $(BIN)/maturin:
 	$(BIN)/pip install --quiet 'pip>=25.1' 'maturin>=1.9,<2'
 
 $(VENV)/.built: $(SOURCES) | $(BIN)/maturin
-	env -u CONDA_PREFIX VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked
+	$(INSTALL) .
 	touch $@
 
-$(VENV)/.tools: pyproject.toml | $(BIN)/maturin
-	$(BIN)/pip install --quiet --group test --group lint
+$(VENV)/.tools: pyproject.toml | $(VENV)/.built
+	$(INSTALL) '.[test]' --group lint
 	touch $@

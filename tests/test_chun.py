@@ -2,8 +2,6 @@ import lusitropy as lu
 import numpy as np
 import pytest
 from lusitropy import _core
-from lusitropy._profile import beat_profile
-from lusitropy.plots.chun import plot_profile
 from waves import quietly
 
 FS = 600
@@ -141,16 +139,16 @@ def test_fibrillation_is_measured_where_edp_plus_5_is_never_reached():
 def test_a_beats_profile_ends_its_window_on_the_tau_of_the_table():
     result = lu.analyze(lu.simulate("rat", offset_mmhg=3), methods=["chun"])
     for fit in result.fits[1:8].itertuples():
-        window = beat_profile(result, fit.beat).query("in_window")
+        window = result.profile(fit.beat).query("in_window")
         assert list(window.index) == list(range(fit.start, fit.stop))
         assert window["tau_ms"].iloc[-1] == pytest.approx(fit.tau_ms, rel=1e-6)
-    marker = plot_profile(result, fit.beat).axes[1].lines[-1]
+    marker = result.plot_profile(fit.beat).axes[1].lines[-1]
     assert marker.get_ydata()[0] == pytest.approx(fit.tau_ms, rel=1e-6)
 
 
 def test_a_profile_needs_the_method_and_a_beat():
     recording = lu.simulate("rat")
     with pytest.raises(lu.LusitropyError, match="methods="):
-        beat_profile(lu.analyze(recording), 3)
+        lu.analyze(recording).profile(3)
     with pytest.raises(lu.LusitropyError, match="no beat 99"):
-        beat_profile(lu.analyze(recording, methods=["chun"]), 99)
+        lu.analyze(recording, methods=["chun"]).profile(99)

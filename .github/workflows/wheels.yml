@@ -72,6 +72,5 @@ jobs:
         with:
           name: wheel-${{ matrix.os }}
           path: dist
-      - run: python -m pip install --upgrade pip
-      - run: python -m pip install dist/*.whl --group test
+      - run: python -m pip install "$(echo dist/*.whl)[test]"
       - run: python -m pytest

@@ -15,6 +15,7 @@ from ._catalogue import REASONS
 from ._checks import Samples, as_count, as_samples, as_threads
 from ._errors import LusitropyError
 from ._pipeline import CHANGED, Measured, request_for
+from ._profile import beat_profile
 from ._progress import progress_bar
 from ._recording import Recording
 from ._settings import Settings
@@ -161,6 +162,16 @@ class Analysis:
         from .plots.phase_plane import plot_phase_plane
 
         return plot_phase_plane(self, beat)
+
+    def profile(self, beat: int) -> pd.DataFrame:
+        """Return tau and its error at each sample of a fall, from which ``chun`` finds its end."""
+        return beat_profile(self, beat)
+
+    def plot_profile(self, beat: int) -> "Figure":
+        """Draw that profile below the fall, with the end of the window."""
+        from .plots.chun import plot_profile
+
+        return plot_profile(self, beat)
 
     def review(self) -> "Review":
         """Return a notebook widget to step through the beats, and exclude or restore them."""

@@ -55,3 +55,8 @@ class Recording:
         label = " ".join(repr(part) for part in (self.name, self.channel) if part)
         span = f"{len(self.pressure) / self.fs:g} s at {self.fs:g} Hz"
         return f"<Recording {label}: {span}>" if label else f"<Recording: {span}>"
+
+    def _repr_html_(self) -> str:
+        from ._html import recording_html
+
+        return recording_html(self)
