@@ -1,6 +1,6 @@
 """The pipeline in Numba, tuned: blocks in parallel and in cache, fast math, no allocation per beat.
 
-Like the SciPy script it is told the heart rate and the cut-off, and rejects nothing.
+It does the work of the SciPy script.
 """
 
 import numpy as np
@@ -64,12 +64,14 @@ def measure_beat(p, dpdt, peak, period, fs, t, logs, row):
     row[0], row[1], row[4] = ed, down, total / count
     row[2], row[3] = -1 / slope(t, logs, upper), -1 / slope(t, logs, forty)
     row[5] = -1000 / slope(fall, dpdt[down:], whole)
+    row[6], row[7], row[8] = p[peak], fall.min(), dpdt[up]
+    row[9], row[10] = p[ed:down].sum() / fs, dpdt[down : down + upper].mean()
 
 
 @njit(parallel=True, **FAST)
 def measure_blocks(raw, fs, period, sos):
     blocks = -(-len(raw) // BLOCK)
-    rows = np.full((blocks, 2 * BLOCK // period, 6), -1.0)
+    rows = np.full((blocks, 2 * BLOCK // period, 11), -1.0)
     t = 1000 * np.arange(period) / fs
     for block in prange(blocks):
         first = max(block * BLOCK - 2 * period, 0)
@@ -95,6 +97,6 @@ def measure_blocks(raw, fs, period, sos):
 
 
 def measure(raw, fs, period, cutoff_hz):
-    """Return a row per beat: end-diastole, dP/dt min and the thesis's four taus."""
+    """Return a row per beat: end-diastole, dP/dt min, the thesis's four taus and five measures."""
     rows = measure_blocks(raw, fs, period, butter(4, cutoff_hz, fs=fs, output="sos"))
     return rows[rows[..., 0] >= 0]

@@ -1,6 +1,6 @@
 """The pipeline as a careful NumPy and SciPy script: vectorised signals, closed-form lines.
 
-It is told the heart rate and the cut-off, and rejects nothing.
+It is told the heart rate and the cut-off. It rejects nothing, and gives no fit's residual.
 """
 
 import numpy as np
@@ -31,7 +31,7 @@ def foot(dpdt, up, period):
 
 
 def measure(raw, fs, period, cutoff_hz, nonlinear=False):
-    """Return a row per beat: end-diastole, dP/dt min and the taus, in the order of the methods."""
+    """Return a row per beat: end-diastole, dP/dt min, the taus, and five of the other measures."""
     p = sosfiltfilt(butter(4, cutoff_hz, fs=fs, output="sos"), raw)
     dpdt = np.convolve(p, np.array([-1, 8, 0, -8, 1]) * fs / 12, "same")
     peaks = find_peaks(p, distance=period // 2, prominence=30, wlen=2 * period)[0]
@@ -39,7 +39,8 @@ def measure(raw, fs, period, cutoff_hz, nonlinear=False):
     rows = []
     for peak in peaks:
         first = max(peak - period // 2, 2)
-        ed = foot(dpdt, first + dpdt[first:peak].argmax(), period)
+        up = first + dpdt[first:peak].argmax()
+        ed = foot(dpdt, up, period)
         down = peak + dpdt[peak : peak + period // 2].argmin()
         fall = p[down : down + period // 2]
         upper, whole = fall[: np.argmax(fall <= p[ed] + 5)], fall[: np.argmax(fall <= p[ed])]
@@ -55,5 +56,12 @@ def measure(raw, fs, period, cutoff_hz, nonlinear=False):
             for model, factor in ((exponential, 1), (logistic, 2)):
                 guess = (factor * upper[0], taus[3] / factor, 0)
                 taus.append(curve_fit(model, t[: len(upper)], upper, guess)[0][1])
-        rows.append((ed, down, *taus))
+        measures = (
+            p[peak],
+            fall.min(),
+            dpdt[up],
+            p[ed:down].sum() / fs,
+            dpdt[down:][: len(upper)].mean(),
+        )
+        rows.append((ed, down, *taus, *measures))
     return np.array(rows)

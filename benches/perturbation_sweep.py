@@ -11,6 +11,7 @@ import time
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
+
 from lusitropy import perturbation as pt
 
 METHODS = ("model_fit", "two_frequency")

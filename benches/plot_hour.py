@@ -8,9 +8,10 @@ import io
 import sys
 import time
 
-import lusitropy as lu
 import matplotlib.pyplot as plt
 import numpy as np
+
+import lusitropy as lu
 
 REPEATS = 3
 

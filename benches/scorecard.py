@@ -28,7 +28,7 @@ def beats_holding(beats, marks):
 
 
 def miscounts(pressure, fs, beats):
-    """Return the beats missed or doubled, if a plain count of prominent peaks finds a regular rhythm."""
+    """Return the beats missed or doubled, where SciPy's prominent peaks are in regular rhythm."""
     low, high = np.percentile(pressure, [2, 98])
     peaks = find_peaks(pressure, prominence=0.4 * (high - low))[0]
     intervals = np.diff(peaks)

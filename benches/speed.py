@@ -16,6 +16,13 @@ import reference
 FS, PERIOD, CUTOFF = 1000, 500, 50
 FOUR = ["weiss", "rousseau", "thompson", "glantz"]
 SIX = [*FOUR, "exponential", "logistic"]
+MEASURES = [
+    "p_max_mmhg",
+    "p_min_mmhg",
+    "dpdt_max_mmhg_s",
+    "pressure_time_index_mmhg_s",
+    "dpdt_mean_mmhg_s",
+]
 
 
 def fastest(calls, rounds):
@@ -32,13 +39,13 @@ def fastest(calls, rounds):
 def check(pressure, rows, methods):
     """The peers take the single steepest sample, so only some windows are the same as ours."""
     beats = lu.analyze(pressure, FS, methods=methods).beats
-    taus = beats[[f"tau_{name}_ms" for name in methods]].to_numpy()
+    ours = beats[[*(f"tau_{name}_ms" for name in methods), *MEASURES]].to_numpy()
     assert len(rows) == len(beats)
     same = (rows[:, :2] == beats[["ed_index", "dpdt_min_index"]]).all(axis=1)
     assert same.mean() > 0.5
-    np.testing.assert_allclose(rows[same, 2:6], taus[same, :4], rtol=1e-6)
-    np.testing.assert_allclose(rows[same, 2:], taus[same], rtol=1e-3)
-    np.testing.assert_allclose(np.median(rows[:, 2:], 0), np.median(taus, 0), rtol=0.01)
+    np.testing.assert_allclose(rows[same, 2:6], ours[same, :4], rtol=1e-6)
+    np.testing.assert_allclose(rows[same, 2:], ours[same], rtol=1e-3)
+    np.testing.assert_allclose(np.median(rows[:, 2:], 0), np.median(ours, 0), rtol=0.01)
 
 
 def kinematic_times():

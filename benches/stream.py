@@ -11,10 +11,11 @@ import time
 import warnings
 from pathlib import Path
 
-import lusitropy as lu
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+
+import lusitropy as lu
 
 DATA = Path(os.environ.get("LUSITROPY_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 LEARNING = 3

@@ -1,5 +1,6 @@
 //! What the user chooses. Python checks each value, and documents them.
 
+use crate::lanes::TWO_TO_52;
 use crate::signal::Derivative;
 
 /// The rule that places end-diastole.
@@ -101,5 +102,7 @@ impl Default for Settings {
 /// The whole number of samples nearest to a time. Halves go to the even side, as in NumPy.
 pub fn samples_in(ms: f64, fs: f64) -> usize {
     // No array is this long, and sums of a few such counts cannot overflow.
-    (ms * fs / 1000.0).round_ties_even().min(1e15) as usize
+    let samples = (ms * fs / 1000.0).min(1e15);
+    // Adding 2^52 leaves no bits for a fraction. Unlike `round_ties_even`, it calls no library.
+    ((samples + TWO_TO_52) - TWO_TO_52) as usize
 }

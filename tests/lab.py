@@ -1,9 +1,10 @@
 """Files as a lab would have them, with a known tau."""
 
-import lusitropy as lu
 import numpy as np
 import pandas as pd
 import xlsxwriter
+
+import lusitropy as lu
 
 PATTERN = "{animal}_{site}{rate:d}_{load}"
 

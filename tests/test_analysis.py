@@ -1,7 +1,8 @@
-import lusitropy as lu
 import numpy as np
 import pandas as pd
 import pytest
+
+import lusitropy as lu
 from waves import rejected
 
 SIMULATED = lu.simulate("dog", premature=0.05, seed=2, ecg=True)

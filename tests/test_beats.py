@@ -1,8 +1,9 @@
-import lusitropy as lu
 import numpy as np
 import pytest
-import reference
 from scipy.signal import lfilter
+
+import lusitropy as lu
+import reference
 from waves import quietly, rejected, train
 
 HEARTS = [

@@ -2,9 +2,10 @@ import io
 import subprocess
 import sys
 
-import lusitropy as lu
 import pandas as pd
 import pytest
+
+import lusitropy as lu
 from lab import PATTERN, table, write_csv, write_workbook
 from lusitropy.cli import main
 

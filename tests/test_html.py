@@ -1,8 +1,9 @@
 from dataclasses import replace
 
-import lusitropy as lu
 import numpy as np
 import pandas as pd
+
+import lusitropy as lu
 from lusitropy import _html
 from plots.drawn import dog, no_beats
 

@@ -1,7 +1,8 @@
-import lusitropy as lu
 import numpy as np
 import pytest
 from scipy import stats
+
+import lusitropy as lu
 from waves import quietly, recording
 
 OCCLUSION = lu.analyze(lu.simulate("pig", fall="kinematic", occlusion=0.5, noise_mmhg=0.05))

@@ -2,10 +2,11 @@ import multiprocessing
 import os
 import pickle
 
-import lusitropy as lu
 import numpy as np
 import pandas as pd
 import pytest
+
+import lusitropy as lu
 from waves import quietly, rejected, train
 
 LONG = lu.simulate("rat", duration_s=400, premature=0.02, irregularity=0.03)
@@ -114,6 +115,7 @@ def arterial():
         (train()[0] / 100, 1000, "volts"),
         (train()[0] / 7.5, 1000, "kPa"),
         (train()[0] * 133, 1000, "raw counts"),
+        (train()[0], 200, "unlike a heart"),
         (arterial(), 1000, "arterial"),
         (arterial() * 0.45, 1000, "arterial|kPa"),
         (lu.simulate("mouse", fs=250).pressure, 250, "too low for this heart"),

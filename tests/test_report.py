@@ -3,9 +3,10 @@ import os
 import re
 from dataclasses import replace
 
-import lusitropy as lu
 import matplotlib.pyplot as plt
 import pytest
+
+import lusitropy as lu
 from lusitropy._methods_text import methods_text
 from plots.drawn import dog, no_beats
 

@@ -1,9 +1,10 @@
 import sys
 
-import lusitropy as lu
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+
+import lusitropy as lu
 from lusitropy import _review
 from plots.drawn import dog, no_beats
 

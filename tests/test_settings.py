@@ -1,7 +1,8 @@
 import dataclasses
 
-import lusitropy as lu
 import pytest
+
+import lusitropy as lu
 
 # What version 1 of the format looks like. It must load in every later release.
 VERSION_1 = """{"format_version": 1, "cutoff_hz": null, "filter_order": 2, "derivative": "central",

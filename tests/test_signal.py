@@ -1,7 +1,8 @@
-import lusitropy as lu
 import numpy as np
 import pandas as pd
 import pytest
+
+import lusitropy as lu
 import reference
 
 NOISE = np.random.default_rng(0).normal(50, 20, 300_000)

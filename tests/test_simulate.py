@@ -1,6 +1,7 @@
-import lusitropy as lu
 import numpy as np
 import pytest
+
+import lusitropy as lu
 import reference
 
 

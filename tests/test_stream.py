@@ -1,10 +1,11 @@
 from concurrent.futures import ThreadPoolExecutor
 
-import lusitropy as lu
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal
+
+import lusitropy as lu
 from waves import quietly, recording
 
 LEARNING = 3

@@ -1,9 +1,10 @@
 import time
 
-import lusitropy as lu
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+
+import lusitropy as lu
 
 RECORDING = lu.simulate("dog", duration_s=6)
 

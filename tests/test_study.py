@@ -4,12 +4,13 @@ import os
 import warnings
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
-import lusitropy as lu
 import numpy as np
 import pandas as pd
 import pytest
-from lab import PATTERN, table, write_csv, write_labchart, write_workbook
 from pandas.testing import assert_frame_equal
+
+import lusitropy as lu
+from lab import PATTERN, table, write_csv, write_labchart, write_workbook
 
 SITES = {"RA": 12.0, "BV": 14.0, "LV": 16.0, "RV": 18.0}
 

@@ -1,8 +1,9 @@
-import lusitropy as lu
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+
+import lusitropy as lu
 
 # Animal, group, and the accepted beats' taus of each recording.
 RECORDINGS = [

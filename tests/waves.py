@@ -2,8 +2,9 @@
 
 import warnings
 
-import lusitropy as lu
 import numpy as np
+
+import lusitropy as lu
 
 
 def train(fs=1000, period=0.5, count=30, *, starts=None, heights=100, tau=None, floor=2, noise=0):

@@ -16,11 +16,11 @@ from ._recording import Recording
 from ._settings import Settings
 from ._simulate import simulate
 from ._stream import Stream
-from ._study import Study
-from ._study_run import analyze_study
 from ._window import Window
 from .readers import read
 from .results import load
+from .study._run import analyze_study
+from .study._study import Study
 
 __all__ = [
     "Analysis",

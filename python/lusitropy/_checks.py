@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -95,3 +96,15 @@ def as_choice(value: object, name: str, choices: Collection[str]) -> str:
     raise LusitropyError(
         f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.{hint}"
     )
+
+
+def as_span(between_s: Any) -> tuple[float, float]:
+    """Return the start and the end of a span of time."""
+    try:
+        first, last = between_s
+    except (TypeError, ValueError):
+        raise LusitropyError(
+            f"between_s must be (start, stop) in seconds, got {between_s!r}"
+        ) from None
+    start = as_number(first, "the start of between_s")
+    return start, as_number(last, "the end of between_s", above=start)

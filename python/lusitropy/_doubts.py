@@ -21,6 +21,8 @@ _LEAST_PULSE, _MOST_PULSE = 5, 400
 # A ventricle empties to below the first even with a large offset. Above the second, a fall that
 # lasts for this share of the cycle is an artery's run-off.
 _ARTERIAL_FLOOR, _HIGH_FLOOR, _RUN_OFF = 45, 20, 0.4
+# From a human in heart block to a stimulated mouse.
+_SLOWEST_BPM, _FASTEST_BPM = 30, 900
 # With fewer samples from dP/dt min until the fall flattens, the filter and derivative blur it.
 _FALL_SAMPLES = 10
 # A method that fails on this share of the good beats for want of samples is worth a warning.
@@ -77,6 +79,11 @@ def _about_shape(fs: float, beats: _Columns, chosen: NDArray[np.intp]) -> Iterat
     floor, rate = _quantile(floors), _quantile(beats["heart_rate_bpm"][chosen])
     found = f"The pressure runs from about {floor:.3g} to {peak:.3g}"
     consequence = "Windows end at a level in mmHg, so convert it first."
+    if rate < _SLOWEST_BPM or rate > _FASTEST_BPM:
+        yield (
+            f"The beats come at {rate:.0f} a minute, which is unlike a heart. Check that fs={fs:g} "
+            "is the sample rate in Hz, and that the channel is not an airway's or a pump's."
+        )
     if pulse < _LEAST_PULSE:
         yield f"{found}, which looks like volts or another unit, not mmHg. {consequence}"
     elif pulse > _MOST_PULSE:

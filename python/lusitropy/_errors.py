@@ -22,7 +22,7 @@ class LusitropyWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a `LusitropyWarning` that points at the user's line, however deep the call."""
-    if _muted.get():
+    if is_muted():
         return
     level = 1
     frame: FrameType | None = sys._getframe()
@@ -40,3 +40,8 @@ def muted() -> Iterator[None]:
         yield
     finally:
         _muted.reset(token)
+
+
+def is_muted() -> bool:
+    """Tell whether this thread works for a caller that reports for it."""
+    return _muted.get()

@@ -11,7 +11,7 @@ from ._analysis import Analysis
 from ._catalogue import COLUMNS, METHODS, Column
 from ._checks import as_choice
 from ._errors import LusitropyError, warn
-from ._pipeline import refit
+from ._signals import fits_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -140,9 +140,7 @@ def _beats_with(analysis: Analysis, method: str) -> pd.DataFrame:
         raise LusitropyError(
             f"analysis must be what analyze returns, got a {type(analysis).__name__}"
         )
-    recording = analysis.recording
-    fits = refit(recording.pressure, recording.fs, analysis._ecg, analysis._measured, method)
-    beats = analysis.beats.assign(**fits)
+    beats = analysis.beats.assign(**fits_of(analysis, method))
     return beats[beats["accepted"] & beats["tau_ms"].notna()]
 
 

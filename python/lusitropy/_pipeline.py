@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
@@ -86,20 +85,6 @@ def measure(
     for doubt in doubts:
         warn(doubt)
     return Measured(beats, by_method, settings, tuple(doubts))
-
-
-def refit(
-    pressure: Samples, fs: float, ecg: Samples | None, measured: Measured, method: str
-) -> Columns:
-    """Return one method's fits of the measured beats, running it now if it was not asked for."""
-    if method in measured.fits:
-        return measured.fits[method]
-    request = request_for(fs, (method,), measured.settings)
-    with progress_bar(f"Fitting {method}") as progress:
-        beats, (fits,), _ = _core.measure(pressure, ecg, request, None, progress)
-    if not np.array_equal(beats["peak_index"], measured.beats["peak_index"]):
-        raise LusitropyError(CHANGED)
-    return fits
 
 
 def request_for(fs: float, methods: tuple[str, ...], settings: Settings) -> dict[str, Any]:

@@ -7,9 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._checks import as_count
 from ._errors import LusitropyError
-from ._signals import filtered
+from ._signals import as_beat, filtered
 
 if TYPE_CHECKING:
     from ._analysis import Analysis
@@ -37,10 +36,7 @@ def beat_profile(analysis: "Analysis", beat: int) -> pd.DataFrame:
     if "chun" not in analysis.methods:
         raise LusitropyError("the profile belongs to the method 'chun': pass methods=['chun']")
     beats, fits = analysis._measured.beats, analysis._measured.fits["chun"]
-    count = len(fits["start"])
-    if as_count(beat, "beat") >= count:
-        known = f"the beats are numbered 0 to {count - 1}" if count else "no beats were found"
-        raise LusitropyError(f"there is no beat {beat}: {known}")
+    beat, count = as_beat(analysis, beat), len(fits["start"])
     fs = analysis.recording.fs
     period = 60 * fs / float(analysis.settings.typical_rate_bpm)
     start = int(fits["start"][beat])

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from ._errors import is_muted
+
 # Work that ends sooner than this needs no bar.
 _QUIET_S = 0.5
 
@@ -17,7 +19,7 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
     def report(done: int, total: int) -> None:
         nonlocal bar
         if bar is None:
-            if time.monotonic() - started < _QUIET_S:
+            if time.monotonic() - started < _QUIET_S or is_muted():
                 return
             from tqdm import tqdm  # The text bar needs no widget support in a notebook.
 

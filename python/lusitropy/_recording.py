@@ -6,9 +6,7 @@ import pandas as pd
 
 from ._checks import Samples, as_rate, as_samples
 
-
-def _no_events() -> pd.DataFrame:
-    return pd.DataFrame({"time_s": pd.Series(dtype=float), "text": pd.Series(dtype=str)})
+_NO_EVENTS = pd.DataFrame({"time_s": pd.Series(dtype=float), "text": pd.Series(dtype=str)})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +38,7 @@ class Recording:
     pressure: Samples
     fs: float
     channels: dict[str, Samples] = field(default_factory=dict)
-    events: pd.DataFrame = field(default_factory=_no_events)
+    events: pd.DataFrame = field(default_factory=_NO_EVENTS.copy)
     channel: str = ""
     name: str = ""
     truth: pd.DataFrame | None = None

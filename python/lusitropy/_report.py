@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 from . import _html
+from ._atomic import replacing
 from ._errors import LusitropyError
 from ._methods_text import methods_text
 from .plots.beat import plot_beat
@@ -18,7 +19,6 @@ from .plots.recording import plot_filter, plot_recording
 from .plots.style import as_png
 from .plots.trace import typical_beat
 from .readers._formats import as_path
-from .results._files import replacing
 
 if TYPE_CHECKING:
     from ._analysis import Analysis

@@ -6,8 +6,10 @@ import numpy as np
 
 from . import _core
 from ._arrays import derivative
-from ._checks import Samples
-from ._pipeline import Columns, refit
+from ._checks import Samples, as_count
+from ._errors import LusitropyError
+from ._pipeline import CHANGED, Columns, request_for
+from ._progress import progress_bar
 from ._settings import window_of
 
 if TYPE_CHECKING:
@@ -15,6 +17,11 @@ if TYPE_CHECKING:
 
 # The farthest that a derivative looks from a sample.
 _REACH = 4
+
+
+def as_beat(analysis: "Analysis", beat: object) -> int:
+    """Return the number of one of the analysis's beats."""
+    return int(analysis._chosen(as_count(beat, "beat", least=-(2**63))).argmax())
 
 
 def filtered(analysis: "Analysis", start: int, stop: int) -> Samples:
@@ -51,8 +58,17 @@ def thompson_spacing(analysis: "Analysis") -> int:
 
 def fits_of(analysis: "Analysis", method: str) -> Columns:
     """Return the columns of a method's fits, which are made now if the analysis lacks them."""
-    recording = analysis.recording
-    return refit(recording.pressure, recording.fs, analysis._ecg, analysis._measured, method)
+    recording, measured = analysis.recording, analysis._measured
+    if method in measured.fits:
+        return measured.fits[method]
+    request = request_for(recording.fs, (method,), measured.settings)
+    with progress_bar(f"Fitting {method}") as progress:
+        beats, (fits,), _ = _core.measure(
+            recording.pressure, analysis._ecg, request, None, progress
+        )
+    if not np.array_equal(beats["peak_index"], measured.beats["peak_index"]):
+        raise LusitropyError(CHANGED)
+    return fits
 
 
 def fitted_curve(

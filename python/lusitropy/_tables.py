@@ -1,6 +1,7 @@
 """The pandas tables of an analysis."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,12 @@ from ._pipeline import Measured
 
 def _spell(names: NDArray[Any], codes: NDArray[Any]) -> Any:
     """Return the names of the codes in pandas' own type for text, without a string per row."""
-    return pd.Series(names.tolist(), dtype=str).array.take(codes.astype(np.intp))
+    return _as_text(tuple(names.tolist())).take(codes.astype(np.intp))
+
+
+@cache
+def _as_text(names: tuple[str, ...]) -> Any:
+    return pd.Series(names, dtype=str).array
 
 
 def beats_table(measured: Measured) -> pd.DataFrame:

@@ -17,13 +17,13 @@ from ._errors import LusitropyError
 from ._progress import progress_bar
 from ._settings import Settings
 from ._simulate import simulate
-from ._study import Study
-from ._study_plan import plan
-from ._study_run import run_plan
-from ._study_work import Job, Outcome, analyses
 from .readers import list_channels
 from .readers._formats import as_path
 from .results import as_target, is_saved
+from .study._plan import plan
+from .study._run import run_plan
+from .study._study import Study
+from .study._work import Job, Outcome, analyses
 
 # Usage errors end with 2, as argparse has it. The last two are the shell's for Ctrl-C and SIGPIPE.
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::end_diastole::{foot, gopinath};
 use super::r_wave::r_waves;
 use super::{Contraction, Trace};
-use crate::lanes::{counter, sums};
+use crate::lanes::*;
 use crate::settings::EndDiastole;
-use crate::signal::{argmax, argmin, first_at_or_below, noise_level};
+use crate::signal::{argmax, argmin, first_at_or_below, minimum, noise_level};
 
 /// Slopes within this many SDs of noise from the steepest count towards its middle. A wider band
 /// steadies it further, but pulls it towards the gentler side of a lopsided fall.
@@ -20,7 +20,7 @@ const LOW_PART: f64 = 0.25;
 const FLAT_SLOPE: f64 = 0.03;
 /// A lull farther than this share of the height from the bottom is a halt, not the flattening.
 const FLAT_HEIGHT: f64 = 0.08;
-/// A fall has ended when it has made no new low for this share of a period, which outlasts a swing
+/// A fall has ended when a stretch of this share of a period brings no new low. It outlasts a swing
 /// of a ringing catheter.
 const ENDED: f64 = 0.06;
 /// At an edge or a gap, a rise or a fall lower than this share of the other was not seen whole.
@@ -89,10 +89,10 @@ fn landmarks(
     let (risen, fallen) = (pressure[peak] - floor_before, pressure[peak] - floor_after);
 
     let lag = ((trace.fs / (4.0 * trace.cutoff_hz) + 0.5) as usize).max(1);
-    let cycle = peak..pressure.len().min(peak + trace.span(0.8));
-    let noise = noise_level(&trace.raw[cycle], lag);
-    let steep = fall.start.max(peak)
-        ..latest.unwrap_or(pressure.len()).min(2 * fall.end - fall.start).max(fall.end);
+    let after = &trace.raw[peak..pressure.len().min(peak + trace.span(0.8))];
+    let noise = noise_level(after, lag);
+    let beyond = latest.unwrap_or(pressure.len()).min(fall.end + fall.len() / 4);
+    let steep = fall.start.max(peak)..beyond.max(fall.end);
     let dpdt_min = middle_of_steepest(trace, steepest, steep, noise);
 
     let limit = latest.map_or(pressure.len(), |next| next + trace.span(0.1));
@@ -132,10 +132,10 @@ fn middle_of_steepest(trace: &Trace, steepest: usize, within: Range<usize>, nois
     let dpdt = trace.dpdt;
     let level =
         dpdt[steepest] + (STEEPEST_BAND_SD * slope_noise).min(-STEEPEST_BAND_MOST * dpdt[steepest]);
-    let mut place = counter();
-    let [weight, moment] = sums([&dpdt[within.clone()]], |[slope]| {
-        let depth = slope.map(|slope| if slope < level { level - slope } else { 0.0 });
-        [depth, depth * place()]
+    let slopes = &dpdt[within.clone()];
+    let [weight, moment] = sums!([slopes] at place => {
+        let depth = where_positive(-slopes + level, -slopes + level);
+        [depth, depth * place]
     });
     if weight > 0.0 {
         within.start + ((moment / weight + 0.5) as usize).min(within.len() - 1)
@@ -153,20 +153,22 @@ fn end_of_fall(
     height: f64,
     flat_slope: f64,
 ) -> (usize, usize) {
-    let (pressure, dpdt) = (&trace.pressure[..within.end], &trace.dpdt[..within.end]);
-    let (low, patience) = (floor + LOW_PART * height, trace.span(ENDED));
-    let steep = first_at_or_below(&pressure[within.clone()], low)
-        .filter(|&i| trace.has(within.start..within.start + i));
-    let mut bottom = within.start + steep.unwrap_or(0);
-    let (low_from, mut lowest) = (bottom, pressure[bottom]);
-    for (i, &p) in pressure.iter().enumerate().skip(bottom + 1) {
-        if p < lowest {
-            (bottom, lowest) = (i, p);
-        } else if (i >= bottom + patience && lowest <= low) || p.is_nan() {
+    let recorded = |samples: &[f64]| samples.iter().take_while(|p| !p.is_nan()).count().max(1);
+    let fall = &trace.pressure[within.clone()];
+    let fall = if trace.gapless { fall } else { &fall[..recorded(fall)] };
+    let Some(low) = first_at_or_below(fall, floor + LOW_PART * height) else {
+        let bottom = within.start + argmin(fall, 0..fall.len());
+        return (bottom, bottom);
+    };
+    let mut lowest = fall[low];
+    for stretch in fall[low + 1..].chunks(trace.span(ENDED)) {
+        let new = minimum(stretch);
+        if new >= lowest {
             break;
         }
+        lowest = new;
     }
-    let near = lowest + FLAT_HEIGHT * height;
-    let is_flat = |&i: &usize| pressure[i] <= near && dpdt[i] >= flat_slope;
-    ((low_from..bottom).find(is_flat).unwrap_or(bottom), bottom)
+    let [near, bottom] = [lowest + FLAT_HEIGHT * height, lowest]
+        .map(|level| within.start + low + first_at_or_below(&fall[low..], level).unwrap_or(0));
+    ((near..bottom).find(|&i| trace.dpdt[i] >= flat_slope).unwrap_or(bottom), bottom)
 }

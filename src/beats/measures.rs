@@ -26,33 +26,30 @@ pub struct Cycle<'a> {
 }
 
 impl<'a> Cycle<'a> {
-    /// The cycle of each beat.
-    pub fn all(trace: &'a Trace<'a>, beats: &'a [Beat]) -> Vec<Self> {
-        let pressure = trace.pressure;
-        let mut cycles: Vec<Self> = Vec::with_capacity(beats.len());
-        for (i, beat) in beats.iter().enumerate() {
-            let next =
-                beats.get(i + 1).filter(|next| next.ed - beat.ed <= trace.span(LONGEST_CYCLE));
-            let due = (beat.ed + trace.span(0.9)).max(beat.bottom + 1).min(pressure.len());
-            let end = next.map_or(due, |next| next.foot.max(next.ed).max(beat.dpdt_min) + 1);
-            let clearance = trace.span(CLEARANCE);
-            let around = beat.ed.min(beat.foot).saturating_sub(clearance)
-                ..end.max(beat.flat + 1 + clearance);
-            let touches_gap = !trace.has(around.start..around.end.min(pressure.len()));
-            let lowest = minimum(&pressure[beat.bottom.min(end - 1)..end]);
-            cycles.push(Self {
-                trace,
-                beat,
-                next: next.filter(|next| next.started && !touches_gap),
-                before: cycles
-                    .last()
-                    .filter(|before| before.next.is_some())
-                    .map(|before| before.beat),
-                p_min: if beat.ended { lowest } else { f64::NAN },
-                touches_gap,
-            });
-        }
-        cycles
+    /// The cycle of each beat, in order.
+    pub fn all(trace: &'a Trace<'a>, beats: &'a [Beat]) -> impl Iterator<Item = Self> {
+        (0..beats.len()).scan(None, move |before, i| {
+            let cycle = Self::new(trace, *before, &beats[i], beats.get(i + 1));
+            *before = cycle.next.map(|_| cycle.beat);
+            Some(cycle)
+        })
+    }
+
+    fn new(
+        trace: &'a Trace<'a>,
+        before: Option<&'a Beat>,
+        beat: &'a Beat,
+        next: Option<&'a Beat>,
+    ) -> Self {
+        let (len, clearance) = (trace.pressure.len(), trace.span(CLEARANCE));
+        let next = next.filter(|next| next.ed - beat.ed <= trace.span(LONGEST_CYCLE));
+        let due = (beat.ed + trace.span(0.9)).max(beat.bottom + 1).min(len);
+        let end = next.map_or(due, |next| next.foot.max(next.ed).max(beat.bottom) + 1);
+        let first = beat.ed.min(beat.foot).saturating_sub(clearance);
+        let touches_gap = !trace.has(first..end.max(beat.flat + 1 + clearance).min(len));
+        let p_min = if beat.ended { minimum(&trace.pressure[beat.bottom..end]) } else { f64::NAN };
+        let next = next.filter(|next| next.started && !touches_gap);
+        Self { trace, beat, next, before, p_min, touches_gap }
     }
 
     /// The end-diastolic pressure before the upstroke.
@@ -63,6 +60,11 @@ impl<'a> Cycle<'a> {
     /// The end-diastolic pressure of the next beat.
     pub fn following_edp(&self) -> f64 {
         self.next.map_or(f64::NAN, |next| self.trace.pressure[next.ed])
+    }
+
+    /// From the peak down to the floor after it.
+    pub fn pulse(&self) -> f64 {
+        self.trace.pressure[self.beat.peak] - self.p_min
     }
 
     fn p_max(&self) -> f64 {

@@ -18,6 +18,7 @@ pub use detect::{Contraction, contractions};
 pub use landmarks::{Beat, locate};
 pub use measures::{Cycle, LANDMARKS, MEASURES};
 pub use reject::{Reason, is_cut_short, judge};
+pub use shape::Shape;
 pub use survey::{Heart, survey};
 
 /// Above this share of the sample rate, a finite difference passes little noise.

@@ -1,7 +1,6 @@
 //! Decides which beats give no trustworthy tau, and why.
 
 use super::Cycle;
-use super::clipping::is_clipped;
 use super::shape::{Shape, dives};
 use crate::codes;
 use crate::signal::{median, quantile};
@@ -62,16 +61,15 @@ codes! {
 }
 
 /// The verdict on each beat.
-pub fn judge(cycles: &[Cycle]) -> Vec<Reason> {
-    let shapes: Vec<Shape> = cycles.iter().map(Shape::of).collect();
-    (0..cycles.len()).map(|at| Context { cycles, shapes: &shapes, at }.verdict()).collect()
+pub fn judge(cycles: &[Cycle], shapes: &[Shape]) -> impl Iterator<Item = Reason> {
+    (0..cycles.len()).map(|at| Context { cycles, shapes, at }.verdict())
 }
 
 /// Whether the next contraction began before the pressure had come down.
 pub fn is_cut_short(cycle: &Cycle) -> bool {
     let (beat, trace) = (cycle.beat, cycle.trace);
     let above = cycle.p_min - trace.pressure[beat.foot];
-    above > LEFT_HIGH * (trace.pressure[beat.peak] - cycle.p_min)
+    above > LEFT_HIGH * cycle.pulse()
         && cycle.next.is_some_and(|next| next.foot < beat.flat + trace.span(REST))
 }
 
@@ -96,7 +94,7 @@ impl Context<'_> {
             Reason::Gap
         } else if !(beat.started && beat.ended) {
             Reason::Incomplete
-        } else if is_clipped(cycle.trace, beat, shape.pulse) {
+        } else if shape.clipped {
             Reason::Clipped
         } else if beat.noise > NOISY * shape.pulse || beat.steepest >= 0.0 {
             Reason::Artefact
@@ -187,12 +185,13 @@ impl Context<'_> {
     }
 
     fn floor_wanders(&self) -> bool {
-        let (mut steady, mut known) = (0.0, 0.0);
-        for i in self.others(2 * NEIGHBOURS).chain([self.at]).filter(|&i| i > 0) {
-            let step = (self.cycles[i].p_min - self.cycles[i - 1].p_min).abs();
-            steady += f64::from(step < STEADY * self.shapes[i].pulse.max(self.shapes[i - 1].pulse));
-            known += f64::from(!step.is_nan());
+        let near = self.at.saturating_sub(2 * NEIGHBOURS)
+            ..self.shapes.len().min(self.at + 2 * NEIGHBOURS + 1);
+        let (mut steady, mut known) = (0u32, 0u32);
+        for shape in &self.shapes[near] {
+            steady += u32::from(shape.floor_step < STEADY);
+            known += u32::from(!shape.floor_step.is_nan());
         }
-        steady < MOST * known
+        f64::from(steady) < MOST * f64::from(known)
     }
 }

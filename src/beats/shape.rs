@@ -1,9 +1,8 @@
 //! The traits of a beat that rejection goes by.
 
-use multiversion::multiversion;
-
+use super::clipping::is_clipped;
 use super::{Cycle, Trace};
-use crate::lanes::{larger, sums};
+use crate::lanes::*;
 use crate::signal::{first_at_or_below, turns};
 
 /// The fall is timed between these shares of its height: below any plateau, above any slow tail.
@@ -30,17 +29,21 @@ pub struct Shape {
     pub climb: f64,
     /// The most that the filter takes off a sample of the fall.
     pub spike: f64,
+    /// How far the floor is from the last beat's, as a share of the larger pulse.
+    pub floor_step: f64,
+    /// Whether the top or the floor is cut flat.
+    pub clipped: bool,
 }
 
 impl Shape {
-    /// The traits of this beat.
-    pub fn of(cycle: &Cycle) -> Self {
+    /// The traits of this beat. `last` is the one before it.
+    pub fn of(cycle: &Cycle, last: Option<&Cycle>) -> Self {
         let (beat, Trace { raw, pressure, dpdt, offset, .. }) = (cycle.beat, *cycle.trace);
         let interval = cycle
             .before
             .filter(|before| before.started)
             .map_or(f64::NAN, |before| beat.dpdt_max as f64 - before.dpdt_max as f64);
-        let pulse = pressure[beat.peak] - cycle.p_min;
+        let pulse = cycle.pulse();
         let [high, low] = TIMED.map(|share| cycle.p_min + share * pulse);
         let mut from = beat.dpdt_min;
         while from > beat.peak && pressure[from] <= high {
@@ -59,6 +62,10 @@ impl Shape {
         let rebound =
             rebound(&dpdt[beat.dpdt_min..fitted.map_or(beat.flat, |len| beat.dpdt_min + len)]);
         Self {
+            floor_step: last.map_or(f64::NAN, |last| {
+                (cycle.p_min - last.p_min).abs() / pulse.max(last.pulse())
+            }),
+            clipped: is_clipped(cycle.trace, beat, pulse),
             interval,
             pulse,
             fall: if beat.ended { end - start } else { f64::NAN },
@@ -75,22 +82,20 @@ impl Shape {
 fn rebound(slopes: &[f64]) -> f64 {
     let (mut gentlest, mut most) = (f64::NEG_INFINITY, 0.0);
     for &slope in slopes {
-        gentlest = larger(gentlest, slope);
-        most = larger(most, gentlest - slope);
+        gentlest = if slope > gentlest { slope } else { gentlest };
+        most = if gentlest - slope > most { gentlest - slope } else { most };
     }
     most
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn climb(slopes: &[f64]) -> f64 {
-    sums([slopes], |[slope]| [slope.map(|slope| larger(0.0, slope))])[0]
+    sums!([slopes] => [where_positive(slopes, slopes)])[0]
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn largest_difference(raw: &[f64], filtered: &[f64], offset: f64) -> f64 {
     // The bits of positive numbers are in their order, and whole numbers compare in any order.
     let bits = raw.iter().zip(filtered).map(|(raw, p)| (raw + offset - p).abs().to_bits() as i64);
-    f64::from_bits(bits.fold(0, i64::max) as u64)
+    f64::from_bits(vectorized!(_ => bits.fold(0, i64::max)) as u64)
 }
 
 /// How often the pressure dives, from the peak until a little after the fall: once in a clean beat.

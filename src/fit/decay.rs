@@ -2,10 +2,8 @@
 //!
 //! For a given rate the amplitude and the floor are a linear fit, so only the rate is searched for.
 
-use multiversion::multiversion;
-
 use super::Failure;
-use crate::lanes::{Quad, counter, powers, sums};
+use crate::lanes::*;
 
 /// A time constant above this many spans of the data cannot be told from a straight line.
 const SLOWEST: f64 = 50.0;
@@ -28,7 +26,7 @@ pub enum Shape {
 impl Shape {
     /// The shape and its slope against `-x`, given `exp(-x)`.
     #[inline(always)]
-    fn at(self, falling: Quad) -> [Quad; 2] {
+    fn at<S: Simd>(self, falling: Quad<S>) -> [Quad<S>; 2] {
         match self {
             Self::Exponential => [falling, falling],
             Self::Logistic => {
@@ -77,7 +75,7 @@ impl Decay {
     /// The curve of this shape that is nearest to at least three samples.
     pub fn fit(shape: Shape, y: &[f64], lead: f64) -> Result<Self, Failure> {
         let span = y.len() as f64;
-        let mean = sums([y], |y| y)[0] / span;
+        let mean = sums!([y] => [y])[0] / span;
         let limits = [1.0 / (SLOWEST * (span + lead)), FASTEST_RATE];
         let [mut low, mut high] = limits;
         // A fall is fitted over two or three time constants, as a rule.
@@ -115,7 +113,8 @@ impl Decay {
     /// The curve at this sample.
     pub fn at(&self, sample: usize) -> f64 {
         let falling = (-self.rate * (self.lead + sample as f64)).exp();
-        self.floor + self.amplitude * self.shape.at(Quad::splat(falling))[0].0[0]
+        let shape = vectorized!(simd => self.shape.at(Quad::splat(simd, falling))[0][0]);
+        self.floor + self.amplitude * shape
     }
 
     /// The root mean square of `y` minus the curve.
@@ -124,39 +123,42 @@ impl Decay {
     }
 }
 
-#[inline(always)]
-fn falling(rate: f64, lead: f64) -> impl FnMut() -> Quad {
-    powers(if lead == 0.0 { 1.0 } else { (-rate * lead).exp() }, (-rate).exp())
+/// As `sums!`, with `exp(-rate (lead + index))` at hand too. That takes a multiplication a sample.
+macro_rules! falling_sums {
+    ($y:ident, $rate:expr, $lead:expr, |$falling:ident, $index:pat_param| $terms:expr) => {{
+        let (first, ratio) = (if $lead == 0.0 { 1.0 } else { (-$rate * $lead).exp() }, (-$rate).exp());
+        let square = ratio * ratio;
+        vectorized!(simd => {
+            let mut next = Quad::load_array(simd, [1.0, ratio, square, square * ratio]) * first;
+            sum_quads(simd, [$y], #[inline(always)] |[$y], $index| {
+                let $falling = next;
+                next *= square * square;
+                $terms
+            })
+        })
+    }};
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn squared_error(curve: &Decay, y: &[f64]) -> f64 {
-    let mut falling = falling(curve.rate, curve.lead);
-    let [total] = sums([y], |[y]| {
-        let error = (y - curve.floor) - curve.shape.at(falling())[0] * curve.amplitude;
+    let Decay { shape, rate, amplitude, floor, lead } = *curve;
+    let [total] = falling_sums!(y, rate, lead, |falling, _| {
+        let error = (y - floor) - shape.at(falling)[0] * amplitude;
         [error * error]
     });
     total
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn exponential_sums(rate: f64, base: f64, y: &[f64]) -> [f64; 4] {
-    let mut falling = falling(rate, 0.0);
-    sums([y], |[y]| {
-        let (g, y) = (falling(), y - base);
-        [g, g * g, g * y, y]
-    })
+    falling_sums!(y, rate, 0.0, |g, _| [g, g * g, g * (y - base), y - base])
 }
 
 /// The best curve at this rate, with minus half the slope of its squared error against the rate and
 /// the Gauss-Newton estimate of half that error's curvature.
-#[multiversion(targets("x86_64+avx2"))]
 fn project(shape: Shape, rate: f64, lead: f64, y: &[f64], mean: f64) -> (Decay, f64, f64) {
-    let (mut falling, mut time) = (falling(rate, lead), counter());
     // g is the shape, and h its derivative by minus the rate.
-    let [g, h, gg, gh, hh, gy, hy] = sums([y], |[y]| {
-        let ([g, slope], y) = (shape.at(falling()), y - mean);
-        let h = slope * (time() + lead);
+    let [g, h, gg, gh, hh, gy, hy] = falling_sums!(y, rate, lead, |falling, index| {
+        let ([g, slope], y) = (shape.at(falling), y - mean);
+        let h = slope * (index + lead);
         [g, h, g * g, g * h, h * h, g * y, h * y]
     });
     let n = y.len() as f64;

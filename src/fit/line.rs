@@ -1,8 +1,6 @@
 //! The least-squares line.
 
-use multiversion::multiversion;
-
-use crate::lanes::{counter, ln, sums};
+use crate::lanes::*;
 
 /// `y = intercept + slope x`.
 #[derive(Debug, Clone, Copy)]
@@ -16,12 +14,15 @@ pub struct Line {
 impl Line {
     /// The line through at least two points.
     pub fn through(x: &[f64], y: &[f64]) -> Self {
-        Self::from_sums(x.len(), [x[0], y[0]], sums_of_points(x, y))
+        let (x0, y0) = (x[0], y[0]);
+        let sums = sums!([x, y] => terms(x - x0, y - y0));
+        Self::from_sums(x.len(), [x0, y0], sums)
     }
 
     /// The line through `y` against 0, 1, 2 and so on.
     pub fn over_time(y: &[f64]) -> Self {
-        Self::from_sums(y.len(), [0.0, y[0]], sums_over_time(y))
+        let y0 = y[0];
+        Self::from_sums(y.len(), [0.0, y0], sums!([y] at time => terms(time, y - y0)))
     }
 
     /// The root mean square of `y` minus the line.
@@ -38,34 +39,24 @@ impl Line {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn sums_of_points(x: &[f64], y: &[f64]) -> [f64; 4] {
-    let (x0, y0) = (x[0], y[0]);
-    sums([x, y], |[x, y]| {
-        let (x, y) = (x - x0, y - y0);
-        [x, y, x * x, x * y]
-    })
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn sums_over_time(y: &[f64]) -> [f64; 4] {
-    let (y0, mut time) = (y[0], counter());
-    sums([y], |[y]| {
-        let (x, y) = (time(), y - y0);
-        [x, y, x * x, x * y]
-    })
+#[inline(always)]
+fn terms<S: Simd>(x: Quad<S>, y: Quad<S>) -> [Quad<S>; 4] {
+    [x, y, x * x, x * y]
 }
 
 /// Replaces each value by its natural logarithm. Returns `false` unless all were positive.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn logarithms(values: &mut Vec<f64>) -> bool {
     let count = values.len();
-    let positive = values.iter().fold(true, |all, &x| all & (x >= f64::MIN_POSITIVE));
-    // Whole groups leave no slow remainder.
     values.resize(count.next_multiple_of(4), 1.0);
-    for group in values.as_chunks_mut::<4>().0 {
-        *group = std::array::from_fn(|lane| ln(group[lane]));
-    }
+    let positive = vectorized!(simd => {
+        let mut positive = true;
+        for group in values.as_chunks_mut().0 {
+            let x = Quad::load_array_ref(simd, group);
+            positive &= x.simd_ge(f64::MIN_POSITIVE).all_true();
+            ln(x).store_array(group);
+        }
+        positive
+    });
     values.truncate(count);
     positive
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Plan, Table};
-use crate::beats::{Cycle, Trace, contractions, is_cut_short, judge, locate};
+use crate::beats::{Cycle, Shape, Trace, contractions, is_cut_short, judge, locate};
 use crate::settings::Window;
 use crate::signal::LowpassScratch;
 use crate::tau::{EndRule, Fall, Fit, Method, Span};
@@ -72,19 +72,26 @@ pub fn measure(plan: &Plan, i: usize, scratch: &mut Scratch) -> Table {
     let trace = scratch.signals.trace(plan, seen.start, period);
     let contractions = contractions(&trace, pulse, &mut scratch.values);
     let beats = locate(&trace, &contractions, plan.settings.end_diastole);
-    let cycles = Cycle::all(&trace, &beats);
     let reported = own.start.saturating_sub(period as usize)..own.end;
-    table.reserve(cycles.len());
-    for (cycle, reason) in cycles.iter().zip(judge(&cycles)) {
-        if reported.contains(&(seen.start + cycle.beat.peak)) {
-            let fall = fall_of(plan, cycle);
-            table.push_beat(cycle, fall.mean_dpdt(plan.request.mean_window), reason);
+    let is_reported = |cycle: &Cycle| reported.contains(&(seen.start + cycle.beat.peak));
+    table.reserve(beats.len());
+    // All that needs a beat's samples is done at once, while they are in cache.
+    let (mut cycles, mut shapes) =
+        (Vec::with_capacity(beats.len()), Vec::with_capacity(beats.len()));
+    for cycle in Cycle::all(&trace, &beats) {
+        shapes.push(Shape::of(&cycle, cycles.last()));
+        cycles.push(cycle);
+        if is_reported(&cycle) {
+            let fall = fall_of(plan, &cycle);
+            table.push_beat(&cycle, fall.mean_dpdt(plan.request.mean_window));
             for (columns, &(method, window)) in table.fits.iter_mut().zip(&plan.request.methods) {
                 let (span, fit) = fit(&fall, method, window, &mut scratch.values);
                 columns.push(span, seen.start, &fit);
             }
         }
     }
+    let verdicts = judge(&cycles, &shapes).zip(&cycles).filter(|(_, cycle)| is_reported(cycle));
+    table.reasons.extend(verdicts.map(|(reason, _)| reason as u8));
     table
 }
 

@@ -28,6 +28,7 @@ pub fn measure<'a>(
 ) -> Result<(Table, Settings)> {
     let plan = Plan::new(pressure, ecg, request, workers)?;
     let mut table = Table::new(&request.methods);
+    table.reserve(plan.expected_beats());
     let job = |scratch: &mut block::Scratch, i| block::measure(&plan, i, scratch);
     workers.feed(plan.blocks(), block::Scratch::default, job, |part| table.append(&part))?;
     Ok((table, plan.settings))

@@ -122,6 +122,12 @@ impl<'a> Plan<'a> {
         Ok(plan)
     }
 
+    /// A little more than the number of beats, as a rule.
+    pub(super) fn expected_beats(&self) -> usize {
+        self.heart
+            .map_or(0, |(period, _)| (1.1 * self.pressure.len() as f64 / period.max(8.0)) as usize)
+    }
+
     /// The number of blocks.
     pub(super) fn blocks(&self) -> usize {
         self.pressure.len().div_ceil(self.block_margins * self.margin)

@@ -1,6 +1,6 @@
 //! The results, held by column so that NumPy can take them over without a copy.
 
-use crate::beats::{Cycle, LANDMARKS, MEASURES, Reason};
+use crate::beats::{Cycle, LANDMARKS, MEASURES};
 use crate::settings::Window;
 use crate::tau::{Fit, Method, Span};
 
@@ -17,7 +17,7 @@ pub struct Table {
     pub measures: [Vec<f64>; MEASURES.len()],
     /// The column of [`crate::tau::MEAN_DPDT`].
     pub mean_dpdt: Vec<f64>,
-    /// Each beat's [`Reason`].
+    /// Each beat's [`crate::beats::Reason`].
     pub reasons: Vec<u8>,
     /// Where each fall flattens out, as an index into the recording.
     pub flat: Vec<i64>,
@@ -57,8 +57,12 @@ impl FitColumns {
     /// Adds a fit without its window.
     pub fn push_fit(&mut self, fit: &Fit) {
         self.status.push(fit.status as u8);
-        let numbers = [fit.tau_ms, fit.p_inf_mmhg, fit.rmse_mmhg].into_iter().chain(fit.details);
-        self.numbers.iter_mut().zip(numbers).for_each(|(column, number)| column.push(number));
+        let (common, details) = self.numbers.split_at_mut(3);
+        common
+            .iter_mut()
+            .zip([fit.tau_ms, fit.p_inf_mmhg, fit.rmse_mmhg])
+            .for_each(|(to, x)| to.push(x));
+        details.iter_mut().zip(&fit.details).for_each(|(to, &x)| to.push(x));
     }
 }
 
@@ -69,25 +73,31 @@ impl Table {
         Self { fits, ..Self::default() }
     }
 
-    /// Makes room in the widest columns.
+    /// Makes room for this many rows, if there is the memory.
     pub(super) fn reserve(&mut self, rows: usize) {
-        let starts = self.fits.iter_mut().map(|fits| &mut fits.start);
-        self.landmarks.iter_mut().chain(starts).for_each(|column| column.reserve(rows));
-        let numbers = self.fits.iter_mut().flat_map(|fits| &mut fits.numbers);
-        self.measures.iter_mut().chain(numbers).for_each(|column| column.reserve(rows));
+        fn room<'a, T: 'a>(columns: impl IntoIterator<Item = &'a mut Vec<T>>, rows: usize) {
+            columns.into_iter().for_each(|column| _ = column.try_reserve(rows));
+        }
+        room(self.landmarks.iter_mut().chain([&mut self.flat]), rows);
+        room(self.measures.iter_mut().chain([&mut self.mean_dpdt]), rows);
+        for fits in &mut self.fits {
+            room([&mut fits.start], rows);
+            room([&mut fits.samples], rows);
+            room([&mut fits.end_rule, &mut fits.status], rows);
+            room(&mut fits.numbers, rows);
+        }
     }
 
-    /// Adds a beat, but not its fits.
-    pub(super) fn push_beat(&mut self, cycle: &Cycle, mean_dpdt: f64, reason: Reason) {
+    /// Adds a beat, but not its fits or its reason.
+    pub(super) fn push_beat(&mut self, cycle: &Cycle, mean_dpdt: f64) {
         let origin = cycle.trace.origin;
-        for (column, (_, formula)) in self.landmarks.iter_mut().zip(LANDMARKS) {
+        for (column, (_, formula)) in self.landmarks.iter_mut().zip(&LANDMARKS) {
             column.push((origin + formula(cycle)) as i64);
         }
-        for (column, (_, formula)) in self.measures.iter_mut().zip(MEASURES) {
+        for (column, (_, formula)) in self.measures.iter_mut().zip(&MEASURES) {
             column.push(formula(cycle));
         }
         self.mean_dpdt.push(mean_dpdt);
-        self.reasons.push(reason as u8);
         self.flat.push((origin + cycle.beat.flat) as i64);
     }
 

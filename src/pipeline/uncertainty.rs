@@ -77,7 +77,7 @@ fn taus(
 ) -> Vec<f64> {
     let trace = scratch.signals.trace(plan, origin, period);
     let beats = locate(&trace, contractions, plan.settings.end_diastole);
-    let cycles = Cycle::all(&trace, &beats);
+    let cycles: Vec<Cycle> = Cycle::all(&trace, &beats).collect();
     let mut taus = Vec::with_capacity(wanted.len() * plan.request.methods.len());
     for &i in wanted {
         let fall = fall_of(plan, &cycles[i]);

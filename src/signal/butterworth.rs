@@ -1,32 +1,42 @@
 //! The Butterworth low-pass, as second-order sections by the bilinear transform.
 
 use std::f64::consts::PI;
+use std::ops::{Add, Mul, Sub};
 
-use crate::lanes::Lanes;
+/// A sample, or one from each of several signals.
+pub trait Sample: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f64, Output = Self> {}
 
-/// `(b0 + b1/z + b2/z²) / (1 + a1/z + a2/z²)`, with a gain of one at 0 Hz.
+impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f64, Output = T>> Sample for T {}
+
+/// `(1 + b1/z + b2/z²) / (1 + a1/z + a2/z²)`.
 #[derive(Debug, Clone, Copy)]
 pub struct Section {
-    b: [f64; 3],
+    b: [f64; 2],
     a: [f64; 2],
 }
 
 impl Section {
     /// Leaves the signal as it is.
-    pub const IDENTITY: Self = Self { b: [1.0, 0.0, 0.0], a: [0.0, 0.0] };
+    pub const IDENTITY: Self = Self { b: [0.0; 2], a: [0.0; 2] };
+
+    /// The gain at 0 Hz.
+    pub fn gain(&self) -> f64 {
+        (1.0 + self.b[0] + self.b[1]) / (1.0 + self.a[0] + self.a[1])
+    }
 
     /// The state after the input has been `level` for ever.
     #[inline(always)]
-    pub fn settled<const N: usize>(&self, level: Lanes<N>) -> [Lanes<N>; 2] {
-        [level * (1.0 - self.b[0]), level * (self.b[2] - self.a[1])]
+    pub fn settled<T: Sample>(&self, level: T) -> [T; 2] {
+        [level * (1.0 + self.a[0] + self.a[1]).recip(); 2]
     }
 
-    /// The next output, in the transposed direct form II.
+    /// The next output. In the direct form II, it waits for only two operations on the last.
     #[inline(always)]
-    pub fn step<const N: usize>(&self, state: &mut [Lanes<N>; 2], x: Lanes<N>) -> Lanes<N> {
-        let y = x * self.b[0] + state[0];
-        *state = [(x * self.b[1] + state[1]) - y * self.a[0], x * self.b[2] - y * self.a[1]];
-        y
+    pub fn step<T: Sample>(&self, state: &mut [T; 2], x: T) -> T {
+        let [last, before] = *state;
+        let inner = (x - before * self.a[1]) - last * self.a[0];
+        *state = [inner, last];
+        (last * self.b[0] + before * self.b[1]) + inner
     }
 
     /// The distance of the slower pole from the origin: a transient shrinks by this each sample.
@@ -38,17 +48,13 @@ impl Section {
 /// The sections for a cut-off given as a share of the sample rate, the least resonant first.
 pub fn sections(cutoff: f64, order: usize) -> Vec<Section> {
     let k = (PI * cutoff).tan();
-    let first_order = (order % 2 == 1).then(|| {
-        let a1 = (k - 1.0) / (k + 1.0);
-        let gain = (1.0 + a1) / 2.0;
-        Section { b: [gain, gain, 0.0], a: [a1, 0.0] }
-    });
+    let first_order =
+        (order % 2 == 1).then(|| Section { b: [1.0, 0.0], a: [(k - 1.0) / (k + 1.0), 0.0] });
     let second_order = (0..order / 2).rev().map(|pair| {
         let damping = 2.0 * (PI * (2 * pair + 1) as f64 / (2 * order) as f64).sin();
         let scale = 1.0 + damping * k + k * k;
         let a = [2.0 * (k * k - 1.0) / scale, (1.0 - damping * k + k * k) / scale];
-        let gain = (1.0 + a[0] + a[1]) / 4.0;
-        Section { b: [gain, 2.0 * gain, gain], a }
+        Section { b: [2.0, 1.0], a }
     });
     first_order.into_iter().chain(second_order).collect()
 }

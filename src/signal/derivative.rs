@@ -1,8 +1,7 @@
 //! Derivatives by finite differences.
 
-use multiversion::multiversion;
-
 use super::gaps::{all_finite, finite_runs, gap_bits};
+use crate::lanes::vectorized;
 
 /// A difference rule. At the ends and beside a gap it becomes one-sided.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,17 +41,13 @@ impl Derivative {
 }
 
 /// Treats two samples or more as one run, and returns whether all were finite.
-#[multiversion(targets("x86_64+avx2"))]
 fn differentiate(rule: Derivative, p: &[f64], fs: f64, out: &mut [f64]) -> bool {
     let last = p.len() - 1;
     (out[0], out[last]) = ((p[1] - p[0]) * fs, (p[last] - p[last - 1]) * fs);
     match rule {
         Derivative::FivePoint if p.len() >= 5 => {
-            let (scale, mut gaps) = (fs / 12.0, 0u64);
-            for (d, p) in out[2..].iter_mut().zip(p.windows(5)) {
-                *d = (8.0 * (p[3] - p[1]) - (p[4] - p[0])) * scale;
-                gaps |= gap_bits(p[0]);
-            }
+            let scale = fs / 12.0;
+            let gaps = vectorized!(_ => five_point(p, scale, &mut out[2..]));
             [out[0], out[1]] = first_two(|i| p[i] - p[0], scale);
             [out[last], out[last - 1]] = first_two(|i| p[last - i] - p[last], -scale);
             return gaps == 0 && all_finite(&p[last - 4..]);
@@ -69,6 +64,17 @@ fn differentiate(rule: Derivative, p: &[f64], fs: f64, out: &mut [f64]) -> bool 
         }
     }
     all_finite(p)
+}
+
+/// Fills in the slopes from the third sample on, and returns the `gap_bits` of all but the last four.
+#[inline(always)]
+fn five_point(p: &[f64], scale: f64, out: &mut [f64]) -> u64 {
+    let mut gaps = 0;
+    for (d, p) in out.iter_mut().zip(p.windows(5)) {
+        *d = (8.0 * (p[3] - p[1]) - (p[4] - p[0])) * scale;
+        gaps |= gap_bits(p[0]);
+    }
+    gaps
 }
 
 /// The slopes at samples 0 and 1 of the quartic through five samples, given as rises from sample 0.

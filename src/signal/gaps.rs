@@ -2,15 +2,14 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
+use crate::lanes::vectorized;
 
 /// Samples are tested this many at a time, without a branch.
 const STRIDE: usize = 1024;
 
 /// Whether there is no gap.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn all_finite(samples: &[f64]) -> bool {
-    samples.iter().fold(0, |gaps, &x| gaps | gap_bits(x)) == 0
+    vectorized!(_ => samples.iter().fold(0, |gaps, &x| gaps | gap_bits(x))) == 0
 }
 
 /// Zero for a finite sample only. Unlike a comparison, it stays in SIMD registers when summed up.

@@ -6,12 +6,10 @@
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
-
-use super::butterworth::{Section, sections};
+use super::butterworth::{Sample, Section, sections};
 use super::finite_runs;
 use crate::error::Result;
-use crate::lanes::Lanes;
+use crate::lanes::*;
 use crate::require;
 
 /// Two AVX2 registers: enough independent work to hide the latency of the recursion.
@@ -39,8 +37,13 @@ pub struct Lowpass {
 #[derive(Debug, Default)]
 pub struct LowpassScratch {
     extended: Vec<f64>,
-    rows: Vec<f64>,
+    rows: Vec<Row>,
 }
+
+/// A sample of each stripe, on a cache line of its own.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+struct Row([f64; STRIPES]);
 
 impl Lowpass {
     /// The filter of this order, whose gain after both passes is one half at `cutoff_hz`.
@@ -116,7 +119,7 @@ impl Lowpass {
         let LowpassScratch { extended, rows } = scratch;
         if striped && start >= self.settling && start + out.len() + self.settling <= run.len() {
             let source = &run[start - self.settling..];
-            return stripes::<STRIPES>(&self.pairs, source, usize::MAX, self.settling, out, rows);
+            return stripes(&self.pairs, source, usize::MAX, self.settling, out, rows);
         }
         // Holding the first value for longer changes nothing: the filter starts settled on it.
         let (first, last) = (run[0], run[run.len() - 1]);
@@ -130,7 +133,7 @@ impl Lowpass {
         if striped {
             extended.resize(end + held, 0.0);
             let skip = padding + start;
-            stripes::<STRIPES>(&self.pairs, &extended[skip..], end - skip, held, out, rows);
+            stripes(&self.pairs, &extended[skip..], end - skip, held, out, rows);
         } else {
             plain(&self.pairs, extended);
             out.copy_from_slice(&extended[padding + start..][..out.len()]);
@@ -140,79 +143,93 @@ impl Lowpass {
 
 /// Filters in place, one sample at a time.
 fn plain(pairs: &[[Section; 2]], samples: &mut [f64]) {
-    let rows = samples.as_chunks_mut::<1>().0;
-    pairs.iter().for_each(|pair| pass::<1, true>(pair, rows));
-    pairs.iter().for_each(|pair| pass::<1, false>(pair, rows));
+    let (load, store) = (|x: &f64| *x, |y, x: &mut f64| *x = y);
+    pairs.iter().for_each(|pair| pass(pair, samples.iter_mut(), load, store));
+    pairs.iter().for_each(|pair| pass(pair, samples.iter_mut().rev(), load, store));
 }
 
-/// Filters `N` overlapping stripes of `source`, whose sample `lead` is the first of `out`. The
-/// signal ends at `end`, where the backward pass starts.
-#[multiversion(targets("x86_64+avx2"))]
-fn stripes<const N: usize>(
+/// Filters overlapping stripes of `source`, whose sample `lead` is the first of `out`. The signal
+/// ends at `end`, where the backward pass starts.
+fn stripes(
     pairs: &[[Section; 2]],
     source: &[f64],
     end: usize,
     lead: usize,
     out: &mut [f64],
-    rows: &mut Vec<f64>,
+    rows: &mut Vec<Row>,
 ) {
-    let (stride, spare) = (out.len() / N, out.len() % N);
+    let (stride, spare) = (out.len() / STRIPES, out.len() % STRIPES);
     let len = stride + spare + 2 * lead;
-    if rows.len() < len * N {
-        rows.resize(len * N, 0.0);
-    }
-    let rows = &mut rows.as_chunks_mut::<N>().0[..len];
-    let inputs: [&[f64]; N] = from_fn(|lane| &source[lane * stride..][..len]);
-    for (i, row) in rows.iter_mut().enumerate() {
-        *row = from_fn(|lane| inputs[lane][i]);
-    }
+    rows.resize(len.max(rows.len()), Row::default());
+    let rows = &mut rows[..len];
+    vectorized!(_ => gather(source, stride, rows));
     for pair in pairs {
-        pass::<N, true>(pair, rows);
+        vectorized!(simd => pass_rows(simd, pair, rows.iter_mut()));
     }
-    for lane in (0..N).filter(|lane| end - lane * stride < len) {
+    for lane in (0..STRIPES).filter(|lane| end - lane * stride < len) {
         let last = end - lane * stride - 1;
-        let held = rows[last][lane];
-        rows[last..].iter_mut().for_each(|row| row[lane] = held);
+        let held = rows[last].0[lane];
+        rows[last..].iter_mut().for_each(|row| row.0[lane] = held);
     }
     for pair in pairs {
-        pass::<N, false>(pair, &mut rows[lead..]);
+        vectorized!(simd => pass_rows(simd, pair, rows[lead..].iter_mut().rev()));
     }
-    let (even, rest) = out.split_at_mut(N * stride);
-    let mut parts = even.chunks_exact_mut(stride);
-    let outputs: [&mut [f64]; N] = from_fn(|_| &mut parts.next().expect("N parts")[..stride]);
-    for (i, row) in rows[lead..][..stride].iter().enumerate() {
-        for lane in 0..N {
-            outputs[lane][i] = row[lane];
-        }
-    }
+    let (even, rest) = out.split_at_mut(STRIPES * stride);
+    vectorized!(_ => scatter(&rows[lead..][..stride], even));
     for (x, row) in rest.iter_mut().zip(&rows[lead + stride..]) {
-        *x = row[N - 1];
+        *x = row.0[STRIPES - 1];
     }
 }
 
-/// Runs two sections over the rows in place, starting settled on the first row that it meets.
-fn pass<const N: usize, const FORWARD: bool>(pair: &[Section; 2], rows: &mut [[f64; N]]) {
-    if let Some(&level) = if FORWARD { rows.first() } else { rows.last() } {
-        let mut states = pair.map(|section| section.settled(Lanes(level)));
-        recur::<N, FORWARD>(pair, &mut states, rows);
+#[inline(always)]
+fn gather(source: &[f64], stride: usize, rows: &mut [Row]) {
+    let inputs: [&[f64]; STRIPES] = from_fn(|lane| &source[lane * stride..][..rows.len()]);
+    for (i, row) in rows.iter_mut().enumerate() {
+        row.0 = from_fn(|lane| inputs[lane][i]);
     }
 }
 
-/// The hot loop. It is a function of its own, with nothing but the loop in it, because the compiler
-/// otherwise splits the lanes over registers in ways that halve the speed.
-#[multiversion(targets("x86_64+avx2"))]
-#[inline(never)]
-fn recur<const N: usize, const FORWARD: bool>(
+#[inline(always)]
+fn scatter(rows: &[Row], out: &mut [f64]) {
+    let mut parts = out.chunks_exact_mut(rows.len());
+    let mut outputs: [&mut [f64]; STRIPES] =
+        from_fn(|_| &mut parts.next().unwrap_or_default()[..rows.len()]);
+    for (i, row) in rows.iter().enumerate() {
+        outputs.iter_mut().zip(row.0).for_each(|(output, x)| output[i] = x);
+    }
+}
+
+#[inline(always)]
+fn pass_rows<'a, S: Simd>(simd: S, pair: &[Section; 2], rows: impl Iterator<Item = &'a mut Row>) {
+    pass(
+        pair,
+        rows,
+        #[inline(always)]
+        |row| Octet::load_array_ref(simd, &row.0),
+        #[inline(always)]
+        |y, row| y.store_array(&mut row.0),
+    );
+}
+
+/// Runs two sections over the rows in place, starting settled on the first.
+#[inline(always)]
+fn pass<'a, R: 'a, T: Sample>(
     &[first, second]: &[Section; 2],
-    states: &mut [[Lanes<N>; 2]; 2],
-    rows: &mut [[f64; N]],
+    mut rows: impl Iterator<Item = &'a mut R>,
+    load: impl Fn(&R) -> T,
+    store: impl Fn(T, &mut R),
 ) {
-    let [mut one, mut two] = *states;
-    for i in 0..rows.len() {
-        let row = &mut rows[if FORWARD { i } else { rows.len() - 1 - i }];
-        *row = second.step(&mut two, first.step(&mut one, Lanes(*row))).0;
+    let Some(mut behind) = rows.next() else { return };
+    let scale = (first.gain() * second.gain()).recip();
+    let mut between = load(behind) * first.gain();
+    let (mut one, mut two) = (first.settled(load(behind)), second.settled(between));
+    // The second section runs a row behind, so that it need not wait for the first.
+    for row in rows {
+        store(second.step(&mut two, between) * scale, behind);
+        between = first.step(&mut one, load(row));
+        behind = row;
     }
-    *states = [one, two];
+    store(second.step(&mut two, between) * scale, behind);
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod derivative;
 mod gaps;
 mod lowpass;
 mod rows;
+mod search;
 mod statistics;
 mod swings;
 
@@ -14,7 +15,6 @@ pub use derivative::Derivative;
 pub use gaps::{all_finite, finite_runs};
 pub use lowpass::{Lowpass, LowpassScratch};
 pub use rows::{differentiate_rows, filter_rows};
-pub use statistics::{
-    argmax, argmin, first_at_or_below, mean, median, minimum, noise_level, quantile,
-};
+pub use search::{argmax, argmin, first_at_or_below, minimum};
+pub use statistics::{mean, median, noise_level, quantile};
 pub use swings::{Turn, outline, turns};

@@ -1,12 +1,11 @@
 //! A signal's outline: its slow course, and the turns between its large swings.
 
-use multiversion::multiversion;
-
-use crate::lanes::{Lanes, Quad};
+use crate::lanes::*;
 
 /// Fills `out` with the means of `step` samples at a time, smoothed with the weights 1, 2, 1.
 pub fn outline(samples: &[f64], step: usize, out: &mut Vec<f64>) {
-    means(samples, step, out);
+    out.resize(samples.len() / step, 0.0);
+    vectorized!(simd => means(simd, samples, step, out));
     let mut before = f64::NAN;
     for i in 0..out.len() {
         let (here, after) = (out[i], out.get(i + 1).copied().unwrap_or(f64::NAN));
@@ -23,14 +22,15 @@ pub fn outline(samples: &[f64], step: usize, out: &mut Vec<f64>) {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn means(samples: &[f64], step: usize, out: &mut Vec<f64>) {
-    out.resize(samples.len() / step, 0.0);
+#[inline(always)]
+fn means<S: Simd>(simd: S, samples: &[f64], step: usize, out: &mut [f64]) {
     let scale = 1.0 / step as f64;
     for (mean, cell) in out.iter_mut().zip(samples.chunks_exact(step)) {
-        let (fours, rest) = cell.as_chunks();
-        let Lanes([a, b, c, d]) =
-            fours.iter().fold(Quad::splat(0.0), |total, &four| total + Lanes(four));
+        let ((fours, rest), mut totals) = (cell.as_chunks(), Quad::splat(simd, 0.0));
+        for four in fours {
+            totals += Quad::load_array_ref(simd, four);
+        }
+        let [a, b, c, d] = totals.to_array();
         *mean = scale * rest.iter().fold((a + c) + (b + d), |total, x| total + x);
     }
 }

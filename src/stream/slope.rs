@@ -2,8 +2,6 @@
 
 use std::f64::consts::PI;
 
-use multiversion::multiversion;
-
 use crate::lanes::sums;
 
 /// The paper's cut-off, π/6 at 600 Hz.
@@ -72,7 +70,6 @@ impl Slope {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn dot(weights: &[f64], samples: &[f64]) -> f64 {
-    sums([weights, samples], |[weight, sample]| [weight * sample])[0]
+    sums!([weights, samples] => [weights * samples])[0]
 }

@@ -6,7 +6,7 @@
 use super::window::TO_EDP;
 use super::{Estimate, Method, Segment, Status};
 use crate::fit::{Decay, logarithms};
-use crate::lanes::{Quad, sums};
+use crate::lanes::*;
 
 /// A mean of fewer says little.
 const LEAST_TRIPLES: usize = 3;
@@ -20,22 +20,23 @@ fn estimate(segment: &Segment, ratios: &mut Vec<f64>) -> Result<Estimate, Status
     if triples < LEAST_TRIPLES {
         return Err(Status::TooFewSamples);
     }
-    ratios.clear();
-    // A triple that does not decay is marked by a ratio of one, whose logarithm is zero.
-    ratios.extend(p.iter().zip(&p[m..]).zip(&p[2 * m..]).map(|((p1, p2), p3)| {
-        let (first, second) = (p1 - p2, p2 - p3);
-        let ratio = first / second;
-        if (second > 0.0) & (first > second) { ratio } else { 1.0 }
-    }));
+    ratios.resize(triples, 0.0);
+    vectorized!(_ => fill_ratios(p, m, ratios));
     logarithms(ratios);
-    let [total, decaying] = sums([ratios], |[log]: [Quad; 1]| {
-        [
-            log.map(|log| if log > 0.0 { 1.0 / log } else { 0.0 }),
-            log.map(|log| f64::from(log > 0.0)),
-        ]
-    });
+    let logs = &ratios[..];
+    let [total, decaying] =
+        sums!([logs] => [where_positive(logs, logs.recip()), where_positive(logs, 1.0)]);
     if decaying < (LEAST_TRIPLES as f64).max(triples as f64 / 2.0) {
         return Err(Status::FewTriples);
     }
     Estimate::of(Decay::with_rate(decaying / (m as f64 * total), p))
+}
+
+/// A triple that does not decay is marked by a ratio of one, whose logarithm is zero.
+#[inline(always)]
+fn fill_ratios(p: &[f64], m: usize, ratios: &mut [f64]) {
+    for (((ratio, p1), p2), p3) in ratios.iter_mut().zip(p).zip(&p[m..]).zip(&p[2 * m..]) {
+        let (first, second) = (p1 - p2, p2 - p3);
+        *ratio = if (second > 0.0) & (first > second) { first / second } else { 1.0 };
+    }
 }

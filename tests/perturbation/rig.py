@@ -1,6 +1,7 @@
 """Runs for the tests: the thesis's, and a laboratory's from hearts that we cannot simulate."""
 
 import numpy as np
+
 from lusitropy import perturbation as pt
 
 THESIS = (2e-4, 5e-4, 10)

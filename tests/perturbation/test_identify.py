@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy import perturbation as pt
 from perturbation.rig import THESIS, arrested, errors_pct, half_sine, record, thesis_runs

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+
 from lusitropy import LusitropyError
 from lusitropy import perturbation as pt
 from perturbation.rig import record

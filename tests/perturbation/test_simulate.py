@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
+
 from lusitropy import LusitropyError
 from lusitropy import perturbation as pt
-from scipy.integrate import solve_ivp
 
 
 def solve_thesis(t, flow, acceleration, k, inertance):

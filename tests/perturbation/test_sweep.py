@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from lusitropy import LusitropyError
 from lusitropy import perturbation as pt
 

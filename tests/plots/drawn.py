@@ -2,8 +2,9 @@
 
 import warnings
 
-import lusitropy as lu
 import numpy as np
+
+import lusitropy as lu
 
 
 def analyze_quietly(*source, **options):

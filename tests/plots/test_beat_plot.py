@@ -1,6 +1,7 @@
-import lusitropy as lu
 import numpy as np
 import pytest
+
+import lusitropy as lu
 from plots.drawn import analyze_quietly, dog, exact_exponential, line, no_beats, words
 
 

@@ -1,7 +1,8 @@
-import lusitropy as lu
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+
+import lusitropy as lu
 
 
 @pytest.fixture(scope="module")

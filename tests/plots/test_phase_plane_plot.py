@@ -1,6 +1,7 @@
-import lusitropy as lu
 import numpy as np
 import pytest
+
+import lusitropy as lu
 from lusitropy.plots import phase_plane
 from plots.drawn import dog, exact_exponential, line, words
 

@@ -1,13 +1,14 @@
 from dataclasses import replace
 
-import lusitropy as lu
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
+
+import lusitropy as lu
 from lusitropy.plots import trace
 from plots.drawn import analyze_quietly, dog, line, no_beats, words
-from scipy import signal
 
 
 def test_landmarks_and_taus_are_those_of_the_table():

@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import from_table, read
-from numpy.testing import assert_allclose, assert_array_equal
 from readers.lab_files import (
     COUNT,
     FS,

@@ -7,9 +7,10 @@ import sys
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import SUFFIXES, companion, list_channels, read
-from numpy.testing import assert_allclose
 from readers.lab_files import COUNT, FS, PRESSURE, WRITERS, ecg
 
 # The formats of 16 bits keep the pressure to about this.

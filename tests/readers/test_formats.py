@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.io import savemat
+
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import _formats, companion, list_channels, read, read_manifest
-from numpy.testing import assert_allclose, assert_array_equal
 from readers import lab_files
 from readers.lab_files import FS, PRESSURE, TIME, cells, ecg, table, text, write_workbook
-from scipy.io import savemat
 
 NOTES = [["Dog", 329938], ["Weight", 24.5], ["Site", "BV"]]
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
+
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import from_table, list_channels, read
-from numpy.testing import assert_allclose
 
 pytestmark = pytest.mark.filterwarnings("ignore::lusitropy.LusitropyWarning")
 

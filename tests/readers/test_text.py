@@ -2,9 +2,10 @@ import re
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import _decode, _text, list_channels, read
-from numpy.testing import assert_allclose, assert_array_equal
 from readers.lab_files import COUNT, FS, PRESSURE, TIME, ecg, labchart_block, rows, table, text
 
 NAMES, *BODY = table()

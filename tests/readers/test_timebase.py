@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_array_equal
+
 from lusitropy import LusitropyError, LusitropyWarning
 from lusitropy.readers import from_table, read
-from numpy.testing import assert_array_equal
 from readers.lab_files import COUNT, FS, PRESSURE, TIME, table, text
 
 RATES = [100, 128, 240, 250, 300, 1000 / 3, 360, 512, 750, 900, 960, 1000, 1024, 2000, 4000]

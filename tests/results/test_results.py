@@ -4,14 +4,15 @@ import sys
 from functools import partial
 from pathlib import Path
 
-import lusitropy as lu
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from pandas.testing import assert_frame_equal
+
+import lusitropy as lu
 from lab import write_csv
 from lusitropy.results import _csv, _excel
-from pandas.testing import assert_frame_equal
 
 SUFFIXES = [".csv", ".xlsx", ".parquet"]
 TEXTS = ["007", "NA", "", "=1+1", "+4", "-dP", "@x", "'", "'a", " b ", 'c,";\r\nd', "µ犬", "1e3"]

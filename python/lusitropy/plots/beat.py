@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from .._catalogue import METHODS, STATUS_NAMES
 from .._checks import Samples
-from .._signals import filtered, fitted_curve, slopes
+from .._signals import as_beat, filtered, fitted_curve, slopes
 from .style import GREY, INK, label, method_line, new_figure, note
-from .trace import PRESSURE, SLOPE, as_beat, beat_ends, beat_title, draw_landmarks
+from .trace import PRESSURE, SLOPE, beat_ends, beat_title, draw_landmarks
 
 if TYPE_CHECKING:
     from .._analysis import Analysis

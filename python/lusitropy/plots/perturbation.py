@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import as_choice, as_number
+from .._checks import as_choice, as_span
 from .._errors import LusitropyError
 from ..perturbation import Fit, Run
 from ..perturbation._sweep import ERRORS
@@ -104,7 +104,5 @@ def _within(time_s: ArrayLike, between_s: Span) -> NDArray[np.bool_]:
     times = np.asarray(time_s)
     if between_s is None:
         return np.ones(len(times), dtype=bool)
-    if np.shape(between_s) != (2,):
-        raise LusitropyError(f"between_s must be (start, stop) in seconds, got {between_s!r}")
-    start = as_number(between_s[0], "the start of between_s")
-    return (times >= start) & (times < as_number(between_s[1], "the end of between_s", above=start))
+    start, stop = as_span(between_s)
+    return (times >= start) & (times < stop)

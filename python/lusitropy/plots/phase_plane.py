@@ -12,9 +12,9 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from .._arrays import derivative, fit_tau
 from .._catalogue import METHODS, STATUS_NAMES
 from .._pipeline import Columns
-from .._signals import filtered, fits_of, fitted_curve, slopes
+from .._signals import as_beat, filtered, fits_of, fitted_curve, slopes
 from .style import GREY, INK, label, method_line, new_figure, note
-from .trace import PART, PRESSURE, SLOPE, TIME, as_beat, beat_title, draw_per_beat, typical_beat
+from .trace import PART, PRESSURE, SLOPE, TIME, beat_title, draw_per_beat, typical_beat
 
 if TYPE_CHECKING:
     from .._analysis import Analysis

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from numpy.typing import NDArray
 
-from .._checks import Samples, as_count, as_number
+from .._checks import Samples, as_span
 from .._errors import LusitropyError
 from .._pipeline import Columns
 from .style import INK, method_line, per_beat_style
@@ -39,11 +39,6 @@ _LANDMARKS = {
 }
 
 
-def as_beat(analysis: "Analysis", beat: object) -> int:
-    """Return the number of one of the analysis's beats."""
-    return int(analysis._chosen(as_count(beat, "beat", least=-(2**63))).argmax())
-
-
 def samples_within(analysis: "Analysis", between_s: Any) -> tuple[int, int]:
     """Return the start and the stop of the samples in a span of time, or of them all."""
     count, fs = len(analysis.recording.pressure), analysis.recording.fs
@@ -57,18 +52,6 @@ def samples_within(analysis: "Analysis", between_s: Any) -> tuple[int, int]:
             f"which runs from 0 to {count / fs:g} s at {fs:g} Hz"
         )
     return int(start), int(stop)
-
-
-def as_span(between_s: Any) -> tuple[float, float]:
-    """Return the start and the end of a span of time."""
-    try:
-        first, last = between_s
-    except (TypeError, ValueError):
-        raise LusitropyError(
-            f"between_s must be (start, stop) in seconds, got {between_s!r}"
-        ) from None
-    start = as_number(first, "the start of between_s")
-    return start, as_number(last, "the end of between_s", above=start)
 
 
 def beat_ends(analysis: "Analysis") -> NDArray[np.int64]:

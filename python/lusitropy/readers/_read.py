@@ -20,10 +20,10 @@ from ._table import SAME_RATE, Table, table_block
 from ._units import is_blank, is_voltage, mmhg_per
 
 # Beside a real recording, a sheet with fewer rows of numbers than this is notes.
-_NOTES_ROWS = 50
+NOTES_ROWS = 50
 # The pulse's height is judged on at most about so many samples.
 _SAMPLE = 100_000
-_NO_SAMPLES = "it holds no samples: no column of numbers was found, other than time"
+NO_SAMPLES = "it holds no samples: no column of numbers was found, other than time"
 
 
 def read(
@@ -73,7 +73,7 @@ def read(
         )
     with opened(file) as kind:
         label, chosen = _choose_block(kind.read(file), block)
-        recording = _recording(chosen, file.name + label, channel, fs, unit)
+        recording = as_recording(chosen, file.name + label, channel, fs, unit)
     return _warned(recording)
 
 
@@ -98,7 +98,7 @@ def from_table(
     header = Header(names=dict(enumerate(labels)))
     try:
         block = table_block(Table(columns, header, lambda row: f"row {row}", spreadsheet=False))
-        recording = _recording(block, "", channel, fs, None)
+        recording = as_recording(block, "", channel, fs, None)
     except LusitropyError as error:
         raise LusitropyError(f"the DataFrame: {error}") from None
     return _warned(recording)
@@ -131,7 +131,7 @@ def list_channels(path: str | os.PathLike[str]) -> pd.DataFrame:
             for i, c in enumerate(_named(load().channels))
         ]
         if not rows:
-            raise LusitropyError(_NO_SAMPLES)
+            raise LusitropyError(NO_SAMPLES)
     columns = ["block", "sheet", "position", "channel", "unit", "fs_hz", "samples"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -140,7 +140,7 @@ def _choose_block(blocks: Blocks, wanted: str | int | None) -> tuple[str, Block]
     """Return the block, with a label for it if the file has others."""
     names = [name for name, _ in blocks]
     if not blocks:
-        raise LusitropyError(_NO_SAMPLES)
+        raise LusitropyError(NO_SAMPLES)
     if wanted is not None:
         at = position(wanted, names, "block")
         return f" [{names[at] or f'block {at}'}]" if len(blocks) > 1 else "", blocks[at][1]()
@@ -165,12 +165,12 @@ def _only_sheet(sheets: Blocks) -> Block:
         else:
             rows = max((len(channel.values) for channel in block.channels), default=0)
             if rows:
-                (long if rows >= _NOTES_ROWS else short).append(giving(block))
+                (long if rows >= NOTES_ROWS else short).append(giving(block))
         if len(long) > 1:
             break
     found = long or short
     if not found:
-        raise LusitropyError(_NO_SAMPLES)
+        raise LusitropyError(NO_SAMPLES)
     if len(found) > 1:
         choices = listing([repr(name) for name, _ in sheets])
         raise LusitropyError(f"it has {len(sheets)} sheets; give block= to choose from {choices}")
@@ -189,12 +189,12 @@ def _named(channels: list[Channel]) -> list[Channel]:
     return channels
 
 
-def _recording(
+def as_recording(
     block: Block, name: str, wanted: str | int | None, fs: float | None, unit: str | None
 ) -> Recording:
     channels = _named(block.channels)
     if not channels:
-        raise LusitropyError(_NO_SAMPLES)
+        raise LusitropyError(NO_SAMPLES)
     if wanted is None:
         chosen, choice_doubt = choose_pressure(channels, fs)
     else:

@@ -9,14 +9,15 @@ from typing import Any
 import pandas as pd
 
 from .._analysis import Analysis
+from .._atomic import replacing
 from .._core import __version__
 from .._errors import LusitropyError, warn
 from .._settings import Settings
-from .._study import Study
 from .._tables import summary_table
 from ..readers._formats import as_path
+from ..study._study import Study
 from ._columns import changes, restore, store
-from ._files import as_target, container_of, replacing
+from ._files import as_target, container_of
 
 FORMAT_VERSION = 1
 

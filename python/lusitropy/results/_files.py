@@ -1,11 +1,7 @@
-"""Which kind of file a name asks for, and writing one without ever losing another."""
+"""Which kind of file a name asks for, and whether results can go there."""
 
 import errno
-import os
-import shutil
-import uuid
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
@@ -62,24 +58,3 @@ def as_target(path: object, sources: Collection[str]) -> Path:
     if target.exists() and target.resolve().name.casefold() in names and not is_saved(target):
         raise LusitropyError(f"{target} is the recording itself; save the results to another file")
     return target
-
-
-@contextmanager
-def replacing(target: Path) -> Iterator[BinaryIO]:
-    """Give a file that takes the target's place only once it is complete."""
-    real = target.resolve()
-    draft = real.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        if real.exists() and not os.access(real, os.W_OK):
-            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
-        with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if real.exists():
-            shutil.copymode(real, draft)
-        os.replace(draft, real)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), str(target)) from None
-    finally:
-        draft.unlink(missing_ok=True)

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ._catalogue import REASONS
-from ._html import card, facts, table
+from .._catalogue import REASONS
+from .._html import card, facts, table
 
 if TYPE_CHECKING:
     from ._study import Study

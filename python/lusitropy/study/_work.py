@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from ._analysis import Analysis
-from ._analyze import analyze
-from ._errors import LusitropyError, muted
+from .._analysis import Analysis
+from .._analyze import analyze
+from .._errors import LusitropyError, muted
+from .._settings import Settings
+from ..readers._choose import position
+from ..readers._formats import opened
+from ..readers._model import Block, Blocks
+from ..readers._read import NO_SAMPLES, NOTES_ROWS, as_recording
+from ..results import is_saved
 from ._pattern import Pattern
-from ._settings import Settings
-from .readers._choose import position
-from .readers._formats import opened
-from .readers._model import Block, Blocks
-from .readers._read import _NO_SAMPLES, _NOTES_ROWS, _recording
-from .results import is_saved
 
 
 @dataclass(frozen=True)
@@ -134,10 +134,10 @@ def _parts(job: Job, pattern: Pattern | None) -> list[_Part]:
         return [_Part(sheets[at], at, _loaded(job.path, blocks, at), len(blocks) == 1)]
     contents = [_loaded(job.path, blocks, i) for i in range(len(blocks))]
     everything = range(len(blocks))
-    chosen = [i for i in everything if not (sheets[i] and _is_short(contents[i], _NOTES_ROWS))]
+    chosen = [i for i in everything if not (sheets[i] and _is_short(contents[i], NOTES_ROWS))]
     chosen = chosen or [i for i in everything if not _is_short(contents[i], 1)]
     if not chosen:
-        raise LusitropyError(_NO_SAMPLES)
+        raise LusitropyError(NO_SAMPLES)
     if len(chosen) > 1 and (job.exclude_beats or job.exclude_between_s):
         raise LusitropyError(
             f"it has {len(chosen)} recordings; give the manifest a column named block, to say "
@@ -169,7 +169,7 @@ def _analyse(
         raise part.content
     name = part.name(job)
     labels, doubts = _labels(job, part, pattern) if pattern else ({}, [])
-    recording = _recording(part.content, name, job.channel, job.fs, job.unit)
+    recording = as_recording(part.content, name, job.channel, job.fs, job.unit)
     result = analyze(
         recording, ecg=job.ecg, methods=job.methods, settings=job.settings, threads=threads
     )

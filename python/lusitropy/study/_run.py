@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._catalogue import METHODS
-from ._checks import as_threads
-from ._errors import LusitropyError, warn
-from ._progress import progress_bar
-from ._settings import Settings
+from .._catalogue import METHODS
+from .._checks import as_threads
+from .._errors import LusitropyError, warn
+from .._progress import progress_bar
+from .._settings import Settings
+from ._manifest import Manifest
+from ._plan import Paths, Plan, plan
 from ._study import Study
-from ._study_manifest import Manifest
-from ._study_plan import Paths, Plan, plan
-from ._study_work import Failure, Job, Outcome, failure, run
+from ._work import Failure, Job, Outcome, failure, run
 
 
 def analyze_study(

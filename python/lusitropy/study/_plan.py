@@ -14,18 +14,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._analysis import Analysis
-from ._analyze import analyze
-from ._catalogue import as_methods
-from ._errors import LusitropyError, muted
+from .._analysis import Analysis
+from .._analyze import analyze
+from .._catalogue import as_methods
+from .._errors import LusitropyError, muted
+from .._settings import Settings, as_settings
+from ..readers import SUFFIXES
+from ..readers._cells import as_text
+from ..readers._formats import EXCEL, as_path, opened
+from ..results import is_saved
+from ._manifest import OPTIONS, Manifest, manifest_rows
 from ._pattern import Pattern
-from ._settings import Settings, as_settings
-from ._study_manifest import OPTIONS, Manifest, manifest_rows
-from ._study_work import Job, name_for, printable
-from .readers import SUFFIXES
-from .readers._cells import as_text
-from .readers._formats import EXCEL, as_path, opened
-from .results import is_saved
+from ._work import Job, name_for, printable
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 

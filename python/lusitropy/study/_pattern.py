@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ._errors import LusitropyError
+from .._errors import LusitropyError
 
 # A number takes all of its digits, so that BV120 is never BV1 and 20.
 _WHOLE = r"(?<![0-9])[0-9]{1,18}(?![0-9])"

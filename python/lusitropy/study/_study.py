@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ._catalogue import METHODS
-from ._checks import as_choice
-from ._core import __version__
-from ._errors import LusitropyError
-from ._settings import Settings
+from .._catalogue import METHODS
+from .._checks import as_choice
+from .._core import __version__
+from .._errors import LusitropyError
+from .._settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,7 +112,7 @@ class Study:
         `method` is one or several of the study's methods, and by default all of them. With one
         method, lines join the points of each animal.
         """
-        from .plots.study import plot_study
+        from ..plots.study import plot_study
 
         chosen = _as_names(self.methods if method is None else method, "method", self.methods)
         groups, per = self._grouping(by, per)
@@ -120,7 +120,7 @@ class Study:
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the tables and settings to a .csv, .xlsx or .parquet file, which `load` reads."""
-        from .results import save_study
+        from ..results import save_study
 
         return save_study(self, path)
 
@@ -131,7 +131,7 @@ class Study:
         )
 
     def _repr_html_(self) -> str:
-        from ._study_html import study_html
+        from ._html import study_html
 
         return study_html(self)
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._analysis import _as_spans
-from ._checks import as_count, as_rate
-from ._errors import LusitropyError
-from .readers import read_manifest
-from .readers._cells import as_text
-from .readers._units import mmhg_per
+from .._analysis import _as_spans
+from .._checks import as_count, as_rate
+from .._errors import LusitropyError
+from ..readers import read_manifest
+from ..readers._cells import as_text
+from ..readers._units import mmhg_per
 
 Manifest = str | os.PathLike[str] | pd.DataFrame
 
