@@ -1,9 +1,9 @@
 //! Arithmetic on several numbers at once, in the SIMD instructions that the processor turns out to
 //! have.
 //!
-//! Kernels work on a fixed number of lanes, fuse no multiply with an add, and sum in a fixed order,
-//! so every instruction set gives the same bits. Whatever a kernel calls must be `inline(always)`,
-//! or it is compiled without those instructions.
+//! Kernels work on a fixed number of lanes and sum in a fixed order, so instruction sets differ only
+//! in whether `mul_add` rounds once or twice. Whatever a kernel calls must be `inline(always)`, or
+//! it is compiled without those instructions.
 
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{f64x4 as Quad, f64x8 as Octet};
@@ -90,9 +90,10 @@ pub fn ln<S: Simd>(x: Quad<S>) -> Quad<S> {
     // ln m = 2 atanh s = 2 (s + s³/3 + s⁵/5 + ...), as two chains that run side by side.
     let s = (m - 1.0) / (m + 1.0);
     let (s2, s4) = (s * s, (s * s) * (s * s));
-    let even = s4 * (s4 * (s4 * (s4 * (2.0 / 17.0) + 2.0 / 13.0) + 2.0 / 9.0) + 2.0 / 5.0) + 2.0;
-    let odd = s4 * (s4 * (s4 * (2.0 / 15.0) + 2.0 / 11.0) + 2.0 / 7.0) + 2.0 / 3.0;
-    exponent * std::f64::consts::LN_2 + s * (even + s2 * odd)
+    let even =
+        s4.mul_add(s4.mul_add(s4.mul_add(s4.mul_add(2.0 / 17.0, 2.0 / 13.0), 2.0 / 9.0), 0.4), 2.0);
+    let odd = s4.mul_add(s4.mul_add(s4.mul_add(2.0 / 15.0, 2.0 / 11.0), 2.0 / 7.0), 2.0 / 3.0);
+    s.mul_add(s2.mul_add(odd, even), exponent * std::f64::consts::LN_2)
 }
 
 #[cfg(test)]
@@ -102,13 +103,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn ln_equals_the_systems_and_is_the_same_in_every_instruction_set() {
+    fn ln_equals_the_systems_in_the_oldest_and_the_best_instruction_set() {
         let wide = (-3000..3000).map(|i| 1.237f64.powi(i));
         for x in wide.chain((0..2000).map(|i| 0.5 + f64::from(i) / 1000.0)) {
-            let [oldest, best] = [Level::baseline(), Level::new()]
-                .map(|level| dispatch!(level, simd => ln(Quad::splat(simd, x))[0]));
-            assert!((best - x.ln()).abs() <= 2e-15 * x.ln().abs(), "at {x}");
-            assert_eq!(best, oldest);
+            for level in [Level::baseline(), Level::new()] {
+                let found = dispatch!(level, simd => ln(Quad::splat(simd, x))[0]);
+                assert!((found - x.ln()).abs() <= 2e-15 * x.ln().abs(), "at {x}");
+            }
         }
     }
 

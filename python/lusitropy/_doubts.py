@@ -68,7 +68,8 @@ def _no_beats(pressure: Samples, fs: float) -> str:
 
 def _quantile(values: NDArray[Any], share: float = 0.5) -> float:
     """Return the quantile of the values that are numbers, without NumPy's overhead per call."""
-    known = np.sort(values[values == values])
+    known = values[values == values]
+    known.sort()
     return float(known[int(share * len(known))]) if len(known) else np.nan
 
 

@@ -1,12 +1,29 @@
 //! The Butterworth low-pass, as second-order sections by the bilinear transform.
 
 use std::f64::consts::PI;
-use std::ops::{Add, Mul, Sub};
+use std::ops::Mul;
+
+use crate::lanes::*;
 
 /// A sample, or one from each of several signals.
-pub trait Sample: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f64, Output = Self> {}
+pub trait Sample: Copy + Mul<f64, Output = Self> {
+    /// `self + other * factor`.
+    fn plus(self, other: Self, factor: f64) -> Self;
+}
 
-impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f64, Output = T>> Sample for T {}
+impl Sample for f64 {
+    #[inline(always)]
+    fn plus(self, other: Self, factor: f64) -> Self {
+        self + other * factor
+    }
+}
+
+impl<S: Simd> Sample for Octet<S> {
+    #[inline(always)]
+    fn plus(self, other: Self, factor: f64) -> Self {
+        other.mul_add(factor, self)
+    }
+}
 
 /// `(1 + b1/z + b2/z²) / (1 + a1/z + a2/z²)`.
 #[derive(Debug, Clone, Copy)]
@@ -30,13 +47,13 @@ impl Section {
         [level * (1.0 + self.a[0] + self.a[1]).recip(); 2]
     }
 
-    /// The next output. In the direct form II, it waits for only two operations on the last.
+    /// The next output. In the direct form II, it waits for only one operation on the last.
     #[inline(always)]
     pub fn step<T: Sample>(&self, state: &mut [T; 2], x: T) -> T {
         let [last, before] = *state;
-        let inner = (x - before * self.a[1]) - last * self.a[0];
+        let inner = x.plus(before, -self.a[1]).plus(last, -self.a[0]);
         *state = [inner, last];
-        (last * self.b[0] + before * self.b[1]) + inner
+        inner.plus(before, self.b[1]).plus(last, self.b[0])
     }
 
     /// The distance of the slower pole from the origin: a transient shrinks by this each sample.

@@ -98,6 +98,11 @@ impl Lowpass {
             let first = from.saturating_sub(reach);
             let view = &samples[first..samples.len().min(from + out.len() + reach)];
             let wanted = from - first..from - first + out.len();
+            // Gaps are rare, and one spoils its whole stripe, so it is quicker to try than to look.
+            self.filter_run(view, wanted.start, out, scratch);
+            if out.iter().step_by((out.len() / STRIPES).max(1)).all(|x| x.is_finite()) {
+                continue;
+            }
             let mut filled = 0;
             for run in finite_runs(view) {
                 let (a, b) = (run.start.max(wanted.start), run.end.min(wanted.end));
@@ -112,7 +117,7 @@ impl Lowpass {
         }
     }
 
-    /// As `filter_range`, for a run without gaps that is little longer than `out`.
+    /// As `filter_range`, for a run that is little longer than `out`, heedless of gaps.
     fn filter_run(&self, run: &[f64], start: usize, out: &mut [f64], scratch: &mut LowpassScratch) {
         let padding = self.padding.min(run.len() - 1);
         let striped = out.len() > 2 * self.settling;

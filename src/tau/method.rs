@@ -146,6 +146,7 @@ impl Method {
     }
 
     /// The estimate from a window without gaps, if it is long enough and tau is below `longest`.
+    #[inline]
     pub fn try_estimate(
         &self,
         segment: &Segment,
@@ -161,6 +162,7 @@ impl Method {
     }
 
     /// As [`Self::try_estimate`], as a row of the table.
+    #[inline]
     pub fn fit(&self, segment: &Segment, longest: f64, scratch: &mut Vec<f64>) -> Fit {
         self.try_estimate(segment, longest, scratch).map_or_else(Fit::failed, |estimate| {
             let Estimate { tau, curve, details, status } = estimate;
