@@ -78,10 +78,10 @@ def main():
         "SciPy, four": lambda: peer_scipy.measure(hour, FS, PERIOD, CUTOFF),
         "SciPy, six": lambda: peer_scipy.measure(hour, FS, PERIOD, CUTOFF, nonlinear=True),
     }
-    times = fastest(quick, 30) | fastest(slow, 2) | kinematic_times()
-    times |= fastest({"10 s": lambda: lu.measure_beats(hour[: 10 * FS], FS)}, 300)
+    times = fastest(quick, 100) | fastest(slow, 2) | kinematic_times()
+    times |= fastest({"10 s": lambda: lu.measure_beats(hour[: 10 * FS], FS)}, 3000)
     # Last, since its threads spin for a while after each call.
-    times |= fastest({"Numba, four": lambda: peer_numba.measure(hour, FS, PERIOD, CUTOFF)}, 30)
+    times |= fastest({"Numba, four": lambda: peer_numba.measure(hour, FS, PERIOD, CUTOFF)}, 100)
     for name, seconds in times.items():
         print(f"{name:20}{1000 * seconds:10.2f} ms")
     for ours, peer in [
