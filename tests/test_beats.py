@@ -160,6 +160,7 @@ def disturbed(shape):
         (lambda t: 28 * np.exp(-(((t - 0.045) / 0.03) ** 2)), "interrupted"),
         (lambda t: 14 * np.sin(150 * t) * np.exp(-((t / 0.09) ** 2)), "ringing"),
         (lambda t: 30 * (abs(t - 0.015) < 0.0006), "artefact"),
+        (lambda t: -20 * ((t > 0.01) & (t < 0.4)) * (1 - t / 0.4), "artefact"),
     ],
 )
 def test_a_disturbed_fall_gets_its_reason(shape, reason):
@@ -247,3 +248,49 @@ def test_without_a_heartbeat_nothing_is_accepted(pressure):
 def test_a_single_beat_is_measured():
     beats = lu.analyze(train(count=1)[0], 1000).beats
     assert beats["tau_logistic_ms"].tolist() == pytest.approx([12.5], rel=0.03)
+
+
+def test_lost_samples_in_a_fall_are_an_artefact():
+    pressure, falls = train(tau=0.022, noise=0.1)
+    lost = round(1000 * falls[10]) + np.arange(5, 22)
+    assert rejected(lu.analyze(np.delete(pressure, lost), 1000)) == {10: "artefact"}
+
+
+@pytest.mark.parametrize(
+    "other", [60 * reference.lowpass(WHITE[0], 1000, 8), np.tile(np.repeat([0.0, 100], 500), 9)]
+)
+def test_slow_noise_and_calibration_pulses_beside_real_beats_are_not_accepted(other):
+    pressure, _ = train(count=150, noise=0.1)
+    beats = quietly(np.r_[pressure, other], 1000).beats
+    assert beats["accepted"][:149].all()
+    assert not beats["accepted"][150:].any()
+
+
+def test_a_dropout_to_a_huge_value_hides_no_beat():
+    pressure, _ = train(noise=0.1)
+    pressure[5030:5033] = -9999
+    assert quietly(pressure, 1000).beats["accepted"].sum() >= 28
+
+
+def test_sinus_arrhythmia_is_not_premature():
+    periods = 0.8 * (1 + 0.2 * np.sin(np.arange(100) * 2 * np.pi / 6.3))
+    assert rejected(lu.analyze(train(period=0.8, starts=periods.cumsum())[0], 1000)) == {}
+
+
+def test_an_atrial_pacing_spike_is_not_the_r_wave():
+    simulated = lu.simulate("pig", fs=1000, ecg=True)
+    r_waves, ecg = (1000 * simulated.truth["time_s"]).round().astype(int), simulated.channels["ecg"]
+    ecg[r_waves - 140] += 20
+    np.testing.assert_allclose(lu.analyze(simulated, ecg=ecg).beats["ed_index"], r_waves, atol=1)
+
+
+def test_noise_does_not_raise_the_edp():
+    simulated = lu.simulate("pig", fs=250, noise_mmhg=1, duration_s=200)
+    errors = lu.analyze(simulated).beats["edp_mmhg"] - simulated.truth["edp_mmhg"]
+    assert abs(errors.mean()) < 0.3
+
+
+def test_the_fast_part_of_a_recording_keeps_its_tau():
+    slow, fast = (train(2000, period, 100, noise=0.05)[0] for period in (0.25, 0.1003))
+    beats = lu.analyze(np.r_[slow, slow, fast, fast], 2000).beats
+    assert beats["tau_logistic_ms"][210:].median() == pytest.approx(2.5, rel=0.03)

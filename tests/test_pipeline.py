@@ -116,6 +116,7 @@ def arterial():
         (train()[0] / 7.5, 1000, "kPa"),
         (train()[0] * 133, 1000, "raw counts"),
         (train()[0], 200, "unlike a heart"),
+        (train()[0] - 90, 1000, "far below zero"),
         (arterial(), 1000, "arterial"),
         (arterial() * 0.45, 1000, "arterial|kPa"),
         (lu.simulate("mouse", fs=250).pressure, 250, "too low for this heart"),
@@ -127,6 +128,11 @@ def test_doubtful_input_gets_a_warning(pressure, fs, message):
     assert result.warnings == tuple(str(warning.message) for warning in caught)
     assert pd.Series(result.warnings).str.contains(message).any()
     assert {warning.filename for warning in caught} == {__file__}
+
+
+def test_a_dogs_filter_on_a_mouse_gets_a_warning():
+    with pytest.warns(lu.LusitropyWarning, match="cut-off of 50 Hz is too low"):
+        lu.analyze(lu.simulate("mouse"), settings=lu.Settings(cutoff_hz=50))
 
 
 def test_settings_that_want_an_ecg_say_when_there_is_none():

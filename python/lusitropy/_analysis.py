@@ -83,7 +83,8 @@ class Analysis:
         beats : int or list of int, optional
             Numbers of beats. A mask with a value per beat also works.
         between_s : pair of float, or list of pairs, optional
-            The beats whose ``time_s`` lies in these spans, ends included.
+            The beats whose ``time_s`` lies in these spans, ends included. Time counts from the
+            first sample, whatever a file's own clock says.
 
         Examples
         --------

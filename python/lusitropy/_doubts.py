@@ -21,6 +21,10 @@ _LEAST_PULSE, _MOST_PULSE = 5, 400
 # A ventricle empties to below the first even with a large offset. Above the second, a fall that
 # lasts for this share of the cycle is an artery's run-off.
 _ARTERIAL_FLOOR, _HIGH_FLOOR, _RUN_OFF = 45, 20, 0.4
+# Suction takes a ventricle a few mmHg below zero, and a drifting catheter a few more.
+_LOWEST_FLOOR = -30
+# Below this many times the heart rate, the cut-off lengthens tau by several percent.
+_LEAST_HARMONICS = 13
 # From a human in heart block to a stimulated mouse.
 _SLOWEST_BPM, _FASTEST_BPM = 30, 900
 # With fewer samples from dP/dt min until the fall flattens, the filter and derivative blur it.
@@ -31,7 +35,7 @@ _TOO_FEW = list(STATUSES).index("too_few_samples")
 
 
 def doubts_about(
-    pressure: Samples, fs: float, beats: _Columns, fits: Mapping[str, _Columns]
+    pressure: Samples, fs: float, cutoff_hz: float, beats: _Columns, fits: Mapping[str, _Columns]
 ) -> Iterator[str]:
     """Yield a message for each doubt."""
     reasons = beats["reason"]
@@ -55,6 +59,7 @@ def doubts_about(
         yield from _about_shape(fs, beats, chosen)
         if len(good):
             yield from _about_rate(fs, beats, fits, chosen)
+            yield from _about_filter(fs, cutoff_hz, beats, chosen)
 
 
 def _no_beats(pressure: Samples, fs: float) -> str:
@@ -94,6 +99,8 @@ def _about_shape(fs: float, beats: _Columns, chosen: NDArray[np.intp]) -> Iterat
             f"{found}, which looks like kPa (1 kPa is 7.5 mmHg). {consequence} "
             "If it is a right ventricle in mmHg, all is well."
         )
+    elif floor < _LOWEST_FLOOR:
+        yield f"{found} mmHg, which is far below zero. Check the signal's sign, and its zero."
     elif floor > _ARTERIAL_FLOOR or (
         floor > _HIGH_FLOOR and _fall_samples(beats, chosen) / fs > _RUN_OFF * 60 / rate
     ):
@@ -127,5 +134,17 @@ def _about_rate(
     elif starved:
         yield (
             f"Many windows hold too few samples for {starved}. A higher sample rate would help, or "
-            "a longer window, such as Settings(windows={method: Window(above_edp_mmhg=1)})."
+            "a window that ends lower: see Settings.windows, and for thompson thompson_spacing_ms."
+        )
+
+
+def _about_filter(
+    fs: float, cutoff_hz: float, beats: _Columns, chosen: NDArray[np.intp]
+) -> Iterator[str]:
+    fast = _quantile(beats["heart_rate_bpm"][chosen], 0.9)
+    # Where the sample rate is what holds the cut-off down, that has its own warning.
+    if cutoff_hz < min(_LEAST_HARMONICS * fast / 60, fs / 3):
+        yield (
+            f"The cut-off of {cutoff_hz:g} Hz is too low for beats at {fast:.0f} bpm: it lengthens "
+            f"their tau and flattens dP/dt. Use Settings(cutoff_hz={min(fast / 3, 0.4 * fs):.0f})."
         )

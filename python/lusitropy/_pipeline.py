@@ -81,7 +81,7 @@ def measure(
     }
     settings = replace(settings, end_diastole=rule, **resolved)
     by_method = dict(zip(methods, fits, strict=True))
-    doubts += doubts_about(pressure, fs, beats, by_method)
+    doubts += doubts_about(pressure, fs, found["cutoff_hz"] or math.inf, beats, by_method)
     for doubt in doubts:
         warn(doubt)
     return Measured(beats, by_method, settings, tuple(doubts))

@@ -152,5 +152,7 @@ fn is_contraction(peaks: &[Peak], i: usize, period: f64, typical_pulse: f64) -> 
     let notch = dip > NOTCH * pulse.max(height) || (crowded && dip > 0.5 * height);
     let stands_out =
         prominence >= PROMINENT * pulse || (prominence >= RISES * pulse && height >= TALL * pulse);
-    stands_out && !atrial && !notch && prominence >= LEAST_PULSE * typical_pulse
+    // Beside an artefact that dives far below the floor, every true beat looks like a notch.
+    let whole = prominence > NOTCH * pulse;
+    stands_out && !atrial && (whole || !notch) && prominence >= LEAST_PULSE * typical_pulse
 }

@@ -15,6 +15,8 @@ const RISING: f64 = 0.1;
 const FOOT: f64 = 0.04;
 /// It goes on for at most this share of a period, since an atrial wave can merge with the upstroke.
 const FURTHER: f64 = 0.025;
+/// The noise in the slope is held to about this share of dP/dt max.
+const QUIET: f64 = 0.015;
 /// A lull is ringing, not the foot, if it is above the second of these shares of the upstroke. Above
 /// the first, it is if the rise was `STEEP` within `LULL` periods before it.
 const HEIGHTS: [f64; 2] = [0.2, 0.5];
@@ -24,18 +26,26 @@ const LULL: f64 = 0.06;
 const GOPINATH_SHARE: f64 = 0.4;
 const GOPINATH_FURTHER_MS: f64 = 40.0;
 
-/// The foot of an upstroke that rises by `height` from `floor`.
-pub fn foot(trace: &Trace, upstroke: Range<usize>, floor: f64, height: f64) -> usize {
-    let (Trace { pressure, dpdt, .. }, start) = (*trace, upstroke.start);
+/// The foot of an upstroke that rises by `height` from `floor`, in raw noise of this SD.
+pub fn foot(trace: &Trace, upstroke: Range<usize>, floor: f64, height: f64, noise: f64) -> usize {
+    let (Trace { pressure, dpdt, fs, .. }, start) = (*trace, upstroke.start);
     let (steepest, [low, high]) = (dpdt[upstroke.end], HEIGHTS.map(|share| floor + share * height));
+    // Noise would end the walk early, on the upstroke, so the slope is taken over a longer reach.
+    let reach = (noise * fs * (trace.cutoff_hz / fs).min(0.5).sqrt() / (QUIET * steepest)) as usize;
+    let reach = reach.min(trace.span(FURTHER));
+    let slope = |i: usize| {
+        let ends = i.checked_sub(reach).zip(pressure.get(i + reach)).filter(|_| reach > 0);
+        let wide = ends.map(|(before, after)| (after - pressure[before]) * fs / (2 * reach) as f64);
+        wide.filter(|wide| wide.is_finite()).unwrap_or(dpdt[i])
+    };
     let in_lull = |i: usize| {
         let before = i.saturating_sub(trace.span(LULL)).max(start)..i;
         pressure[i] > low && dpdt[before].iter().any(|&slope| slope > STEEP * steepest)
     };
-    let rising = |i: usize| dpdt[i] > RISING * steepest || pressure[i] > high || in_lull(i);
+    let rising = |i: usize| slope(i) > RISING * steepest || pressure[i] > high || in_lull(i);
     let near = walk_back(trace, upstroke, rising);
     let further = near.saturating_sub(trace.span(FURTHER)).max(start)..near;
-    walk_back(trace, further, |i| dpdt[i] > FOOT * steepest && dpdt[i - 1] < dpdt[i])
+    walk_back(trace, further, |i| slope(i) > FOOT * steepest && slope(i - 1) < slope(i))
 }
 
 /// Gopinath's end-diastole.

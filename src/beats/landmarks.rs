@@ -101,7 +101,7 @@ fn landmarks(
         end_of_fall(trace, dpdt_min..limit, floor_after, fallen, FLAT_SLOPE * dpdt[steepest]);
 
     let earliest = earliest.min(dpdt_max);
-    let foot = foot(trace, earliest..dpdt_max, floor_before, risen);
+    let foot = foot(trace, earliest..dpdt_max, floor_before, risen, noise);
     let ed = if rule == EndDiastole::Gopinath { gopinath(trace, earliest..dpdt_max) } else { foot };
     let clearance = trace.span(CLEARANCE);
     let seen = |from: Option<usize>, to: usize| from.is_some_and(|from| trace.has(from..to));

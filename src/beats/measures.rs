@@ -121,7 +121,7 @@ pub const LANDMARKS: [Formula<usize>; 4] = [
 /// The columns that hold measures.
 #[rustfmt::skip]
 pub const MEASURES: [Formula<f64>; 15] = [
-    (column("time_s", "s", "Time of end-diastole"),
+    (column("time_s", "s", "Time of end-diastole, from the first sample"),
         |c| (c.trace.origin + c.beat.ed) as f64 / c.trace.fs),
     (column("heart_rate_bpm", "bpm", "Heart rate, from this cycle, or from the one before if this one has no end"),
         |c| c.heart_rate()),

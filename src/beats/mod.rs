@@ -1,6 +1,8 @@
 //! Finds the beats in a stretch of pressure, places their landmarks and judges them.
 
+mod artefact;
 mod clipping;
+mod context;
 mod detect;
 mod end_diastole;
 mod landmarks;

@@ -9,6 +9,10 @@ use crate::signal::{all_finite, argmax, argmin, median};
 const LEAD_S: f64 = 0.25;
 /// In a fast heart the limit is this share of a period.
 const LEAD_PERIODS: f64 = 0.4;
+/// A complex within this share of that lead before the foot goes before an earlier and steeper one,
+/// which is an atrial pacing spike, unless it has under the second share of that one's slope.
+const NEAR: f64 = 0.3;
+const BESIDE_SPIKE: f64 = 0.08;
 /// The peak lies within this share of that search from the complex's steepest point.
 const HALF_COMPLEX: f64 = 0.2;
 /// A complex is at least this many times as steep as the median of the ECG around it. The
@@ -74,14 +78,19 @@ fn complex(trace: &Trace, earliest: usize, beat: &Beat, scratch: &mut Vec<f64>) 
     let slope = |two: &[f64]| (two[1] - two[0]).abs();
     scratch.clear();
     scratch.extend(ecg.windows(2).map(slope));
-    let steepest = argmax(scratch, 0..scratch.len());
-    let steepness = scratch[steepest];
+    let near =
+        beat.foot.saturating_sub((NEAR * lead as f64) as usize + start).min(scratch.len() - 1);
+    let [wide, close] =
+        [0, near].map(|from| argmax(scratch, from..scratch.len())).map(|i| (i, scratch[i]));
 
     let cycle = &trace.ecg[start..trace.ecg.len().min(start + trace.span(1.0))];
     let sparse = (cycle.len() / 64).max(1);
     scratch.clear();
     scratch.extend(cycle.windows(2).step_by(sparse).map(slope).filter(|x| x.is_finite()));
-    if steepness <= STANDS_OUT * median(scratch) {
+    let least = STANDS_OUT * median(scratch);
+    let (steepest, steepness) =
+        if close.1 > least.max(BESIDE_SPIKE * wide.1) { close } else { wide };
+    if steepness <= least {
         return None;
     }
     scratch.clear();

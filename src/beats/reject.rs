@@ -1,15 +1,18 @@
 //! Decides which beats give no trustworthy tau, and why.
 
 use super::Cycle;
+use super::artefact::repeats;
+use super::context::{Context, NEIGHBOURS};
 use super::shape::{Shape, dives};
 use crate::codes;
 use crate::signal::{median, quantile};
 
-/// A beat is compared with this many on each side.
-const NEIGHBOURS: usize = 4;
 /// An interval below this share of the usual one is early.
 const EARLY: f64 = 0.85;
-/// A rhythm is regular if most intervals are within this share of their median.
+/// A strong beat is premature below this share, in a rhythm where the second share of the intervals
+/// is within the third of their median. Sinus arrhythmia meets one test or the other, not both.
+const VERY_EARLY: f64 = 0.8;
+const MOST: f64 = 0.8;
 const REGULAR: f64 = 0.08;
 /// A beat lower than this share of the strong ones around it is weak.
 const WEAK: f64 = 0.78;
@@ -32,18 +35,6 @@ const RINGING_DIVES: usize = 3;
 const CLIMB: f64 = 0.2;
 /// Dives with this share of dP/dt min could be taken for it.
 const AS_STEEP: f64 = 0.6;
-/// A spike is above this share of the pulse, this many SDs of noise, and this many times what the
-/// filter takes off the beats around it.
-const SPIKE_PULSE: f64 = 0.08;
-const SPIKE_SD: f64 = 6.0;
-const SPIKE_USUAL: f64 = 2.5;
-/// With noise above this share of the pulse, the "beat" may be noise itself.
-const NOISY: f64 = 0.15;
-/// A heart comes back to its floor within this share of the pulse, in most beats of a stretch.
-/// Slow noise does so in one swing of five.
-const STEADY: f64 = 0.15;
-const MOST: f64 = 0.6;
-
 codes! {
     /// Why a beat is rejected.
     Reason {
@@ -54,7 +45,7 @@ codes! {
         Premature = "premature": "It came early in a regular rhythm, or early and weak.",
         Interrupted = "interrupted": "The next contraction cut its relaxation short, or landed on the fall.",
         Ringing = "ringing": "The pressure oscillates during the fall.",
-        Artefact = "artefact": "A spike, a step or a notch lies on the fall, or the signal is noise.",
+        Artefact = "artefact": "A spike, a step or a notch lies on the fall, or it is noise or unlike any beat nearby.",
         NoRWave = "no_r_wave": "End-diastole is to be at the R wave, and the ECG shows none. It is measured from the foot.",
         Excluded = "excluded": "You excluded it.",
     }
@@ -62,7 +53,8 @@ codes! {
 
 /// The verdict on each beat.
 pub fn judge(cycles: &[Cycle], shapes: &[Shape]) -> impl Iterator<Item = Reason> {
-    (0..cycles.len()).map(|at| Context { cycles, shapes, at }.verdict())
+    let repeats = repeats(shapes);
+    (0..cycles.len()).map(move |at| Context { cycles, shapes, repeats: &repeats, at }.verdict())
 }
 
 /// Whether the next contraction began before the pressure had come down.
@@ -79,13 +71,6 @@ fn is_ringing(cycle: &Cycle, shape: &Shape) -> bool {
         || (shape.climb > CLIMB && dives(cycle, AS_STEEP) >= RINGING_DIVES)
 }
 
-/// The beat `at` among its neighbours.
-struct Context<'a> {
-    cycles: &'a [Cycle<'a>],
-    shapes: &'a [Shape],
-    at: usize,
-}
-
 impl Context<'_> {
     fn verdict(&self) -> Reason {
         let (cycle, shape) = (&self.cycles[self.at], &self.shapes[self.at]);
@@ -96,7 +81,7 @@ impl Context<'_> {
             Reason::Incomplete
         } else if shape.clipped {
             Reason::Clipped
-        } else if beat.noise > NOISY * shape.pulse || beat.steepest >= 0.0 {
+        } else if self.is_noise() {
             Reason::Artefact
         } else if self.is_premature() {
             Reason::Premature
@@ -104,34 +89,13 @@ impl Context<'_> {
             Reason::Ringing
         } else if is_cut_short(cycle) || self.is_drawn_out() {
             Reason::Interrupted
-        } else if shape.rebound > REBOUND || self.has_spike() || self.floor_wanders() {
+        } else if shape.rebound > REBOUND || self.is_spoilt() || self.is_foreign() {
             Reason::Artefact
         } else if beat.lacks_r_wave {
             Reason::NoRWave
         } else {
             Reason::Accepted
         }
-    }
-
-    /// The places of the beats up to `reach` away, without this one.
-    fn others(&self, reach: usize) -> impl Iterator<Item = usize> {
-        let after = self.at + 1..self.shapes.len().min(self.at + reach + 1);
-        (self.at.saturating_sub(reach)..self.at).chain(after)
-    }
-
-    /// A trait of the neighbours that have it.
-    fn around(&self, of: impl Fn(&Shape) -> f64) -> Vec<f64> {
-        self.others(NEIGHBOURS).map(|i| of(&self.shapes[i])).filter(|x| !x.is_nan()).collect()
-    }
-
-    /// Whether `test` holds for any neighbour. It spares most beats the sorting for a quantile.
-    fn any(&self, test: impl Fn(&Shape) -> bool) -> bool {
-        self.others(NEIGHBOURS).any(|i| test(&self.shapes[i]))
-    }
-
-    /// The interval before beat `i`, if there is such a beat.
-    fn interval(&self, i: usize) -> f64 {
-        self.shapes.get(i).map_or(f64::NAN, |shape| shape.interval)
     }
 
     fn is_premature(&self) -> bool {
@@ -152,7 +116,7 @@ impl Context<'_> {
         let on_time = intervals.iter().filter(|&x| (x / usual - 1.0).abs() < REGULAR).count();
         // One of the intervals is the pause that follows.
         let regular = on_time >= 3 && on_time as f64 >= MOST * (intervals.len() - 1) as f64;
-        let is_early = |i: usize| self.interval(i) < EARLY * usual;
+        let is_early = |i: usize| self.interval(i) < VERY_EARLY * usual;
         // A step in the pacing rate makes a run of short intervals that does not end.
         let new_rate = (0..NEIGHBOURS).all(|k| is_early(self.at + k))
             || (0..NEIGHBOURS).all(|k| is_early(self.at.wrapping_sub(k)));
@@ -164,34 +128,12 @@ impl Context<'_> {
         if !self.any(|other| fall > LONGER * other.fall) {
             return false;
         }
-        // The lower third, since every other beat can be hit; of each side, since a lasting change
-        // is no interruption.
-        let usual = |before: bool| {
-            let side = self.others(NEIGHBOURS).filter(|&i| (i < self.at) == before);
-            let falls = side.map(|i| self.shapes[i].fall).filter(|fall| !fall.is_nan());
-            quantile(&mut falls.collect::<Vec<_>>(), 0.35)
-        };
-        let slower = fall / usual(true).max(usual(false));
+        // The lower third, since every other beat can be hit.
+        let [before, after] = self.sides(|other| other.fall, 0.35);
+        let slower = fall / before.max(after);
         let longer = systole / median(&mut self.around(|other| other.systole));
         let pause =
             self.interval(self.at + 1) > PAUSE * median(&mut self.around(|other| other.interval));
         (slower > DRAWN_OUT && longer > 1.0) || (slower > LONGER && longer > LONGER && pause)
-    }
-
-    fn has_spike(&self) -> bool {
-        let Shape { spike, pulse, .. } = self.shapes[self.at];
-        spike > (SPIKE_PULSE * pulse).max(SPIKE_SD * self.cycles[self.at].beat.noise)
-            && spike > SPIKE_USUAL * quantile(&mut self.around(|other| other.spike), 0.35)
-    }
-
-    fn floor_wanders(&self) -> bool {
-        let near = self.at.saturating_sub(2 * NEIGHBOURS)
-            ..self.shapes.len().min(self.at + 2 * NEIGHBOURS + 1);
-        let (mut steady, mut known) = (0u32, 0u32);
-        for shape in &self.shapes[near] {
-            steady += u32::from(shape.floor_step < STEADY);
-            known += u32::from(!shape.floor_step.is_nan());
-        }
-        f64::from(steady) < MOST * f64::from(known)
     }
 }

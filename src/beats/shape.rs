@@ -9,6 +9,10 @@ use crate::signal::{first_at_or_below, turns};
 const TIMED: [f64; 2] = [0.6, 0.15];
 /// Noise alone makes the slope swing by about this many of its SDs within a fall.
 const NOISE_SWING_SD: f64 = 4.0;
+/// A notch before dP/dt min is looked for over this share of a period.
+const BEFORE_FALL: f64 = 0.06;
+/// Beats of a heart differ by less than this share. Swings of slow noise seldom do.
+const ALIKE: f64 = 0.15;
 /// Ringing is followed for this share of a period after the fall.
 const AFTER_FALL: f64 = 0.15;
 
@@ -25,19 +29,27 @@ pub struct Shape {
     pub systole: f64,
     /// How much the fall steepens again after easing, beyond noise, as a share of dP/dt min.
     pub rebound: f64,
+    /// The same, also counting the part just before dP/dt min.
+    pub notch: f64,
+    /// dP/dt min as a share of the upstroke's height per second, and what noise can add to that.
+    pub steepness: f64,
+    /// See `steepness`.
+    pub steepness_noise: f64,
+    /// The largest drop from one raw sample to the next at dP/dt min, as a share of the pulse.
+    pub jump: f64,
     /// How much the pressure climbs between the peak and the end of the fall, as a share of the pulse.
     pub climb: f64,
     /// The most that the filter takes off a sample of the fall.
     pub spike: f64,
-    /// How far the floor is from the last beat's, as a share of the larger pulse.
-    pub floor_step: f64,
+    /// The lowest pressure after the fall.
+    pub floor: f64,
     /// Whether the top or the floor is cut flat.
     pub clipped: bool,
 }
 
 impl Shape {
-    /// The traits of this beat. `last` is the one before it.
-    pub fn of(cycle: &Cycle, last: Option<&Cycle>) -> Self {
+    /// The traits of this beat.
+    pub fn of(cycle: &Cycle) -> Self {
         let (beat, Trace { raw, pressure, dpdt, offset, .. }) = (cycle.beat, *cycle.trace);
         let interval = cycle
             .before
@@ -59,27 +71,41 @@ impl Shape {
 
         // Only the part that is fitted counts, and that ends at the EDP.
         let fitted = first_at_or_below(&pressure[beat.dpdt_min..beat.flat], cycle.edp());
-        let rebound =
-            rebound(&dpdt[beat.dpdt_min..fitted.map_or(beat.flat, |len| beat.dpdt_min + len)]);
+        let after = &dpdt[beat.dpdt_min..fitted.map_or(beat.flat, |len| beat.dpdt_min + len)];
+        let first = beat.dpdt_min.saturating_sub(cycle.trace.span(BEFORE_FALL)).max(beat.peak);
+        let (late, early) =
+            (rebound(after.iter()), rebound(dpdt[first..beat.dpdt_min].iter().rev()));
+        let risen = pressure[beat.peak] - pressure[beat.foot];
+        let swing = NOISE_SWING_SD * cycle.trace.slope_noise(beat.noise);
+        let steps =
+            raw[beat.dpdt_min.saturating_sub(2)..raw.len().min(beat.dpdt_min + 3)].windows(2);
         Self {
-            floor_step: last.map_or(f64::NAN, |last| {
-                (cycle.p_min - last.p_min).abs() / pulse.max(last.pulse())
-            }),
+            floor: cycle.p_min,
             clipped: is_clipped(cycle.trace, beat, pulse),
             interval,
             pulse,
             fall: if beat.ended { end - start } else { f64::NAN },
             systole: if beat.started && beat.ended { end - beat.dpdt_max as f64 } else { f64::NAN },
-            rebound: (rebound - NOISE_SWING_SD * cycle.trace.slope_noise(beat.noise))
-                / -beat.steepest,
+            rebound: (late - swing) / -beat.steepest,
+            notch: (late.max(early) - swing) / -beat.steepest,
+            steepness: -beat.steepest / risen,
+            steepness_noise: swing / risen,
+            jump: steps.map(|two| two[0] - two[1]).fold(0.0, f64::max) / pulse,
             climb: climb(&dpdt[beat.peak..beat.flat]) / (cycle.trace.fs * pulse),
             spike: largest_difference(&raw[from..beat.flat], &pressure[from..beat.flat], offset),
         }
     }
+
+    /// Whether two beats have much the same floor, height and width.
+    pub fn is_like(&self, other: &Self) -> bool {
+        ((self.floor - other.floor).abs() < ALIKE * self.pulse)
+            & ((self.pulse - other.pulse).abs() < ALIKE * self.pulse)
+            & ((self.systole - other.systole).abs() < ALIKE * self.systole + 1.0)
+    }
 }
 
 /// The most that the slopes drop below an earlier one.
-fn rebound(slopes: &[f64]) -> f64 {
+fn rebound<'a>(slopes: impl Iterator<Item = &'a f64>) -> f64 {
     let (mut gentlest, mut most) = (f64::NEG_INFINITY, 0.0);
     for &slope in slopes {
         gentlest = if slope > gentlest { slope } else { gentlest };

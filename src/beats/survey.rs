@@ -34,6 +34,8 @@ const SINGLE_BEAT_WIDTHS: f64 = 2.5;
 pub struct Heart {
     /// The median heart rate.
     pub rate_bpm: f64,
+    /// The rate in the fastest of the stretches that were looked at.
+    pub fastest_bpm: f64,
     /// The median height of a beat.
     pub pulse_mmhg: f64,
 }
@@ -62,6 +64,7 @@ pub fn survey(pressure: ArrayView1<f64>, fs: f64) -> Option<Heart> {
     hearts.retain(|heart| heart.pulse_mmhg >= faint);
     (!hearts.is_empty()).then(|| Heart {
         rate_bpm: median(&mut each(&hearts, |heart| heart.rate_bpm)),
+        fastest_bpm: quantile(&mut each(&hearts, |heart| heart.rate_bpm), 1.0),
         pulse_mmhg: median(&mut each(&hearts, |heart| heart.pulse_mmhg)),
     })
 }
@@ -97,11 +100,15 @@ fn rhythm_of(turns: &[Turn], cells: &[f64], rate: f64) -> Option<Heart> {
     let middle = quantile(&mut intervals, 0.49);
     intervals.retain(|interval| (interval / middle - 1.0).abs() < 0.25);
     let period = intervals.iter().sum::<f64>() / intervals.len() as f64;
+    let rate_bpm = 60.0 * rate / period;
     let beating = period >= LEAST_PERIOD_CELLS && PERIODS_S.contains(&(period / rate));
     let regular = count >= REGULAR_INTERVALS && intervals.len() as f64 >= REGULAR * count as f64;
     let heart = regular || drift / pulse + time_midway(&beats, cells) < VENTRICULAR;
-    (beating && heart && pulse.is_finite())
-        .then(|| Heart { rate_bpm: 60.0 * rate / period, pulse_mmhg: pulse })
+    (beating && heart && pulse.is_finite()).then_some(Heart {
+        rate_bpm,
+        fastest_bpm: rate_bpm,
+        pulse_mmhg: pulse,
+    })
 }
 
 /// The share of the time that is spent in the middle three tenths of each beat's height.

@@ -79,7 +79,7 @@ pub fn measure(plan: &Plan, i: usize, scratch: &mut Scratch) -> Table {
     let (mut cycles, mut shapes) =
         (Vec::with_capacity(beats.len()), Vec::with_capacity(beats.len()));
     for cycle in Cycle::all(&trace, &beats) {
-        shapes.push(Shape::of(&cycle, cycles.last()));
+        shapes.push(Shape::of(&cycle));
         cycles.push(cycle);
         if is_reported(&cycle) {
             let fall = fall_of(plan, &cycle);

@@ -70,17 +70,21 @@ impl<'a> Plan<'a> {
         workers: &mut Workers,
     ) -> Result<Self> {
         let (fs, mut settings) = (request.fs, request.settings);
+        let mut fastest_bpm = settings.typical_rate_bpm;
         if settings.typical_rate_bpm.is_none() || settings.typical_pulse_mmhg.is_none() {
             let heart = survey(pressure, fs);
+            fastest_bpm = fastest_bpm.or(heart.map(|heart| heart.fastest_bpm));
             settings.typical_rate_bpm =
                 settings.typical_rate_bpm.or(heart.map(|heart| rounded(heart.rate_bpm)));
             settings.typical_pulse_mmhg =
                 settings.typical_pulse_mmhg.or(heart.map(|heart| rounded(heart.pulse_mmhg)));
         }
         let rate_hz = settings.typical_rate_bpm.map_or(1.0, |bpm| bpm / 60.0);
-        let automatic = (HARMONICS * rate_hz).round().max(LEAST_CUTOFF_HZ).min(MOST_CUTOFF * fs);
+        // A cut-off that is too high lets in some noise, but one that is too low lengthens tau.
+        let fastest_hz = fastest_bpm.map_or(1.0, |bpm| bpm / 60.0);
+        let automatic = (HARMONICS * fastest_hz).round().max(LEAST_CUTOFF_HZ).min(MOST_CUTOFF * fs);
         let cutoff_hz = *settings.cutoff_hz.get_or_insert(automatic);
-        let automatic = rounded(THOMPSON_MS.min(1000.0 * THOMPSON_PERIODS / rate_hz));
+        let automatic = rounded(THOMPSON_MS.min(1000.0 * THOMPSON_PERIODS / fastest_hz));
         let spacing = samples_in(*settings.thompson_spacing_ms.get_or_insert(automatic), fs).max(1);
 
         let contiguous = |view: ArrayView1<'a, f64>| {
