@@ -106,3 +106,15 @@ def test_the_demo_prints_the_truth_beside_the_estimate_and_draws_it(folder):
     beats = printed(output.split("\n\n")[1])
     assert beats["tau_logistic_ms"].tolist() == pytest.approx(list(beats["true_logistic_ms"]), 0.1)
     assert (folder / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_report_in_another_format_is_refused(folder, capsys):
+    assert main(["analyze", "a_BV90_SS.csv", "--report", "rep.pdf"]) == 1
+    assert "reports are HTML" in capsys.readouterr().err
+    assert not (folder / "rep.pdf").exists()
+
+
+def test_the_formats_that_an_error_lists_can_be_read(folder, capsys):
+    (folder / "scan.pdf").write_bytes(b"%PDF-1.7")
+    assert main(["channels", "scan.pdf"]) == 1
+    assert "the formats are .acq, .asc, .csv" in capsys.readouterr().err

@@ -291,3 +291,30 @@ def test_a_name_in_another_encoding_is_kept_readable(tmp_path):
         pytest.skip("this file system refuses such names")
     study = lu.analyze_study(tmp_path, pattern="{animal}")
     assert lu.load(study.save(tmp_path / "s.csv")).beats.equals(study.beats)
+
+
+@pytest.mark.parametrize("twin", ["d1", "D1 "])
+def test_labels_that_differ_only_in_case_or_spaces_are_a_doubt(tmp_path, twin):
+    files = [write_csv(tmp_path / name) for name in ("a.csv", "b.csv")]
+    with pytest.warns(lu.LusitropyWarning, match=f"b.csv: dog 'D1' and '{twin}' differ only"):
+        study = lu.analyze_study(manifest=pd.DataFrame({"file": files, "dog": ["D1", twin]}))
+    with pytest.warns(lu.LusitropyWarning, match="count as two"):
+        study.summary()
+
+
+@pytest.mark.parametrize(
+    ("heading", "option"),
+    [("fs (Hz)", "fs"), ("Sampling rate", "fs"), ("Units", "unit"), ("Sheet name", "block")],
+)
+def test_a_heading_that_nearly_names_an_option_is_refused(heading, option):
+    with pytest.raises(lu.LusitropyError, match=f"name it {option} if"):
+        lu.analyze_study(manifest=pd.DataFrame({"file": ["a.csv"], heading: [1]}))
+
+
+def test_excluding_by_time_under_a_late_clock_is_a_doubt(tmp_path):
+    frame, file = table(), tmp_path / "late.csv"
+    frame["Time (s)"] += 2
+    frame.to_csv(file, index=False)
+    assert not lu.analyze_study(file).warnings
+    with pytest.warns(lu.LusitropyWarning, match="clock starts at 2 s"):
+        lu.analyze_study(manifest=pd.DataFrame({"file": [file], "exclude_between_s": ["2-3"]}))

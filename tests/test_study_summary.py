@@ -30,7 +30,9 @@ def study_of(animal="animal"):
     return lu.Study(beats, None, recordings, failures, ("weiss", "glantz"), {}, {"r0": ("<u>",)})
 
 
-@pytest.mark.parametrize("animal", ["animal", "Dog", "mouse_id"])
+@pytest.mark.parametrize(
+    "animal", ["animal", "Dog", "mouse_id", "Animal #", "Animal name", "rat_nr"]
+)
 def test_neither_beats_nor_repeated_recordings_count_as_animals(animal):
     row = study_of(animal).summary(by="group").loc["sham", "weiss"]
     # Animal a is the mean of 10, 20 and 60, and b the median of 40 and 50.

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -15,6 +14,8 @@ from ._pipeline import measure
 from ._recording import Recording
 from ._settings import Settings, as_settings
 from .readers import companion, from_table, read
+from .readers._read import in_mmhg, with_channel
+from .readers._units import split_unit
 
 Source = str | os.PathLike[str] | Recording | pd.DataFrame | ArrayLike
 
@@ -34,8 +35,9 @@ def analyze(
     Parameters
     ----------
     source : path, Recording, DataFrame or array_like
-        A file that `read` takes, a table of channels, or the pressure itself in mmHg. An array is
-        not copied, so leave it unchanged while the result is in use.
+        A file that `read` takes, a table of channels, or the pressure itself in mmHg, unless it
+        is a Series with another unit in its name. An array is not copied, so leave it unchanged
+        while the result is in use.
     fs : float, optional
         The sample rate in Hz, where the source does not tell it.
     channel : str or int, optional
@@ -83,9 +85,12 @@ def _as_recording(source: Source, fs: float | None, channel: str | int | None) -
             )
         if channel is None or channel == source.channel:
             return source
-        return replace(source, pressure=companion(source, channel), channel=str(channel))
+        return with_channel(source, channel)
     if channel is not None:
         raise LusitropyError(f"channel={channel!r} was given, but an array has no channels")
     name = getattr(source, "name", None)
-    pressure = as_samples(source, "pressure")
-    return Recording(pressure, as_rate(fs), channel="" if name is None else str(name))
+    label = (
+        " ".join(map(str, name)) if isinstance(name, tuple) else "" if name is None else str(name)
+    )
+    pressure, doubts = in_mmhg(as_samples(source, "pressure"), label, split_unit(label)[1])
+    return Recording(pressure, as_rate(fs), channel=label, warnings=doubts)

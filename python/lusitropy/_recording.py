@@ -33,6 +33,8 @@ class Recording:
         The doubts that arose in reading it.
     channel_fs : dict of str to float
         The sample rate in Hz of each channel whose rate is not `fs`.
+    channel_units : dict of str to str
+        The unit of each channel that has one.
     """
 
     pressure: Samples
@@ -44,6 +46,7 @@ class Recording:
     truth: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
     channel_fs: dict[str, float] = field(default_factory=dict)
+    channel_units: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pressure", as_samples(self.pressure, "pressure"))

@@ -13,7 +13,7 @@ import pandas as pd
 from ._analyze import analyze
 from ._catalogue import DEFAULT_METHODS, METHODS
 from ._core import __version__
-from ._errors import LusitropyError
+from ._errors import LusitropyError, muted
 from ._progress import progress_bar
 from ._settings import Settings
 from ._simulate import simulate
@@ -155,7 +155,8 @@ def _analyze(arguments: argparse.Namespace) -> int:
     if report:
         _write_reports(study, planned.jobs, report, arguments.threads)
     if by:
-        _show(study.summary(by).reset_index())
+        with muted():  # The doubts about its labels have been printed.
+            _show(study.summary(by).reset_index())
     else:
         _show(study.recordings.drop(columns=["file", "block", "fs_hz", *planned.labels]))
     return _FAILED if len(study.failures) else 0
@@ -198,6 +199,11 @@ def _report_place(name: str, inputs: list[Path]) -> Path:
         _refuse_input(place, inputs)
     elif place.exists() and not place.is_dir():
         raise LusitropyError(f"--report takes an .html file or a folder, and {place} is neither")
+    elif not place.exists() and re.search(r"\.[A-Za-z]{2,5}$", name):
+        raise LusitropyError(
+            f"reports are HTML, not {place.suffix}; give --report an .html file, or end a "
+            "folder's name with /"
+        )
     if not place.parent.is_dir():
         raise LusitropyError(f"cannot write {place}: there is no folder {place.parent}")
     return place

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from lusitropy import LusitropyError, LusitropyWarning
+from lusitropy import LusitropyError, LusitropyWarning, analyze
 from lusitropy.readers import from_table, read
 from readers.lab_files import (
     COUNT,
@@ -39,7 +39,6 @@ def chosen(columns):
     "name",
     [
         "LVP",
-        "lv",
         "P_LV",
         "Plv",
         "LVPressure",
@@ -52,6 +51,34 @@ def test_the_left_ventricle_is_found_by_name_among_lookalikes(name):
     decoys = ["LV'", "LV dP/dt", "dLVP/dt", "LV Volume", "LVV", "LVEDP", "LVP max", "EGMLV"]
     decoys += ["LVP (mmHg/s)", "LV (µl)", "RVP", "Pressure", "Aortic pressure", "AoP", "Valve"]
     assert chosen(dict.fromkeys([*decoys, name], PRESSURE)) == name
+
+
+@pytest.mark.parametrize("name", ["LV", "LV area", "LV Magnitude", "LV dimension", "Ventricle"])
+def test_a_ventricles_name_does_not_make_a_volume_the_pressure(name):
+    assert chosen({name: volume(), "Pressure (mmHg)": PRESSURE}) == "Pressure (mmHg)"
+    with pytest.raises(LusitropyError, match="no channel looks like"):
+        chosen({name: volume(), "ECG": ecg()})
+    assert chosen({name: PRESSURE, "Pressure (mmHg)": artery()}) == name
+
+
+def test_a_wall_that_moves_like_a_pressure_yields_to_one():
+    assert chosen({"LV wall thickness": PRESSURE / 9, "Pressure": PRESSURE}) == "Pressure"
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"Pressure": PRESSURE, "RVP": PRESSURE / 4}, "Pressure"),
+        ({"Pressure": artery(), "RVP": PRESSURE / 4}, "RVP"),
+        ({"LV": volume(), "RVP": PRESSURE / 4}, "RVP"),
+        ({"Pressure": PRESSURE, "LV": PRESSURE / 4 + 40}, "Pressure"),
+        ({"Pressure": PRESSURE / 4, "lv": PRESSURE}, "lv"),
+    ],
+)
+def test_a_contested_name_is_a_doubt_that_names_both(columns, expected):
+    (other,) = set(columns) - {expected}
+    with pytest.warns(LusitropyWarning, match=f"took '{expected}'.*over '{other}'"):
+        assert chosen(columns) == expected
 
 
 @pytest.mark.parametrize("name", ["RVP", "Pressure", "pressure_mmhg", "P (mmHg)", "Druck"])
@@ -143,3 +170,34 @@ def test_units_that_do_not_fit_are_doubts(saved):
     assert_allclose(read(labelled("", PRESSURE), unit="kPa").pressure, PRESSURE * 7.50062, 1e-6)
     with pytest.raises(LusitropyError, match="unit must be a unit of pressure"):
         read(labelled("V", PRESSURE), unit="V")
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "s,cmH2O\nTime,LVP",
+        "Unit: cmH2O\nTime,LVP",
+        "Pressure units,cm H2O\nDog 7\nTime,LVP",
+        "Time,LVP [cmWS]",
+        "Time,LVP (cm of water)",
+    ],
+)
+def test_a_unit_is_found_anywhere_in_the_header(saved, head):
+    path = saved(f"{head}\n" + text(rows(TIME, PRESSURE * 1.35951)))
+    assert_allclose(read(path).pressure, PRESSURE, rtol=1e-5)
+
+
+@pytest.mark.parametrize("head", ["Calibrated in kPa\nTime,LVP", "Time,LVP (mmHg x10)"])
+def test_a_unit_that_cannot_be_applied_is_a_doubt(saved, head):
+    path = saved(f"{head}\n" + text(rows(TIME, PRESSURE)))
+    with pytest.warns(LusitropyWarning, match="taken as mmHg"):
+        assert_array_equal(read(path).pressure, PRESSURE)
+    assert read(path, unit="mmHg").warnings == ()
+
+
+def test_a_recordings_other_channel_and_a_series_are_converted(saved):
+    kpa = PRESSURE * 0.133322
+    path = saved(text([["t", "LVP", "RVP"], ["s", "mmHg", "kPa"], *rows(TIME, PRESSURE, kpa)]))
+    assert_allclose(analyze(read(path), channel="rvp").recording.pressure, PRESSURE, rtol=1e-5)
+    series = pd.Series(kpa, name="LVP (kPa)")
+    assert_allclose(analyze(series, FS).recording.pressure, PRESSURE, rtol=1e-5)

@@ -178,3 +178,63 @@ def test_a_frame_keeps_its_missing_rows_and_is_left_as_it_was():
     assert_array_equal(recording.pressure, frame[7])
     recording.channels["7"][0] = 0
     pd.testing.assert_frame_equal(frame, before)
+
+
+def untimed(saved, head):
+    return saved(f"{head}\n" + text([row[1:] for row in table()]))
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Sample rate: 1,000 Hz",
+        "Sampling rate: 1.000 Hz",
+        "Sample rate: 1 000 Hz",
+        "Sample Rate,1000,Filter,50",
+        "Sample rate,1,kHz",
+        "Sample rate,1000,1000",
+        "Rate,600,bpm\nfs=1000\nInterval: 1 ms",
+    ],
+)
+def test_a_stated_rate_is_read_however_it_is_written(saved, head):
+    assert read(untimed(saved, head)).fs == 1000
+
+
+@pytest.mark.parametrize("other", ["ECG sample rate: 500 Hz", "Rate: 600"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_rate_of_something_else_yields_with_a_doubt(saved, other, order):
+    head = "\n".join(["LVP sample rate: 1000 Hz", other][::order])
+    with pytest.warns(LusitropyWarning, match=f"disagree.*{other}"):
+        assert read(untimed(saved, head)).fs == 1000
+
+
+@pytest.mark.parametrize(
+    "head", ["fs=1000\nInterval: 2 ms", "Sample rate,1000,500", "A fs: 1000 Hz; B fs: 500 Hz"]
+)
+def test_rates_that_disagree_need_fs(saved, head):
+    with pytest.raises(LusitropyError, match=r"disagree.*fs="):
+        read(untimed(saved, head))
+
+
+@pytest.mark.parametrize("labels", [["LVP", "AoP"], [1, 2], None])
+@pytest.mark.parametrize("fs", [None, FS])
+def test_long_format_is_refused(labels, fs):
+    frame = pd.DataFrame({"t": TIME.repeat(2), "P": np.c_[PRESSURE, PRESSURE / 4].ravel()})
+    with pytest.raises(LusitropyError, match=r"long format.*column of its own"):
+        from_table(frame.assign(which=labels * COUNT) if labels else frame, fs=fs)
+
+
+def test_long_format_is_refused_with_unlike_rates_or_no_shared_times():
+    fast = pd.DataFrame({"t": TIME, "which": "a", "P": PRESSURE})
+    for other in (fast[::5], fast.assign(t=TIME + 0.5 / FS)):
+        frame = pd.concat([fast, other.assign(which="b")]).sort_values("t", ignore_index=True)
+        with pytest.raises(LusitropyError, match=r"pivot\(index='t', columns='which'\)"):
+            from_table(frame)
+
+
+@pytest.mark.parametrize("tick", [2, 5, 50])
+def test_a_coarse_clock_beside_a_counter_and_a_label_is_not_long_format(tick):
+    row = np.arange(COUNT)
+    columns = {"t": row // tick * tick / FS, "n": row % tick, "LVP": PRESSURE}
+    recording = from_table(pd.DataFrame(columns).assign(phase=np.where(row % 400 < 99, "a", "b")))
+    assert (recording.fs, len(recording.pressure)) == (FS, COUNT)

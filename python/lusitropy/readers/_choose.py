@@ -30,6 +30,10 @@ _NAMES = (
     re.compile(r"\b(?:p?rv|rvp)\b|\brvpres|ventri[ck]|\bvp\b"),
     re.compile(r"\b(?:p?lv|lvp|p?vg)\b|\blvpres|\bl(?:eft)? ?vent"),
 )
+# A ventricle's name alone, as in "LV area", does not make a pressure.
+_SAYS_PRESSURE = re.compile(rf"{_PRESSURE}|\b(?:p[lr]v|[lr]?vp|pvg)\b|[lr]vpres|\bpvent")
+_ONLY_VENTRICLE = re.compile(r"\W*(?:[lr]v|vg|(?:(?:l|left|r|right) ?)?vent\w*)\W*")
+_RIGHT = re.compile(r"\b(?:p?rv|rvp|right)\b|\brvpres|\br ?vent")
 _SOMETHING_ELSE = re.compile(
     r"\bd ?(?:lv)? ?p|\bdt\b|['\N{PRIME}]|deriv|vol(?!t)|flow|temp|e[ck]g|egm|rate|diam|length|"
     r"\b(?:v|ed|es|edp|esp|sp|dp|sys|dia|min|max|hr|tau|seg|time)\b|mean|peak|stolic|pacing|stim|"
@@ -47,12 +51,13 @@ def is_time_name(label: str) -> bool:
 def name_rank(label: str) -> int:
     """Return 3 for a left ventricle's name, 2 for a ventricle's, 1 for a pressure's, or else 0."""
     words = _words(split_unit(label)[0])
-    if _is_something_else(label):
+    if is_something_else(label):
         return 0
     return max((rank for rank, name in enumerate(_NAMES, 1) if name.search(words)), default=0)
 
 
-def _is_something_else(label: str) -> bool:
+def is_something_else(label: str) -> bool:
+    """Tell whether a name is that of another signal than a ventricle's pressure."""
     name, unit = split_unit(label)
     return bool(_SOMETHING_ELSE.search(_words(label if seconds_per(unit) else name)))
 
@@ -94,26 +99,28 @@ def _folded(name: str) -> str:
 def choose_pressure(channels: list[Channel], fs: float | None) -> tuple[Channel, str]:
     """Return the pressure channel, and a doubt unless its name settled the matter."""
     possible = [channel for channel in channels if _may_be_pressure(channel.unit)]
-    rank = max((name_rank(channel.name) for channel in possible), default=0)
-    named = [channel for channel in possible if rank and name_rank(channel.name) == rank]
+    others = [c for c in possible if not is_something_else(c.name)]
+    misnamed = _misnamed(others, fs)
+    ranks = {c.name: 0 if c.name in misnamed else name_rank(c.name) for c in possible}
+    rank = max(ranks.values(), default=0)
+    named = [channel for channel in possible if rank and ranks[channel.name] == rank]
+    advice = "give channel= to choose"
     if len(named) == 1 and rank > 1:
-        return named[0], ""
+        chosen, doubt = _by_name(named[0], [c for c in others if ranks[c.name] < 2], fs)
+        return chosen, doubt and f"{doubt}; {advice}"
     shaped = _ventricular(named, fs)
     if len(named) == 1 and shaped:
         return named[0], ""
     if not shaped and rank <= 1:
         # What is only called "Pressure" may be an artery's, and yields to a flawless ventricle.
-        others = [c for c in possible if not _is_something_else(c.name)]
         shaped = [rival for rival in _ventricular(others, fs) if not named or all(rival.merits)]
         if len(named) == 1 and not shaped:
-            return named[0], ""
-    advice = "give channel= to choose"
-    if chosen := _clear_best(shaped):
-        beaten = ", ".join(repr(r.channel.name) for r in shaped if r.channel is not chosen)
+            doubt = f"took {named[0].name!r}, though no channel has a ventricle's shape; {advice}"
+            return named[0], doubt if misnamed else ""
+    if best := _clear_best(shaped):
+        beaten = ", ".join(repr(r.channel.name) for r in shaped if r.channel is not best)
         over = f" (over {beaten})" if beaten else ""
-        return chosen, (
-            f"took {chosen.name!r} for the ventricular pressure by its shape{over}; {advice}"
-        )
+        return best, f"took {best.name!r} for the ventricular pressure by its shape{over}; {advice}"
     if len(channels) == 1:
         return channels[0], (
             f"took {channels[0].name!r}, the only channel, though neither its name nor its shape "
@@ -123,6 +130,38 @@ def choose_pressure(channels: list[Channel], fs: float | None) -> tuple[Channel,
     cause = f"{tied} could each be" if tied else "no channel looks like"
     labels = [f"{c.name!r} in {c.unit}" if c.unit else repr(c.name) for c in channels]
     raise LusitropyError(f"{cause} the ventricular pressure; {advice} from {listing(labels)}")
+
+
+def _says_pressure(channel: Channel) -> bool:
+    return bool(mmhg_per(channel.unit) or _SAYS_PRESSURE.search(_words(channel.name)))
+
+
+def _misnamed(channels: list[Channel], fs: float | None) -> set[str]:
+    """Return the names that speak of a ventricle, on channels that seem not to be its pressure."""
+    unsure = [c for c in channels if name_rank(c.name) > 1 and not _says_pressure(c)]
+    if not unsure:
+        return set()
+    shaped = [rival.channel for rival in _ventricular(channels, fs)]
+    if any(map(_says_pressure, shaped)):  # A wall's thickness can have the shape too.
+        shaped = [c for c in shaped if _ONLY_VENTRICLE.fullmatch(_words(split_unit(c.name)[0]))]
+    return {c.name for c in unsure} - {c.name for c in shaped}
+
+
+def _by_name(named: Channel, others: list[Channel], fs: float | None) -> tuple[Channel, str]:
+    """Weigh the one channel that is named after a ventricle against those that are not."""
+    right = _RIGHT.search(_words(named.name))
+    if _says_pressure(named) and not right:
+        return named, ""
+    own, rivals = _ventricular([named], fs), _ventricular(others, fs)
+    flawless = [r for r in rivals if all(r.merits) and (right or _says_pressure(r.channel))]
+    chosen = (flawless and _clear_best(own + flawless)) or named
+    rest = [r.channel for r in rivals] + [c for c in others if right and name_rank(c.name)]
+    beaten = dict.fromkeys(repr(c.name) for c in [named, *rest] if c is not chosen)
+    if not beaten and (_says_pressure(named) or all(own[0].merits)):
+        return named, ""
+    over = f" (over {', '.join(beaten)})" if beaten else ""
+    why = "name" if chosen is named else "shape"
+    return chosen, f"took {chosen.name!r} for the ventricular pressure by its {why}{over}"
 
 
 def _may_be_pressure(unit: str) -> bool:

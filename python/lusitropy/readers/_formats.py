@@ -40,8 +40,9 @@ _FORMATS = (
     Format("an EDF file", read_edf, (".edf",)),
     _WFDB,
 )
+READABLE = ", ".join(sorted(suffix for kind in _FORMATS for suffix in kind.suffixes))
 # LabChart's own files count, so that a folder of them gets the advice to export them.
-SUFFIXES = frozenset({".adicht", *(suffix for kind in _FORMATS for suffix in kind.suffixes)})
+SUFFIXES = frozenset({".adicht", *READABLE.split(", ")})
 
 _LABCHART_SIGNATURE = "ADInstruments".encode("utf-16-le")
 _FOREIGN = {
@@ -105,7 +106,7 @@ def _format_of(path: Path) -> Format:
         )
     for signature, what in _FOREIGN.items():
         if head.startswith(signature):
-            raise LusitropyError(f"it is {what}; the formats are {', '.join(sorted(SUFFIXES))}")
+            raise LusitropyError(f"it is {what}; the formats are {READABLE}")
     if suffix == ".dat" and path.with_suffix(".hea").is_file():
         return _WFDB
     by_name = next((kind for kind in _FORMATS if suffix in kind.suffixes), None)

@@ -1,6 +1,5 @@
 """Where a table's numbers begin, and what the rows above them say."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -8,7 +7,8 @@ from dataclasses import dataclass, field
 
 from ._cells import MISSING, decimal_mark, is_number, parse_cell
 from ._choose import is_time_name, name_rank
-from ._units import is_blank, is_unit, mmhg_per, seconds_per
+from ._rates import Stated, settle, stated_rates
+from ._units import is_blank, is_unit, mmhg_per, pressure_units, split_unit
 
 Rows = Sequence[Sequence[str]]
 
@@ -18,28 +18,26 @@ HEAD_ROWS = 1000
 _SAMPLE_ROWS = 60
 # Numbers that are followed this soon by the first row of names belong to the preamble.
 _PREAMBLE_ROWS = 8
-
-_VALUE = r"(\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)"
-_GAP = r"[\s:=,;]{0,5}"
-_RATE = re.compile(
-    rf"(?:^\W*(?:fs|rate)|\bfs|\bsampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?))(?:_?hz)?"
-    rf"{_GAP}(?:[(\[](k?)hz[)\]])?{_GAP}{_VALUE}\s*(?:(k?)(?:hz|/s|samples/s)|$|(?=[,;]))"
+# A line such as "Unit: kPa", which speaks for every pressure.
+_UNIT_LINE = re.compile(
+    r"\W*(?:pressure |y[ _])?(?:units?|einheit|unité)[\s:=]+(.+)", re.IGNORECASE
 )
-_INTERVAL = re.compile(
-    rf"(?:^\W*(?:interval|delta_x|dt)|\bsampl(?:e|ing)[ _]?(?:interval|period))"
-    rf"{_GAP}(?:[(\[](\w+)[)\]])?{_GAP}{_VALUE}\s*([^\W\d]*)"
-)
-_PER_SAMPLE = re.compile(rf"^(){_VALUE} (\w+)/sample")
 
 
 @dataclass
 class Header:
-    """The row on which the numbers begin, and each column's name and unit by its position."""
+    """The row on which the numbers begin, and each column's name and unit by its position.
+
+    `fs` is what its `rates` settle on. `stray_unit` is a unit of pressure, other than mmHg, that it
+    mentions without giving it to a column.
+    """
 
     start: int = 0
     names: dict[int, str] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)
     fs: float | None = None
+    rates: list[Stated] = field(default_factory=list)
+    stray_unit: str = ""
 
 
 def find_header(rows: Rows) -> Header | None:
@@ -57,13 +55,15 @@ def find_header(rows: Rows) -> Header | None:
     kinds = [k.replace("9", "a") if any(k[i : i + 1] == "a" for i in unused) else k for k in kinds]
     start = _first_data_row(rows, kinds, columns)
     above = [row for row in rows[:start] if any(row)]
-    header = Header(start, fs=_stated_rate(above))
+    rates = [rate for row in above for rate in stated_rates(row)]
+    header = Header(start, fs=settle(rates)[0], rates=rates)
     keyed = {row[0].casefold(): row[1:] for row in above}
     if "channeltitle=" in keyed:
         _label_labchart(header, keyed, rows[start:], columns)
     else:
         header.names, header.units = find_labels(above, columns)
         _label_from_preamble(header, above, keyed, columns)
+        _units_from_preamble(header, above)
     return header
 
 
@@ -98,7 +98,7 @@ def _first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> int:
             continue
         fraction = any(parse_cell(cell).value % 1 > 0 for cell in rows[i])
         spoilt = fraction if "a" in cells[i] else len(rows[i]) > columns[-1]
-        if not (under_names or spoilt) or _is_units(rows[i]) or _stated_rate([rows[i]]):
+        if not (under_names or spoilt) or _is_units(rows[i]) or stated_rates(rows[i]):
             break
         first = i
     return first
@@ -122,7 +122,7 @@ def find_labels(above: Rows, columns: list[int]) -> tuple[dict[int, str], dict[i
             units = cells
         elif all(map(is_blank, row)):
             continue
-        elif 2 * len(covered) >= len(columns) and not title and not _stated_rate([row]):
+        elif 2 * len(covered) >= len(columns) and not title and not stated_rates(row):
             labels.append(cells)
     # Beside "ms" or "V", a name can pass for a unit; a row that has none above it is both.
     if not labels or (units and len(labels[0]) < len(units)):
@@ -134,23 +134,22 @@ def find_labels(above: Rows, columns: list[int]) -> tuple[dict[int, str], dict[i
     return next(telling, labels[0]), {i: unit.strip("[]()") for i, unit in units.items()}
 
 
-def _stated_rate(above: Rows) -> float | None:
-    for row in reversed(above):
-        line = " ".join(cell for cell in row if cell).casefold()
-        if match := _RATE.search(line):
-            kilo = match[1] or match[3]
-            value = parse_cell(match[2].replace(",", ".") if kilo else match[2]).value
-            value *= 1000 if kilo else 1
-        elif match := _INTERVAL.search(line) or _PER_SAMPLE.search(line):
-            # Only LabVIEW's interval is known to be in seconds without saying so.
-            unit = match[1] or match[3] or ("s" if line.startswith("delta_x") else "")
-            interval = parse_cell(match[2], "," if "," in match[2] else ".").value
-            value = 1 / seconds if (seconds := interval * (seconds_per(unit) or 0)) else 0
-        else:
-            continue
-        if 0 < value < math.inf:
-            return float(f"{value:.12g}")
-    return None
+def _units_from_preamble(header: Header, above: Rows) -> None:
+    """Heed the units of pressure that stand anywhere but in a name or just above the numbers."""
+    lines = [" ".join(cell for cell in row if cell) for row in above]
+    bare = [i for i, x in header.names.items() if not (header.units.get(i) or split_unit(x)[1])]
+    said = {m[1] for line in lines if (m := _UNIT_LINE.fullmatch(line)) and mmhg_per(m[1])}
+    if len(said) == 1:
+        header.units.update((i, min(said)) for i in bare if name_rank(header.names[i]))
+    for row in above:
+        cells = {i: cell.strip("[]()") for i, cell in enumerate(row) if not is_blank(cell)}
+        in_line = len(row) == max(header.names, default=0) + 1 and any(map(mmhg_per, row))
+        if in_line and all(map(is_unit, cells.values())):
+            header.units.update((i, cells[i]) for i in bare if i in cells)
+    given = [*header.units.values(), *(split_unit(name)[1] for name in header.names.values())]
+    known = {1.0, None, *map(mmhg_per, given)}
+    stray = (unit for line in lines for unit in pressure_units(line) if mmhg_per(unit) not in known)
+    header.stray_unit = next(stray, "")
 
 
 def _label_labchart(

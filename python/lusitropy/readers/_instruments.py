@@ -1,5 +1,6 @@
 """The binary formats that have a library of their own: BIOPAC, WFDB and EDF."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,16 @@ from ._model import MAX_VALUES, Block, Blocks, Channel, check_size, ready
 from ._timebase import meant_rate
 
 
+def _ignore_deprecation(message: str, library: str) -> None:
+    """Hide a notice that only the library can act on. `catch_warnings` is unsafe among threads."""
+    warnings.filterwarnings("ignore", message, DeprecationWarning, rf"{library}\b")
+
+
 def read_biopac(path: Path) -> Blocks:
     """Return the channels and markers of an AcqKnowledge file."""
     import bioread
 
+    _ignore_deprecation("Setting the dtype on a NumPy array", "bioread")
     with path.open("rb") as file:
         headers = bioread.read_headers(file)
         if headers is None or not headers.channels:
@@ -35,6 +42,7 @@ def read_wfdb(path: Path) -> Blocks:
     """Return a WFDB record, from its header or its signal file, with its ``.atr`` annotations."""
     import wfdb
 
+    _ignore_deprecation("The inplace keyword in DataFrame", "wfdb")
     name = str(path.resolve().with_suffix(""))
     header = wfdb.rdheader(name)
     check_size((header.sig_len or 0) * header.n_sig, "values", MAX_VALUES)

@@ -12,6 +12,7 @@ from .._errors import LusitropyError
 from ._cells import parse_column
 from ._header import Header
 from ._model import MAX_COLUMNS, MAX_VALUES, Block, Blocks, Channel, check_size, ready
+from ._rates import Stated, settle
 from ._table import Table, table_block
 from ._timebase import meant_rate
 from ._units import seconds_per
@@ -146,16 +147,18 @@ def _flattened(variables: Variables, prefix: str = "") -> Iterator[tuple[str, An
 def _plain(mat: Variables) -> Block:
     """Read the longest vectors and matrices as a table, with a scalar for its rate."""
     arrays = {k: v for k, v in mat.items() if isinstance(v, np.ndarray) and v.ndim == 2 and v.size}
-    header = Header()
+    header, rates = Header(), []
     for name, value in arrays.items():
         short = name.rpartition(".")[2].casefold()
-        if value.size == 1 and 0 < value.item() < np.inf:
+        if value.size == 1 and 0 < (number := value.item()) < np.inf:
+            source = f"{name} = {number:g}"
             if _RATE_NAME.fullmatch(short):
-                header.fs = float(value.item())
+                rates.append(Stated(float(number), source, vague=short in ("rate", "freq")))
             elif _INTERVAL_NAME.fullmatch(short):
-                header.fs = meant_rate(value.item(), 0)
+                rates.append(Stated(meant_rate(number, 0), source))
             elif short == "isi" and (unit := seconds_per(_string(mat.get("isi_units")))):
-                header.fs = meant_rate(value.item() * unit, 0)
+                rates.append(Stated(meant_rate(number * unit, 0), source))
+    header.fs, header.rates = settle(rates)[0], rates
     tables: dict[int, list[tuple[str, str, Any]]] = {}
     for name, value in arrays.items():
         rows = value if value.shape[0] < value.shape[1] else value.T

@@ -31,12 +31,15 @@ class Block:
 
     The events are timed in seconds, or in samples where there is no rate. `rate_doubt` says why
     the rate is missing or what was assumed to get it, which matters less if the user gives one.
+    `clock_s` is the file's own time at the first row, and `stray_unit` is as in its `Header`.
     """
 
     channels: list[Channel]
     events: list[tuple[float, str]] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     rate_doubt: str = ""
+    clock_s: float = 0.0
+    stray_unit: str = ""
 
 
 # A file's blocks in order, each with its name (or "") and the call that reads it. Only a block

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._checks import Samples, as_rate
+from .._checks import Samples, as_rate, as_samples
 from .._errors import LusitropyError, warn
 from .._recording import Recording
 from ._cells import as_text, parse_column
@@ -16,8 +16,9 @@ from ._choose import HIGHEST_MMHG, LOWEST_MMHG, choose_pressure, listing, positi
 from ._formats import as_path, opened
 from ._header import Header
 from ._model import Block, Blocks, Channel, giving
-from ._table import SAME_RATE, Table, table_block
-from ._units import is_blank, is_voltage, mmhg_per
+from ._rates import SAME_RATE
+from ._table import Table, table_block
+from ._units import is_blank, is_voltage, mmhg_per, split_unit
 
 # Beside a real recording, a sheet with fewer rows of numbers than this is notes.
 NOTES_ROWS = 50
@@ -117,6 +118,34 @@ def companion(recording: Recording, name: str | int) -> Samples:
     return np.where(places < len(values), resampled, np.nan)
 
 
+def with_channel(recording: Recording, wanted: str | int) -> Recording:
+    """Return the recording with another channel as its pressure, as `read` would give it."""
+    names = list(recording.channels)
+    name = names[position(wanted, names, "channel")]
+    if name == recording.channel:
+        return recording
+    rates = {other: recording.channel_fs.get(other, recording.fs) for other in names}
+    unit = recording.channel_units.get(name) or split_unit(name)[1]
+    pressure, doubts = in_mmhg(as_samples(recording.channels[name], name), name, unit)
+    kept = [doubt for doubt in recording.warnings if repr(recording.channel) not in doubt]
+    return replace(
+        recording,
+        pressure=pressure,
+        fs=rates[name],
+        channel=name,
+        channel_fs={other: fs for other, fs in rates.items() if fs != rates[name]},
+        warnings=(*kept, *doubts),
+    )
+
+
+def in_mmhg(values: Samples, name: str, unit: str) -> tuple[Samples, tuple[str, ...]]:
+    """Convert samples, which are not copied if they are in mmHg, and warn of any doubt."""
+    scale, doubt = _scale(Channel(name, values, unit=unit), None)
+    if doubt:
+        warn(doubt := doubt.replace("give unit=", "read it with unit="))
+    return values if scale == 1 else values * scale, (doubt,) if doubt else ()
+
+
 def list_channels(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Return a row for each channel of each block, whether or not one is a pressure.
 
@@ -203,6 +232,12 @@ def as_recording(
         raise LusitropyError(f"{chosen.name!r} holds no numbers; give channel= to choose another")
     fs, rate_doubt = _rate(chosen.fs, fs, block.rate_doubt)
     scale, unit_doubt = _scale(chosen, unit)
+    if block.stray_unit and not (unit or chosen.unit):
+        unit_doubt = (
+            f"its header mentions {block.stray_unit}, but {chosen.name!r} has no unit and was "
+            "taken as mmHg; give unit= to say which is right"
+        )
+    units = {c.name: (unit if c is chosen else "") or c.unit for c in channels}
     own = chosen.fs or fs
     speed, ticks_per_s = fs / own, fs / (chosen.fs or 1)
     events = sorted(block.events, key=lambda event: event[0])
@@ -212,6 +247,7 @@ def as_recording(
         fs=fs,
         channels={c.name: _starting_with(chosen, c) for c in channels},
         channel_fs={c.name: c.fs * speed for c in channels if c.fs and c.fs != own},
+        channel_units={name: unit for name, unit in units.items() if unit},
         events=pd.DataFrame(
             {
                 "time_s": pd.Series(
@@ -236,7 +272,7 @@ def _starting_with(pressure: Channel, channel: Channel) -> Samples:
 def _rate(own: float | None, given: float | None, doubt: str) -> tuple[float, str]:
     if given is None:
         if not own:
-            cause = doubt or "it has no time column and states no sample rate"
+            cause = doubt or "it has no time column, and no sample rate was found in it"
             raise LusitropyError(f"{cause}; give the rate in Hz, for example fs=1000")
         return own, doubt and f"{doubt}; give fs= if that rate is wrong"
     if not own:
@@ -254,8 +290,9 @@ def _scale(channel: Channel, given: str | None) -> tuple[float, str]:
         return scale, f"{label}, but took unit={given!r} as given" if own and own != scale else ""
     if not channel.unit or own == 1:
         return 1.0, ""
-    values = channel.values[~np.isnan(channel.values)]
-    height = np.ptp(np.percentile(values[:: len(values) // _SAMPLE + 1], [2, 98]))
+    values = channel.values[np.isfinite(channel.values)]
+    values = values[:: len(values) // _SAMPLE + 1]
+    height = np.ptp(np.percentile(values, [2, 98])) if len(values) else 0.0
     if own:
         doubt = (
             f"{label}, which makes its pulse {height * own:.0f} mmHg; give unit= if that is wrong"

@@ -15,7 +15,9 @@ from .._errors import LusitropyError
 from ._cells import Column
 from ._choose import is_time_name, name_rank
 from ._header import HEAD_ROWS, Header, find_labels
+from ._long import refuse_long
 from ._model import Block, Channel
+from ._rates import SAME_RATE, settle
 from ._timebase import Grid, Indices, fit_grid, meant_rate, mend, typical
 from ._units import seconds_per, split_unit
 
@@ -28,8 +30,6 @@ MAX_GAP_VALUES = 50_000_000
 # and above the third, even a stated unit is in doubt.
 _SLOWEST_HZ, _FASTEST_USUAL_HZ, _FASTEST_HZ = 20, 10_000, 100_000
 _UNITS_S = {"days": 86_400.0, "s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
-# Rates that differ by less than this share are the same rate, rounded.
-SAME_RATE = 1e-3
 # A column of times rises on nearly every step that it takes; this many rows show it.
 _RISING, _TRIAL_ROWS = 0.9, 20_000
 # A first column that steps by so many samples a row no longer holds their times.
@@ -170,7 +170,8 @@ def _block(table: Table, numeric: list[int], times: list[int]) -> Block:
     ]
     if not signals or not numeric:
         return Block([])
-    block = Block([], doubts=list(table.doubts))
+    refuse_long(table.columns, times[0] if times else None, table.name)
+    block = Block([], doubts=list(table.doubts), stray_unit=table.header.stray_unit)
     filled = np.zeros(len(table.columns[0].values), bool)
     for i in numeric:
         filled |= ~np.isnan(table.columns[i].values)
@@ -184,6 +185,10 @@ def _block(table: Table, numeric: list[int], times: list[int]) -> Block:
         rows = np.flatnonzero(_untimed_rows(table, numeric, filled, block))
         if stuck := [table.name(i) for i in numeric if _is_called_time(table, i)]:
             block.rate_doubt = "" if fs else f"the time in {stuck[0]!r} does not rise"
+    # A lone rate needs no remark beside a time column, which has been checked against it.
+    if (doubt := settle(table.header.rates)[1]) and not (grid and len(table.header.rates) == 1):
+        doubt += f"; took {fs:g} Hz" if fs else ""
+        block.rate_doubt = "; ".join(filter(None, [block.rate_doubt, doubt]))
     if len(rows) < 2:
         return Block([])
     places = rows if len(rows) == len(filled) else np.arange(len(rows))
@@ -277,6 +282,7 @@ def _rate(table: Table, times: list[int], grid: Grid | None, block: Block) -> fl
         unit = _UNITS_S[word]
         known = word == "s" and _is_called_time(table, i)
         known &= grid.step * _FASTEST_USUAL_HZ > 1 - SAME_RATE
+    block.clock_s = float(np.nanmin(column.values)) * unit
     fs = meant_rate(grid.step * unit, grid.error, stated)
     if stated and abs(fs / stated - 1) > SAME_RATE:
         fs = fs if known else stated

@@ -12,6 +12,9 @@ _MMHG_PER = {
     "кпа": 1000 * _MMHG_PER_PA,
     "cmh2o": 98.0665 * _MMHG_PER_PA,
     "mmh2o": 9.80665 * _MMHG_PER_PA,
+    "inh2o": 249.08891 * _MMHG_PER_PA,
+    "cmhg": 10.0,
+    "inhg": 25.4,
     "hpa": 100 * _MMHG_PER_PA,
     "mbar": 100 * _MMHG_PER_PA,
     "pa": _MMHG_PER_PA,
@@ -30,12 +33,25 @@ _OTHER = re.compile(r"[mu]?l|[cm]m|°?[cf]|degc|bpm|hz|%|m?g|ohms?|rvu|[a-z2]{1,
 _NO_UNIT = re.compile(r"|\*|-+|au|nu|n/?a|none|units?|arb")
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _LAST_WORD = re.compile(r"(?:[\s_,/.-]|(?<=[a-z])(?=[A-Z]))([^\W_]+)$")
-_PRESSURE_WORD = re.compile(r"(?:mm ?hg|kpa|cm ?h2o)(?:[/_ ]s(?:ec)?\b)?", re.IGNORECASE)
+# A column of water, also in German, French and Japanese usage.
+_WATER = r"(?:h2[o0]|(?:of ?)?water|w[scg]|ce|aq)"
+_PRESSURE_WORD = re.compile(
+    rf"(?:mm ?hg|kpa|cm ?h2o|(?<![a-z])(?:[cm]m ?{_WATER}|hpa|mbar)(?![a-z]))(?:[/_ ]s(?:ec)?\b)?",
+    re.IGNORECASE,
+)
+# As in "mmHg x10" and "0.1 mmHg", which are not mmHg.
+_FACTOR = re.compile(r"[x*/\N{MULTIPLICATION SIGN}] ?10+\b|\b10+ ?[x*]|\b0[.,]0*1\b")
 
 
 def _plain(unit: str) -> str:
     folded = unicodedata.normalize("NFKC", unit).casefold().replace("μ", "u")
-    return re.sub(r"[\s._()\[\]{}]", "", folded).replace("h20", "h2o")
+    plain = re.sub(r"[\s._()\[\]{}]", "", folded)
+    return re.sub(rf"^(cm|mm|in){_WATER}$", r"\1h2o", plain)
+
+
+def pressure_units(text: str) -> list[str]:
+    """Return the unmistakable units of pressure in free text."""
+    return _PRESSURE_WORD.findall(unicodedata.normalize("NFKC", text))
 
 
 def mmhg_per(unit: str) -> float | None:
@@ -71,6 +87,9 @@ def split_unit(label: str) -> tuple[str, str]:
     label = unicodedata.normalize("NFKC", label)
     # "PA" is the pulmonary artery, and a last word such as "V" or "L" is too short to trust.
     found = [m for m in _BRACKETED.finditer(label) if is_unit(m[1]) and m[1] != "PA"]
+    found += (
+        m for m in _BRACKETED.finditer(label) if pressure_units(m[1]) and _FACTOR.search(m[1])
+    )
     found += _PRESSURE_WORD.finditer(label)
     last = _LAST_WORD.search(label)
     if last and (seconds_per(last[1]) or last[1] == "Pa" or (last[1][2:] and is_unit(last[1]))):

@@ -82,6 +82,14 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
     "exclude_beats": _beats,
     "exclude_between_s": _spans,
 }
+# Headings that seem meant for an option, once their brackets and punctuation are gone.
+_NEARLY = {
+    "block": r"(?:block|(?:work)?sheet)s?(?:name|no|nr|number|index)?",
+    "channel": r"(?:pressure|lvp?)?chan(?:n?els?)?(?:name|no|nr|number|index)?",
+    "fs": r"(?:fs|sampl(?:e|ing)(?:rate|freq(?:uency)?))(?:in)?(?:k?hz)?",
+    "unit": r"(?:pressure|lvp?)?units?",
+    "ecg": r"e[ck]g(?:chan(?:nel)?|name)?",
+}
 
 
 def manifest_rows(manifest: Manifest) -> tuple[list[tuple[str, dict[str, Any]]], pd.DataFrame]:
@@ -103,6 +111,12 @@ def manifest_rows(manifest: Manifest) -> tuple[list[tuple[str, dict[str, Any]]],
             raise LusitropyError(
                 f"the manifest has a column {name!r}; name it exclude_beats or exclude_between_s, "
                 "and take out the row of a file that is to be left out"
+            )
+        letters = re.sub(r"[(\[].*?[)\]]|[\W_]", "", name.casefold())
+        if meant := [option for option, like in _NEARLY.items() if re.fullmatch(like, letters)]:
+            raise LusitropyError(
+                f"the manifest has a column {name!r}; name it {meant[0]} if it says how to read "
+                "the files, or give it a name unlike that if it is a label"
             )
     rows = [_row(row) for row in table.to_dict("records")]
     labels = table.drop(columns=["file", *OPTIONS], errors="ignore")

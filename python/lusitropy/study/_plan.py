@@ -21,7 +21,7 @@ from .._errors import LusitropyError, muted
 from .._settings import Settings, as_settings
 from ..readers import SUFFIXES
 from ..readers._cells import as_text
-from ..readers._formats import EXCEL, as_path, opened
+from ..readers._formats import EXCEL, READABLE, as_path, opened
 from ..results import is_saved
 from ._manifest import OPTIONS, Manifest, manifest_rows
 from ._pattern import Pattern
@@ -78,7 +78,7 @@ def plan(
     if not files:
         raise LusitropyError(
             f"no recordings were found in {folder if paths is None else paths}; a folder is "
-            f"searched for {', '.join(sorted(SUFFIXES))}"
+            f"searched for {READABLE}"
         )
     if not any(map(os.path.exists, files)):
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(files[0]))

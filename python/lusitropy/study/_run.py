@@ -22,7 +22,7 @@ from .._progress import progress_bar
 from .._settings import Settings
 from ._manifest import Manifest
 from ._plan import Paths, Plan, plan
-from ._study import Study
+from ._study import Study, lookalikes
 from ._work import Failure, Job, Outcome, failure, run
 
 
@@ -160,6 +160,11 @@ def _assemble(planned: Plan, results: list[Outcome | Failure]) -> Study:
     }
     taus = [METHODS[name].tau.name for name in blank.methods]
     medians = beats[beats["accepted"]].groupby("recording")[taus].median()
+    doubts = {outcome.name: outcome.warnings for outcome in done}
+    for name in types:
+        alike = lookalikes(keys[name])
+        for recording, label in zip(keys["recording"], keys[name], strict=True):
+            doubts[recording] += (alike[label],) if label in alike else ()
     return Study(
         beats=beats,
         fits=_stacked(keys[["recording"]], [outcome.fits for outcome in done], blank.fits),
@@ -167,7 +172,7 @@ def _assemble(planned: Plan, results: list[Outcome | Failure]) -> Study:
         failures=pd.DataFrame(failed, columns=[f.name for f in fields(Failure)], dtype=str),
         methods=blank.methods,
         settings={outcome.name: outcome.settings for outcome in done},
-        warnings={outcome.name: outcome.warnings for outcome in done if outcome.warnings},
+        warnings={name: texts for name, texts in doubts.items() if texts},
     )
 
 

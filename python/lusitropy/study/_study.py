@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .._catalogue import METHODS
 from .._checks import as_choice
 from .._core import __version__
-from .._errors import LusitropyError
+from .._errors import LusitropyError, warn
 from .._settings import Settings
 
 if TYPE_CHECKING:
@@ -23,7 +23,8 @@ By = str | Iterable[str] | None
 
 # What labs call the column that tells one animal from another.
 _ANIMAL = re.compile(
-    r"(?:animal|subject|patient|mouse|rat|rabbit|dog|pig|sheep)(?:[ _.-]?(?:id|no|number))?|id",
+    r"(?:id[\W_]*)?(?:animal|subject|patient|participant|mouse|rat|rabbit|dog|pig|swine|sheep)"
+    r"[\W_]*(?:id|n[or°º]|num(?:ber)?|name|code|tag|label)?\W*|id",
     re.IGNORECASE,
 )
 
@@ -149,6 +150,9 @@ class Study:
                 f"{self.beats['recording'][unknown].iloc[0]} has no {per}, so it cannot be "
                 "counted; fill that in, or give per='recording'"
             )
+        for column in dict.fromkeys([*groups, per]):
+            if column != "recording" and (doubts := lookalikes(self.beats[column])):
+                warn(next(iter(doubts.values())))
         return groups, per
 
     def _per_animal(self, groups: list[str], per: str, methods: Sequence[str]) -> pd.DataFrame:
@@ -170,6 +174,21 @@ class Study:
             raise LusitropyError("there is no tau to give: no method was asked for")
         order = pd.CategoricalDtype(list(methods))
         return pd.concat(tables, ignore_index=True).astype({"method": order})
+
+
+def lookalikes(labels: "pd.Series[Any]") -> dict[str, str]:
+    """Return a doubt for each label that differs from an earlier one only in case or spaces.
+
+    They are not merged, since genotypes such as Aa and aa differ in just that way.
+    """
+    firsts: dict[str, str] = {}
+    return {
+        label: f"{labels.name} {first!r} and {label!r} differ only in case or spaces, but count "
+        "as two; spell them alike if they are one"
+        for label in labels.unique()
+        if isinstance(label, str)
+        and (first := firsts.setdefault("".join(label.casefold().split()), label)) != label
+    }
 
 
 def _as_names(names: object, what: str, choices: Iterable[str]) -> list[str]:

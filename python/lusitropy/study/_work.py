@@ -18,6 +18,9 @@ from ..readers._read import NO_SAMPLES, NOTES_ROWS, as_recording
 from ..results import is_saved
 from ._pattern import Pattern
 
+# A clock that starts within this of zero moves an exclusion by less than a mouse's beat.
+_SAME_START_S = 0.05
+
 
 @dataclass(frozen=True)
 class Job:
@@ -183,6 +186,13 @@ def _analyse(
         for start, stop in job.exclude_between_s
         if not result.beats["time_s"].between(start, stop).any()
     ]
+    clock_s = part.content.clock_s
+    clock_s += next(c.start_s for c in part.content.channels if c.name == recording.channel)
+    if job.exclude_between_s and abs(clock_s) > _SAME_START_S:
+        doubts.append(
+            f"its own clock starts at {clock_s:g} s, but exclude_between_s counts from the first "
+            "sample; subtract that start from times that were read off the file"
+        )
     facts = {
         "file": printable(job.path),
         "block": "" if part.alone else part.sheet or str(part.position),
