@@ -7,6 +7,8 @@ periods are reduced by matrix products. It is timed on a sample of cells, on one
 
 import os
 import time
+import warnings
+from dataclasses import replace
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -120,6 +122,26 @@ def print_accuracy():
     )
 
 
+def print_faults():
+    runs = [pt.simulate(frequency_hz=hz) for hz in (10, 50)]
+    cases = {
+        f"{name.title()} {ms} ms late": [
+            replace(run, **{name: np.roll(getattr(run, name), round(ms * FS / 1000))})
+            for run in runs
+        ]
+        for name, delays_ms in (("flow", (0.2, 1, 6)), ("baseline", (1, 10, 50)))
+        for ms in delays_ms
+    }
+    cases["Zero 5 mmHg too high"] = [
+        replace(run, pressure=run.pressure + 5, baseline=run.baseline + 5) for run in runs
+    ]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for case, faulty in cases.items():
+            found = np.concatenate([errors(faulty, method)[::2] for method in METHODS])
+            print(f"| {case} |", *(f"{abs(error):.2g} |" for error in found))
+
+
 def print_speed():
     runs = [PeerRun(10), PeerRun(50)]
     for method in METHODS:
@@ -139,4 +161,5 @@ def print_speed():
 
 if __name__ == "__main__":
     print_accuracy()
+    print_faults()
     print_speed()

@@ -72,6 +72,10 @@ impl Estimate {
         Self { value: self.value * factor, se: self.se * factor.abs() }
     }
 
+    pub(super) fn plus(self, term: f64) -> Self {
+        Self { value: self.value + term, ..self }
+    }
+
     fn weight(&self) -> f64 {
         1.0 / (self.se + ROUNDING * self.value.abs().max(ROUNDING)).powi(2)
     }

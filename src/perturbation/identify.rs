@@ -5,9 +5,9 @@
 
 use std::str::FromStr;
 
+use super::delay::fit_in_step;
 use super::estimate::Estimate;
 use super::heart::Source;
-use super::model_fit::fit_run;
 use super::periods::{Period, Periods};
 use crate::error::{Error, Result};
 use crate::require;
@@ -75,7 +75,11 @@ pub fn identify(runs: &[Periods], method: Method) -> Result<Fit> {
     let point = |run: &Periods, stiffness| (-run.omega().powi(2), stiffness);
     let (k, (filling, inertance), stiffening) = match method {
         Method::ModelFit => {
-            let fits: Vec<_> = runs.iter().map(fit_run).collect();
+            let Some(fits) = fit_in_step(runs, low, high) else {
+                let [k, inertance, compliance_max] = [Estimate::UNKNOWN; 3];
+                let elastance = vec![f64::NAN; fastest.rows.len()];
+                return Ok(Fit { k, inertance, compliance_max, run: high, elastance });
+            };
             let ks: Vec<_> = fits.iter().map(|fit| fit.k).collect();
             let points = runs.iter().zip(&fits).map(|(run, fit)| point(run, fit.stiffness));
             let line = Estimate::line(&points.collect::<Vec<_>>());

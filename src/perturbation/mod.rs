@@ -5,6 +5,7 @@
 //! method of identification works on that small table.
 
 mod carrier;
+mod delay;
 mod estimate;
 mod heart;
 mod identify;

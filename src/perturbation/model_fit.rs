@@ -3,10 +3,10 @@
 //! Without injection the pressure is `B = E V0`, so E rises in step with B. Taking B from the
 //! model, and dividing each period's phasors by that of the volume, leaves
 //!
-//! `stiffness = (E_filling - ω² L) + k drag + rise / V0 + c own + i r`.
+//! `stiffness = (E_filling - ω² L) + k drag + rise / V0 + c own + i r + δ own_slope`.
 //!
-//! The last two terms are zero in the thesis. `c` takes up a volume that swings about another
-//! mean than V0, and `r` a small delay between the meters or an error in the pressure's zero.
+//! The last three terms are zero in the thesis. `c` takes up a volume that swings about another
+//! mean than V0, `r` an error in the pressure's zero, and `δ` a baseline that is out of step.
 
 use std::array::from_fn;
 
@@ -16,7 +16,7 @@ use super::estimate::Estimate;
 use super::heart::Source;
 use super::periods::{Period, Periods};
 
-const TERMS: usize = 5;
+const TERMS: usize = 6;
 
 /// Without contractions, only the first two can be told.
 const TERMS_AT_REST: usize = 2;
@@ -24,8 +24,9 @@ const TERMS_AT_REST: usize = 2;
 /// A term is left out when the terms before it explain all but this share of it.
 const COLLINEAR: f64 = 1e-10;
 
-/// The filling stiffness comes from periods within this share of the pulse above filling, so that
-/// it holds for a ventricle whose elastance is not quite linear in its pressure.
+/// The filling stiffness comes from the periods of filling, where neither a faulty baseline nor an
+/// elastance that is not linear in the pressure can do harm. If those are too few, it comes from
+/// the periods within this share of the pulse above them.
 const NEAR_FILLING: f64 = 0.05;
 
 /// The fewest such periods whose scatter gives a usable error.
@@ -35,6 +36,9 @@ const MIN_NEAR: usize = 4;
 pub struct RunFit {
     /// `E_filling - ω² L`, mmHg/mL.
     pub stiffness: Estimate,
+    /// Re Z in the same periods, mmHg s/mL, and their mean pressure.
+    pub resistance: Estimate,
+    pub pressure_mmhg: f64,
     /// s/mL.
     pub k: Estimate,
     /// The rise of E with the heart's own pressure: `1 / V0`.
@@ -42,7 +46,7 @@ pub struct RunFit {
 }
 
 fn terms(period: &Period) -> [Complex64; TERMS] {
-    [Complex64::ONE, period.drag, period.rise, period.own, Complex64::I]
+    [Complex64::ONE, period.drag, period.rise, period.own, Complex64::I, period.own_slope]
 }
 
 /// Fits the equation to every period of `run`.
@@ -51,14 +55,18 @@ pub fn fit_run(run: &Periods) -> RunFit {
     let rows: Vec<_> = run.rows.iter().filter(|period| period.stiffness.is_finite()).collect();
     for period in &rows {
         let terms = terms(period);
-        for (row, term) in normal.iter_mut().zip(terms) {
-            for (sum, other) in row.iter_mut().zip(terms.iter().chain([&period.stiffness])) {
-                *sum += term.re * other.re + term.im * other.im;
-            }
+        let dot = |a: Complex64, b: Complex64| a.re * b.re + a.im * b.im;
+        for (i, row) in normal.iter_mut().enumerate() {
+            (0..=i).for_each(|j| row[j] += dot(terms[i], terms[j]));
+            row[TERMS] += dot(terms[i], period.stiffness);
         }
     }
+    let normal =
+        from_fn(|i| from_fn(|j| if i < j && j < TERMS { normal[j][i] } else { normal[i][j] }));
     let contracts = run.pulse_mmhg.is_some() && run.source != Source::SlowFilter;
-    let used = if contracts { TERMS } else { TERMS_AT_REST };
+    let filtered = run.source != Source::Baseline;
+    // A filter is never out of step.
+    let used = if contracts { TERMS - usize::from(filtered) } else { TERMS_AT_REST };
     let solution = solve(normal, used);
     let misfit = |period: &Period| {
         let fitted = terms(period).into_iter().zip(solution).map(|(term, (value, _))| term * value);
@@ -66,21 +74,29 @@ pub fn fit_run(run: &Periods) -> RunFit {
     };
     let squares: f64 = rows.iter().map(|period| misfit(period).norm_sqr()).sum();
     let variance = squares / (2 * rows.len()).saturating_sub(used) as f64;
-    let [overall, k, stiffening, ..] =
+    let [overall, k, stiffening, _, r, _] =
         solution.map(|(value, gain)| Estimate { value, se: (gain * variance).sqrt() });
 
-    let band = run.pulse_mmhg.map_or(f64::INFINITY, |pulse| NEAR_FILLING * pulse);
-    let filtered = run.source != Source::Baseline;
-    let near = rows.iter().filter(|p| if filtered { p.filling } else { p.rise.re <= band });
-    let mut near: Vec<_> = near.map(|period| overall.value + misfit(period).re).collect();
-    let stiffness = match (near.len() >= MIN_NEAR, filtered) {
-        (true, false) => Estimate::mean(&near),
-        (true, true) => Estimate::median(&mut near),
-        (false, false) => overall,
+    let mut near: Vec<_> = rows.iter().filter(|period| period.filling).collect();
+    if near.len() < MIN_NEAR && !filtered {
+        let band = run.pulse_mmhg.map_or(f64::INFINITY, |pulse| NEAR_FILLING * pulse);
+        near = rows.iter().filter(|period| period.rise.re <= band).collect();
+    }
+    let (mut real, mut imaginary): (Vec<_>, Vec<_>) =
+        near.iter().map(|period| misfit(period)).map(|z| (z.re, z.im)).unzip();
+    let level = |fitted: Estimate, misfits: &mut [f64]| match (near.len() >= MIN_NEAR, filtered) {
+        (true, false) => Estimate::mean(misfits).plus(fitted.value),
+        (true, true) => Estimate::median(misfits).plus(fitted.value),
+        (false, false) => fitted,
         (false, true) => Estimate::UNKNOWN,
     };
+    let stiffness = level(overall, &mut real);
+    let pressure_mmhg =
+        near.iter().map(|p| p.pressure_mmhg).sum::<f64>() / near.len().max(1) as f64;
+    let resistance =
+        level(r, &mut imaginary).times(1.0 / run.omega()).plus(k.value * pressure_mmhg);
     let k = if run.source == Source::SlowFilter { Estimate::UNKNOWN } else { k };
-    RunFit { stiffness, k, stiffening_per_ml: stiffening.value }
+    RunFit { stiffness, resistance, pressure_mmhg, k, stiffening_per_ml: stiffening.value }
 }
 
 /// Solves the normal equations for the first `used` terms by Gauss-Jordan inversion in place.

@@ -43,8 +43,11 @@ pub struct Period {
     pub(super) drag: Complex64,
     /// Of the heart's own pressure.
     pub(super) own: Complex64,
+    /// Of its slope, which a baseline that is out of step leaves behind.
+    pub(super) own_slope: Complex64,
     /// Of `V` times the rise of the heart's own pressure above rest: about the mean rise.
     pub(super) rise: Complex64,
+    mean_rise_mmhg: f64,
     /// That rise at `time_s`.
     pub(super) rise_mmhg: f64,
 }
@@ -84,13 +87,17 @@ impl Periods {
             let (own_mmhg, own_phasor) = carrier.split(own.iter().copied());
             let rise = own.iter().zip(&carrier.turns);
             let rise = rise.map(|(own, turn)| (own - rest) * (volume * turn).re);
+            let at = |i: usize| heart.pressure[i.min(heart.pressure.len() - 1)];
+            let steps = (start..start + len).map(|i| at(i + 1) - at(i.saturating_sub(1)));
             Period {
                 time_s: middle as f64 / run.fs,
                 filling: heart.fills(start..start + len, own_mmhg),
                 volume,
                 flow_zero,
                 own: own_phasor / volume,
+                own_slope: 0.5 * run.fs * carrier.split(steps).1 / volume,
                 rise: carrier.split(rise).1 / volume,
+                mean_rise_mmhg: own_mmhg - rest,
                 rise_mmhg: own[len / 2] - rest,
                 ..Period::default()
             }
@@ -117,6 +124,25 @@ impl Periods {
         Self { rows: self.rows.iter().zip(&carrier.starts).map(answer).collect(), ..*self }
     }
 
+    /// The table for a flow that came `delay_s` earlier.
+    ///
+    /// In a product with the flow or the volume, the other factor's mean keeps its phase, and its
+    /// second harmonic turns twice as far.
+    pub(super) fn advanced(&self, delay_s: f64) -> Self {
+        let turn = Complex64::cis(-self.omega() * delay_s);
+        let product = |phasor: Complex64, mean: Complex64| mean + (phasor - mean) * turn * turn;
+        let rows = self.rows.iter().map(|period| Period {
+            volume: period.volume / turn,
+            stiffness: period.stiffness * turn,
+            own: period.own * turn,
+            own_slope: period.own_slope * turn,
+            drag: product(period.drag, Complex64::I * self.omega() * period.pressure_mmhg),
+            rise: product(period.rise, period.mean_rise_mmhg.into()),
+            ..*period
+        });
+        Self { rows: rows.collect(), ..*self }
+    }
+
     /// The amplitude of the flow, in mL/s.
     pub(super) fn flow_ml_s(&self) -> f64 {
         self.omega() * self.rows[self.rows.len() / 2].volume.norm()
@@ -129,18 +155,16 @@ impl Periods {
 
     /// Resistance and reactance in mmHg s/mL.
     pub fn impedance(&self, period: &Period) -> Complex64 {
-        period.stiffness / Complex64::new(0.0, self.omega())
+        Complex64::new(period.stiffness.im, -period.stiffness.re) / self.omega()
     }
 
-    /// The table for the pressure that lies `share` of the way from this run's to `other`'s,
-    /// under the same flow and baseline. It is exact, since a row is linear in the pressure.
-    pub(super) fn towards(&self, other: &Self, share: f64) -> Self {
-        let rows = self.rows.iter().zip(&other.rows).map(|(a, b)| Period {
-            pressure_mmhg: a.pressure_mmhg + share * (b.pressure_mmhg - a.pressure_mmhg),
-            stiffness: a.stiffness + share * (b.stiffness - a.stiffness),
-            drag: a.drag + share * (b.drag - a.drag),
-            ..*a
-        });
-        Self { rows: rows.collect(), ..*self }
+    /// Becomes the table for the pressure that lies `share` of the way between two others, under
+    /// the same flow and baseline. It is exact, since a row is linear in the pressure.
+    pub(super) fn blend(&mut self, from: &Self, to: &Self, share: f64) {
+        for (row, (a, b)) in self.rows.iter_mut().zip(from.rows.iter().zip(&to.rows)) {
+            row.pressure_mmhg = a.pressure_mmhg + share * (b.pressure_mmhg - a.pressure_mmhg);
+            row.stiffness = a.stiffness + share * (b.stiffness - a.stiffness);
+            row.drag = a.drag + share * (b.drag - a.drag);
+        }
     }
 }

@@ -90,9 +90,11 @@ impl Sweep {
         };
         let ends = runs.iter().map(|run| Ok((table(run, 0.0)?, table(run, 1.0)?)));
         let ends: Vec<_> = ends.collect::<Result<_>>()?;
+        let mut runs: Vec<_> = ends.iter().map(|(zero, _)| zero.clone()).collect();
         let cell = |&inertance| {
-            let runs: Vec<_> =
-                ends.iter().map(|(zero, one)| zero.towards(one, inertance)).collect();
+            for (run, (zero, one)) in runs.iter_mut().zip(&ends) {
+                run.blend(zero, one, inertance);
+            }
             let fit = identify(&runs, method)?;
             Ok([fit.k.value, fit.inertance.value, fit.compliance_max.value])
         };

@@ -1,5 +1,6 @@
 import itertools
 import pickle
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -60,7 +61,12 @@ def test_model_fit_beats_the_thesis_under_its_noise_and_knows_its_error():
         ({"zero_mmhg": -7}, 0.01),
         ({"harmonic": 0.03}, 0.2),
         ({"breathing_mmhg": 1}, 1),
-        ({"delay_s": 1e-4}, 1),
+        ({"delay_s": 1e-4}, 0.01),
+        ({"delay_s": -4e-3}, 0.01),
+        ({"delay_s": 2e-3, "zero_mmhg": 5}, 0.01),
+        ({"delay_s": 2e-3, "shape": arrested}, 0.01),
+        ({"delay_s": 2e-3, "noise": 0.02}, 3),
+        ({"delay_s": 2e-3, "baseline": False}, 0.5),
         ({"noise": 0.02}, 3),
         ({"baseline": False}, 0.5),
         ({"baseline": False, "breathing_mmhg": 1}, 1),
@@ -69,6 +75,37 @@ def test_model_fit_beats_the_thesis_under_its_noise_and_knows_its_error():
 )
 def test_model_fit_needs_none_of_the_simulators_constants(conditions, tolerance_pct):
     assert errors_pct(pt.identify(measured(**conditions))).max() < tolerance_pct
+
+
+def late(signal, *delays_ms):
+    return [
+        replace(run, **{signal: np.roll(getattr(run, signal), round(10 * ms))})
+        for run, ms in zip(thesis_runs(), delays_ms, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("delays_ms", [(0.3, 0.3), (1, -1), (-5, 5)])
+def test_model_fit_takes_up_a_baseline_that_is_out_of_step(delays_ms):
+    assert errors_pct(pt.identify(late("baseline", *delays_ms)), THESIS).max() < 0.3
+
+
+@pytest.mark.parametrize(
+    ("signal", "delays_ms"),
+    [("flow", (6, 6)), ("flow", (20, 20)), ("flow", (0, 1)), ("baseline", (50, 50))],
+)
+def test_a_delay_that_cannot_be_fitted_gives_no_compliance(signal, delays_ms):
+    with pytest.warns(LusitropyWarning, match="in step with the pressure.*baseline matches"):
+        assert np.isnan(pt.identify(late(signal, *delays_ms)).compliance_max)
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_the_thesis_methods_warn_when_a_delay_or_the_zero_misleads_them(method):
+    with pytest.warns(LusitropyWarning) as caught:
+        pt.identify(late("flow", 0.3, 0.3), method)
+    assert re.search(r"compliance_max = \S+ against 10\b", str(caught[-1].message))
+    runs = [replace(r, pressure=r.pressure + 5, baseline=r.baseline + 5) for r in thesis_runs()]
+    with pytest.warns(LusitropyWarning, match=r"k = \S+ against 0\.0002\b"):
+        pt.identify(runs, method)
 
 
 def test_two_frequency_finds_filling_in_another_heart():

@@ -8,6 +8,7 @@ SHORT = {"duration_s": 4, "fs": 2000}
 
 
 @pytest.mark.parametrize("method", ["model_fit", "two_frequency", "high_frequency"])
+@pytest.mark.filterwarnings("ignore:.*is not borne out")
 def test_a_row_is_what_simulate_and_identify_give(method):
     heart = pt.Ventricle(period_s=0.9, elastance_min=0.2)
     common = {"noise_mmhg": 0.01, "noise_ml_s": 0.1, "ventricle": heart, **SHORT}

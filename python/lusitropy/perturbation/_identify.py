@@ -21,6 +21,11 @@ PARAMETERS = ("k", "inertance", "compliance_max")
 # The high-frequency method's own error in the compliance earns a warning above this share.
 _MAX_BIAS = 0.1
 
+# A thesis's method earns a warning where it is this share, and this many standard errors, from the
+# model's fit. On ideal runs like the thesis's they are within 0.3% of each other.
+_MAX_DEPARTURE = 0.02
+_DEPARTURE_SE = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -79,7 +84,8 @@ def identify(runs: Iterable[Run], method: str = "model_fit") -> Fit:
     -------
     Fit
         A parameter that comes out negative, or with a standard error above 10%, is NaN, and a
-        `LusitropyWarning` says so.
+        `LusitropyWarning` says so. The thesis's methods take the meters to be in step and the
+        pressure's zero to be true, and warn where ``"model_fit"``, which does not, disagrees.
     """
     method = as_choice(method, "method", METHODS)
     runs = list(runs) if isinstance(runs, Iterable) else [runs]
@@ -102,8 +108,10 @@ def identify(runs: Iterable[Run], method: str = "model_fit") -> Fit:
         runs[shown],
     )
     _warn_of_unknowns(fit, filtered=any(run.baseline is None for run in runs))
-    if method == "high_frequency":
-        _warn_of_bias([run.frequency_hz for run in periods])
+    if method != "model_fit":
+        hz = [run.frequency_hz for run in periods]
+        bias = _own_bias(min(hz), max(hz)) if method == "high_frequency" else 0.0
+        _warn_of_departures(fit, _core.perturbation_identify(periods, "model_fit")[0], bias)
     return fit
 
 
@@ -119,19 +127,41 @@ def _cut(run: object, name: str) -> "_core.PerturbationPeriods":
 def _warn_of_unknowns(fit: Fit, *, filtered: bool) -> None:
     unknown = [name for name in PARAMETERS if math.isnan(getattr(fit, name))]
     if unknown:
-        remedy = "a baseline or higher frequencies" if filtered else "longer or larger injections"
+        remedy = (
+            "try a baseline or higher frequencies"
+            if filtered
+            else "that the baseline matches the pressure beat for beat, or inject more or longer"
+        )
         warn(
             f"{' and '.join(unknown)} cannot be told from these runs (negative, or lost in the "
             "scatter between periods), so NaN is given. Check that the flow is positive into "
-            f"the ventricle and in step with the pressure, or try {remedy}"
+            f"the ventricle and in step with the pressure, and {remedy}"
         )
 
 
-def _warn_of_bias(frequencies_hz: list[float]) -> None:
-    low, high = min(frequencies_hz), max(frequencies_hz)
+def _warn_of_departures(fit: Fit, references: list[tuple[float, float]], bias: float) -> None:
+    """Warn where the model's fit does not bear out a value, beyond the method's known `bias`."""
+    doubts = []
+    for name, (reference, reference_se) in zip(PARAMETERS, references, strict=True):
+        value, se = getattr(fit, name), getattr(fit, f"{name}_se")
+        share = _MAX_DEPARTURE + (0 if name == "k" else bias)
+        limit = share * abs(reference) + _DEPARTURE_SE * math.hypot(se, reference_se)
+        if not math.isnan(value) and not abs(value - reference) <= limit:
+            doubts.append(f"{name} = {value:.4g} against {reference:.4g}")
+    if doubts:
+        warn(
+            f"method={fit.method!r} is not borne out by 'model_fit': {', '.join(doubts)}. It is "
+            "misled by a delay between the meters, an error in the pressure's zero, a baseline "
+            "that is out of step, or a large k; use 'model_fit'"
+        )
+
+
+def _own_bias(low: float, high: float) -> float:
+    """Return the share by which the high-frequency method overstates C, and warn if it is large."""
     bias = low**2 / (high**2 - low**2)
     if bias > _MAX_BIAS:
         warn(
             f"at {low:.4g} and {high:.4g} Hz, method='high_frequency' overstates the filling "
             f"compliance by {bias:.0%}; use 'model_fit', or frequencies further apart"
         )
+    return bias
