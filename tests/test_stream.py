@@ -131,6 +131,34 @@ def test_the_stream_follows_a_sudden_change_of_pulse_or_baseline(gain, shift):
     assert measured(streamed(pressure, 1000), falls_of(simulated))[23:-1].all()
 
 
+@pytest.mark.parametrize("scale", [1, 0.2])
+@pytest.mark.parametrize("before", [1, 2, 8, "human"])
+def test_a_much_faster_rhythm_is_taken_up_within_a_few_beats(before, scale):
+    if before == "human":
+        slow = lu.simulate("human", fs=1000, duration_s=8).pressure
+    else:
+        slow = np.tile(np.repeat([0.0, 100.0], 1000), before)
+    mouse = lu.simulate("mouse", fs=1000, duration_s=4)
+    rows = streamed(np.r_[slow, scale * mouse.pressure], 1000)
+    assert measured(rows, len(slow) + falls_of(mouse))[7:-1].all()
+
+
+@pytest.mark.parametrize(("species", "volts_per_mmhg"), [("mouse", 0.01), ("human", 1e-5)])
+def test_uncalibrated_volts_earn_one_warning(species, volts_per_mmhg):
+    volts = volts_per_mmhg * lu.simulate(species, fs=1000, duration_s=12).pressure
+    for chunks in (volts, [volts, volts]):
+        stream = lu.Stream(1000)
+        with pytest.warns(lu.LusitropyWarning, match="volts.*calibrate") as caught:
+            assert not sum(len(stream.push(chunk)) for chunk in chunks)
+        assert len(caught) == 1
+
+
+def test_a_pulse_that_fades_is_not_taken_for_volts():
+    pressure = lu.simulate("rat", fs=1000, duration_s=20).pressure
+    rows = streamed(np.r_[pressure, 0.01 * pressure], 1000)
+    assert rows["stop"][-1] == pytest.approx(len(pressure), abs=500)
+
+
 def test_the_beat_after_a_pause_is_measured():
     simulated = lu.simulate("dog")
     at, falls = int(1000 * simulated.truth["time_s"][15]), falls_of(simulated)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._catalogue import END_RULE_NAMES, STATUS_NAMES
 from ._checks import Samples, as_number, as_rate, as_samples
-from ._errors import LusitropyError
+from ._errors import LusitropyError, warn
 from ._profile import profile_table
 from ._recording import Recording
 
@@ -66,7 +66,7 @@ class Stream:
         ----------
         samples : float or array_like
             Any number of samples, in mmHg or in the units given to `calibrate`. NaN, infinite or
-            masked samples are a gap.
+            masked samples are a gap. Beats that are too small for mmHg earn one warning.
 
         Returns
         -------
@@ -75,9 +75,14 @@ class Stream:
             ``tau_ms``, ``end_rule`` and ``status``. Tau is NaN unless the status is ``"ok"``.
         """
         if isinstance(samples, float):
-            rows = self._core.push_one(samples)
+            rows, faint_pulse = self._core.push_one(samples)
         else:
-            rows = self._core.push(_as_chunk(samples, "samples"))
+            rows, faint_pulse = self._core.push(_as_chunk(samples, "samples"))
+        if faint_pulse is not None:
+            warn(
+                f"the signal beats, but by only {faint_pulse:.2g}, which looks like volts or "
+                "another unit, not mmHg. Such beats get no row: push mmHg, or call calibrate"
+            )
         return np.array(rows, _ROW) if rows else np.empty(0, _ROW)
 
     def flush(self) -> NDArray[np.void]:

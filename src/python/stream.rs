@@ -13,6 +13,8 @@ use crate::tau::{ERROR_LIMIT, EndRule, Profile, Status};
 const DETACHED_SAMPLES: usize = 4096;
 
 type PyRow = (usize, usize, f64, &'static str, &'static str);
+/// The rows, and the height of a rhythm that has just proved too small for mmHg.
+type Pushed = (Vec<PyRow>, Option<f64>);
 type PyProfile = [Vec<f64>; 3];
 
 fn row(row: Row) -> PyRow {
@@ -32,6 +34,12 @@ impl PyStream {
     fn with<T>(&self, work: impl FnOnce(&mut Stream) -> T) -> crate::error::Result<T> {
         guarded(|| Ok(work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))))
     }
+
+    fn take(&self, samples: &[f64]) -> crate::error::Result<Pushed> {
+        self.with(|stream| {
+            (stream.push(samples).into_iter().map(row).collect(), stream.take_faint_pulse())
+        })
+    }
 }
 
 #[pymethods]
@@ -41,15 +49,14 @@ impl PyStream {
         Ok(Self(Mutex::new(Stream::new(fs)?)))
     }
 
-    fn push(&self, py: Python<'_>, samples: PyReadonlyArray1<f64>) -> PyResult<Vec<PyRow>> {
+    fn push(&self, py: Python<'_>, samples: PyReadonlyArray1<f64>) -> PyResult<Pushed> {
         let samples = samples.as_slice()?;
-        let push = || self.with(|stream| stream.push(samples));
-        let rows = if samples.len() < DETACHED_SAMPLES { push()? } else { detached(py, push)? };
-        Ok(rows.into_iter().map(row).collect())
+        let push = || self.take(samples);
+        Ok(if samples.len() < DETACHED_SAMPLES { push()? } else { detached(py, push)? })
     }
 
-    fn push_one(&self, sample: f64) -> PyResult<Vec<PyRow>> {
-        Ok(self.with(|stream| stream.push(&[sample]))?.into_iter().map(row).collect())
+    fn push_one(&self, sample: f64) -> PyResult<Pushed> {
+        Ok(self.take(&[sample])?)
     }
 
     fn flush(&self) -> PyResult<Vec<PyRow>> {

@@ -5,6 +5,7 @@
 mod history;
 mod relaxation;
 mod rhythm;
+mod search;
 mod slope;
 mod spoilt;
 mod tracker;
@@ -13,8 +14,9 @@ use history::History;
 pub use relaxation::Row;
 use relaxation::{Beat, Relaxation, Stop};
 use rhythm::{LONGEST_PERIOD_S, Swing};
+use search::Search;
 pub use slope::Slope;
-use tracker::{Event, Tracker};
+use tracker::Event;
 
 use crate::error::Result;
 use crate::require;
@@ -38,7 +40,7 @@ pub struct Stream {
     /// The gain and the offset that turn a sample into mmHg.
     calibration: [f64; 2],
     history: History,
-    tracker: Tracker,
+    search: Search,
     slope: Slope,
     relaxation: Option<Relaxation>,
     /// The missing samples in a row, and the first sample since the last of them.
@@ -63,7 +65,7 @@ impl Stream {
             fs,
             calibration: [1.0, 0.0],
             history: History::new((HISTORY_S * fs) as usize),
-            tracker: Tracker::new(fs),
+            search: Search::new(fs),
             slope: Slope::default(),
             relaxation: None,
             missing: 0,
@@ -88,7 +90,7 @@ impl Stream {
 
     /// The row of the fall in progress. Later samples are taken to follow a gap.
     pub fn flush(&mut self) -> Option<Row> {
-        self.tracker.restart();
+        self.search.restart();
         self.whole_since = self.history.count();
         self.finish(Stop::Ended)
     }
@@ -96,11 +98,16 @@ impl Stream {
     /// Reads later samples as `gain * sample + offset` mmHg, and learns the rhythm anew.
     pub fn calibrate(&mut self, gain: f64, offset: f64) {
         self.calibration = [gain, offset];
-        self.tracker = Tracker::new(self.fs);
+        self.search = Search::new(self.fs);
         self.whole_since = self.history.count();
         if let Some(relaxation) = &mut self.relaxation {
             relaxation.beat.doubt = Some(Status::Incomplete);
         }
+    }
+
+    /// The height of a rhythm that is too small to be in mmHg. It is given once per calibration.
+    pub fn take_faint_pulse(&mut self) -> Option<f64> {
+        self.search.faint_pulse.take()
     }
 
     /// The samples that were ever pushed.
@@ -129,7 +136,7 @@ impl Stream {
         }
         self.missing = 0;
         self.history.push(pressure);
-        match self.tracker.push(pressure, &self.history) {
+        match self.search.push(pressure, &self.history) {
             Some(Event::Rise) => return Some(Stop::NextBeat),
             Some(Event::Fall(swing)) => self.begin(swing),
             None => {}
@@ -142,12 +149,12 @@ impl Stream {
         self.whole_since = self.history.count();
         self.missing += 1;
         if self.missing as f64 > BRIDGED_S * self.fs {
-            self.tracker.restart();
+            self.search.restart();
         }
     }
 
     fn begin(&mut self, swing: Swing) {
-        let rhythm = &self.tracker.rhythm;
+        let rhythm = self.search.rhythm();
         let period = rhythm.period(self.fs);
         let doubt = if swing.rose < self.whole_since + (UPSTROKE * period) as usize {
             Some(Status::Incomplete)

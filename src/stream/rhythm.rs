@@ -120,6 +120,11 @@ impl Rhythm {
         self.confirmed
     }
 
+    /// Whether they are confirmed, and enough to fill the memory. Ringing fades sooner.
+    pub fn is_established(&self) -> bool {
+        self.confirmed && self.recent.len() == MEMORY
+    }
+
     /// The median of something about the beats, which is NaN before the first.
     pub fn typical(&self, of: fn(&Swing) -> f64) -> f64 {
         self.median(|(swing, _)| Some(of(swing)))

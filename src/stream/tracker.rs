@@ -9,7 +9,7 @@ use crate::signal::{argmin, noise_level};
 /// A contraction moves the pressure by this share of the pulse. Atrial waves and ringing do not.
 const SWING: f64 = 0.28;
 /// No ventricle develops less than this.
-const LEAST_SWING_MMHG: f64 = 3.0;
+pub const LEAST_SWING_MMHG: f64 = 3.0;
 /// The pressure is smoothed over this share of a period, and over this long before one is known.
 const SMOOTHING: f64 = 0.015;
 const FIRST_SMOOTHING_S: f64 = 0.002;
@@ -27,6 +27,10 @@ const PATIENCE: f64 = 2.2;
 const SHRUNK: f64 = 0.25;
 /// Until a rhythm is confirmed, a low swing leaves this share of the pulse.
 const FADE: f64 = 0.8;
+/// A much faster rhythm is looked for down to this share of the pulse, unless the period is too
+/// short to hold one.
+const SCOUTED: f64 = 0.1;
+const SCOUTED_PERIOD_S: f64 = 5.0 * LEAST_CYCLE_S;
 
 /// What a sample brought.
 #[derive(Debug, Clone, Copy)]
@@ -51,6 +55,8 @@ pub struct Tracker {
     top: Option<f64>,
     /// The height that a beat is expected to have.
     pulse: f64,
+    /// A lower swing is never followed.
+    pub least_swing: f64,
     /// The samples since the last rise or fall, and how many make the next one overdue.
     waited: usize,
     patience: usize,
@@ -59,7 +65,7 @@ pub struct Tracker {
 }
 
 impl Tracker {
-    pub fn new(fs: f64) -> Self {
+    pub fn new(fs: f64, least_swing: f64) -> Self {
         Self {
             fs,
             rhythm: Rhythm::default(),
@@ -68,10 +74,17 @@ impl Tracker {
             base: f64::INFINITY,
             top: None,
             pulse: 0.0,
+            least_swing,
             waited: 0,
             since: 0,
             patience: (LONGEST_PERIOD_S * fs) as usize,
         }
+    }
+
+    /// The least swing of a much faster rhythm that this tracker could be missing, if one can be.
+    pub fn blind_from(&self) -> Option<f64> {
+        let is_slow = self.patience as f64 > PATIENCE * SCOUTED_PERIOD_S * self.fs;
+        is_slow.then(|| (SCOUTED * self.pulse).max(self.least_swing))
     }
 
     /// Drops the beat in progress, and keeps what is known of the rhythm.
@@ -91,7 +104,7 @@ impl Tracker {
             (self.smooth, self.since) = (pressure, history.count() - 1);
         }
         self.smooth += self.weight * (pressure - self.smooth);
-        let least = (SWING * self.pulse).max(LEAST_SWING_MMHG);
+        let least = (SWING * self.pulse).max(self.least_swing);
         let Some(top) = &mut self.top else {
             self.base = self.base.min(self.smooth);
             self.top = Some(self.smooth).filter(|&top| top > self.base + least);
