@@ -24,8 +24,7 @@ const LOOK_BACK: usize = 3;
 /// In a heart, at least the first share of the beats repeat an earlier one, even in fibrillation;
 /// in slow noise, one swing in ten does. A beat that repeats none needs the second share around it.
 const REPEATING: [f64; 2] = [0.35, 0.6];
-/// The beats that vote on that. Fewer than the second are too few, and a recording that short has
-/// passed the first look as a whole.
+/// The beats that vote on that. Among fewer than the second, one repeat is enough.
 const VOTERS: usize = 17;
 const QUORUM: usize = 11;
 
@@ -74,6 +73,7 @@ impl Context<'_> {
             of(shape) < SLIGHT * before.min(after)
         };
         (count >= QUORUM && f64::from(alike) < needed * count as f64)
+            || (count > LOOK_BACK && alike == 0)
             || (!repeats && (is_slight(|shape| shape.pulse) || is_slight(|shape| shape.systole)))
     }
 }

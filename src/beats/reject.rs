@@ -35,6 +35,7 @@ const RINGING_DIVES: usize = 3;
 const CLIMB: f64 = 0.2;
 /// Dives with this share of dP/dt min could be taken for it.
 const AS_STEEP: f64 = 0.6;
+
 codes! {
     /// Why a beat is rejected.
     Reason {
