@@ -31,6 +31,13 @@ def test_the_following_edp_with_margins():
     assert ((SMOOTH[fits["stop"] + 2] > level) & (SMOOTH[fits["stop"] + 3] <= level)).all()
 
 
+def test_starts_are_kept_across_blocks():
+    long = lu.simulate("rat", duration_s=120)
+    for start_ms in (0, 2):
+        fits = fits_of("glantz", long, windows={"glantz": lu.Window(0, start_ms=start_ms)})
+        assert fits["start"].equals(fits["dpdt_min_index"] + start_ms)
+
+
 def test_a_late_start_keeps_the_logistic_origin():
     fits = fits_of(
         "logistic", lu.simulate(tau_ms=14), windows={"logistic": lu.Window(0, start_ms=8)}

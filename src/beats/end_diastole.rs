@@ -33,10 +33,11 @@ pub fn foot(trace: &Trace, upstroke: Range<usize>, floor: f64, height: f64, nois
     // Noise would end the walk early, on the upstroke, so the slope is taken over a longer reach.
     let reach = (noise * fs * (trace.cutoff_hz / fs).min(0.5).sqrt() / (QUIET * steepest)) as usize;
     let reach = reach.min(trace.span(FURTHER));
+    let around = start.saturating_sub(reach)..upstroke.end + reach + 1;
+    let (widened, scale) =
+        (reach > 1 && start >= reach && trace.has(around), fs / (2 * reach) as f64);
     let slope = |i: usize| {
-        let ends = i.checked_sub(reach).zip(pressure.get(i + reach)).filter(|_| reach > 0);
-        let wide = ends.map(|(before, after)| (after - pressure[before]) * fs / (2 * reach) as f64);
-        wide.filter(|wide| wide.is_finite()).unwrap_or(dpdt[i])
+        if widened { (pressure[i + reach] - pressure[i - reach]) * scale } else { dpdt[i] }
     };
     let in_lull = |i: usize| {
         let before = i.saturating_sub(trace.span(LULL)).max(start)..i;

@@ -73,10 +73,10 @@ impl Shape {
         let fitted = first_at_or_below(&pressure[beat.dpdt_min..beat.flat], cycle.edp());
         let after = &dpdt[beat.dpdt_min..fitted.map_or(beat.flat, |len| beat.dpdt_min + len)];
         let first = beat.dpdt_min.saturating_sub(cycle.trace.span(BEFORE_FALL)).max(beat.peak);
-        let (late, early) =
-            (rebound(after.iter()), rebound(dpdt[first..beat.dpdt_min].iter().rev()));
-        let risen = pressure[beat.peak] - pressure[beat.foot];
         let swing = NOISE_SWING_SD * cycle.trace.slope_noise(beat.noise);
+        let (late, early) =
+            (rebound(after, swing, false), rebound(&dpdt[first..beat.dpdt_min], swing, true));
+        let risen = pressure[beat.peak] - pressure[beat.foot];
         let steps =
             raw[beat.dpdt_min.saturating_sub(2)..raw.len().min(beat.dpdt_min + 3)].windows(2);
         Self {
@@ -86,8 +86,8 @@ impl Shape {
             pulse,
             fall: if beat.ended { end - start } else { f64::NAN },
             systole: if beat.started && beat.ended { end - beat.dpdt_max as f64 } else { f64::NAN },
-            rebound: (late - swing) / -beat.steepest,
-            notch: (late.max(early) - swing) / -beat.steepest,
+            rebound: late / -beat.steepest,
+            notch: late.max(early) / -beat.steepest,
             steepness: -beat.steepest / risen,
             steepness_noise: swing / risen,
             jump: steps.map(|two| two[0] - two[1]).fold(0.0, f64::max) / pulse,
@@ -104,14 +104,22 @@ impl Shape {
     }
 }
 
-/// The most that the slopes drop below an earlier one.
-fn rebound<'a>(slopes: impl Iterator<Item = &'a f64>) -> f64 {
-    let (mut gentlest, mut most) = (f64::NEG_INFINITY, 0.0);
-    for &slope in slopes {
-        gentlest = if slope > gentlest { slope } else { gentlest };
-        most = if gentlest - slope > most { gentlest - slope } else { most };
+/// The most that the slopes drop below an earlier one, or going `backwards`, beyond `allowed`.
+fn rebound(slopes: &[f64], allowed: f64, backwards: bool) -> f64 {
+    let Some(last) = slopes.len().checked_sub(1) else { return 0.0 };
+    let (sign, here, next) = (if backwards { -1.0 } else { 1.0 }, &slopes[..last], &slopes[1..]);
+    // In most falls, all the drops together stay within what is allowed.
+    let [drops] =
+        sums!([here, next] => [where_positive((here - next) * sign, (here - next) * sign)]);
+    if drops <= allowed {
+        return 0.0;
     }
-    most
+    let (mut highest, mut most) = (f64::NEG_INFINITY, allowed);
+    for slope in slopes {
+        highest = highest.max(sign * slope);
+        most = most.max(highest - sign * slope);
+    }
+    most - allowed
 }
 
 fn climb(slopes: &[f64]) -> f64 {

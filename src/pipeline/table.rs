@@ -28,7 +28,8 @@ pub struct Table {
 /// One method's fit of each beat.
 #[derive(Debug, Default)]
 pub struct FitColumns {
-    /// The windows' starts, as indices into the recording.
+    /// The windows' starts, as indices into the recording. To save memory, a joined table leaves
+    /// this empty for as long as every window starts at dP/dt min.
     pub start: Vec<i64>,
     /// The windows' lengths.
     pub samples: Vec<u32>,
@@ -114,7 +115,10 @@ impl Table {
         self.reasons.extend(&next.reasons[from..]);
         self.flat.extend(&next.flat[from..]);
         for (fits, more) in self.fits.iter_mut().zip(&next.fits) {
-            fits.start.extend(&more.start[from..]);
+            if !fits.start.is_empty() || more.start != next.landmarks[DPDT_MIN] {
+                let missing = &self.landmarks[DPDT_MIN][fits.start.len()..fits.samples.len()];
+                fits.start.extend(missing.iter().chain(&more.start[from..]));
+            }
             fits.samples.extend(&more.samples[from..]);
             fits.end_rule.extend(&more.end_rule[from..]);
             fits.status.extend(&more.status[from..]);

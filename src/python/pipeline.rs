@@ -38,7 +38,14 @@ fn measure<'py>(
     beats.set_item("reason", table.reasons.into_pyarray(py))?;
     beats.set_item("flat_index", table.flat.into_pyarray(py))?;
     let fits = (request.methods.iter().zip(table.fits))
-        .map(|((method, _), fits)| convert::fit_columns(py, method, fits))
+        .map(|((method, _), fits)| {
+            let at_dpdt_min = fits.start.is_empty();
+            let columns = convert::fit_columns(py, method, fits)?;
+            if at_dpdt_min {
+                columns.set_item("start", beats.get_item("dpdt_min_index")?)?;
+            }
+            Ok(columns)
+        })
         .collect::<PyResult<_>>()?;
     Ok((beats, fits, convert::found(py, &settings)?))
 }
