@@ -81,7 +81,8 @@ def _quantile(values: NDArray[Any], share: float = 0.5) -> float:
 def _about_shape(fs: float, beats: _Columns, chosen: NDArray[np.intp]) -> Iterator[str]:
     peaks, floors = beats["p_max_mmhg"][chosen], beats["p_min_mmhg"][chosen]
     # An occlusion lowers most beats, so the units are judged by the tallest.
-    peak, pulse = _quantile(peaks, 0.9), _quantile(peaks - floors, 0.9)
+    with np.errstate(over="ignore", invalid="ignore"):
+        peak, pulse = _quantile(peaks, 0.9), _quantile(peaks - floors, 0.9)
     floor, rate = _quantile(floors), _quantile(beats["heart_rate_bpm"][chosen])
     found = f"The pressure runs from about {floor:.3g} to {peak:.3g}"
     consequence = "Windows end at a level in mmHg, so convert it first."
