@@ -79,6 +79,12 @@ pub fn where_positive<S: Simd>(test: Quad<S>, value: impl SimdInto<Quad<S>, S>) 
     test.simd_gt(0.0).select(value.simd_into(test.simd), Quad::splat(test.simd, 0.0))
 }
 
+/// The lanes that are above zero, and zero in the others.
+#[inline(always)]
+pub fn positive_part<S: Simd>(x: Quad<S>) -> Quad<S> {
+    where_positive(x, x)
+}
+
 /// The natural logarithms of positive, finite, normal numbers, to about one part in 1e15.
 #[inline(always)]
 pub fn ln<S: Simd>(x: Quad<S>) -> Quad<S> {

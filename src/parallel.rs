@@ -22,11 +22,6 @@ pub struct Workers<'a> {
 }
 
 impl Workers<'_> {
-    /// Workers that nobody watches.
-    pub fn new(threads: Option<usize>) -> Self {
-        Self { threads, watcher: None }
-    }
-
     /// The result of `job(scratch, i)` for each `i` below `count`, in order.
     ///
     /// Each thread makes one `scratch` and reuses it. The calling thread works too, and calls the
@@ -114,7 +109,8 @@ mod tests {
     #[test]
     fn results_come_in_order_at_any_thread_count() {
         for threads in [1, 2, 7] {
-            let squares = Workers::new(Some(threads)).map(100, || (), |(), i| i * i);
+            let mut workers = Workers { threads: Some(threads), watcher: None };
+            let squares = workers.map(100, || (), |(), i| i * i);
             assert_eq!(squares, Ok((0..100).map(|i| i * i).collect()));
         }
     }

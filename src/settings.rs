@@ -3,6 +3,9 @@
 use crate::lanes::TWO_TO_52;
 use crate::signal::Derivative;
 
+/// A fast heart needs this many harmonics for its dP/dt to keep its size.
+pub const HARMONICS: f64 = 20.0;
+
 /// The rule that places end-diastole.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EndDiastole {
@@ -80,23 +83,6 @@ pub struct Settings {
     pub typical_rate_bpm: Option<f64>,
     /// The height of a beat, which beats are told from noise by.
     pub typical_pulse_mmhg: Option<f64>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            cutoff_hz: None,
-            filter_order: 4,
-            derivative: Derivative::FivePoint,
-            end_diastole: EndDiastole::Foot,
-            edp: Edp::Preceding,
-            offset_mmhg: Some(0.0),
-            thompson_spacing_ms: None,
-            allow_overrun: false,
-            typical_rate_bpm: None,
-            typical_pulse_mmhg: None,
-        }
-    }
 }
 
 /// The whole number of samples nearest to a time. Halves go to the even side, as in NumPy.

@@ -32,7 +32,6 @@ class Method(NamedTuple):
     name: str
     title: str
     window: Window | None
-    least_samples: int
     details: tuple[Column, ...]
 
     @property
@@ -46,10 +45,9 @@ METHODS = {
         name,
         title,
         None if window is None else Window(*window),  # type: ignore[arg-type]
-        least_samples,
         tuple(Column(*detail) for detail in details),
     )
-    for name, title, window, least_samples, details in _core.METHODS
+    for name, title, window, details in _core.METHODS
 }
 DEFAULT_METHODS = (
     "weiss",

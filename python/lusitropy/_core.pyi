@@ -11,7 +11,7 @@ _Window: TypeAlias = tuple[float | None, float | None, float, float, str | None]
 
 __version__: str
 
-METHODS: list[tuple[str, str, _Window | None, int, list[list[str]]]]
+METHODS: list[tuple[str, str, _Window | None, list[list[str]]]]
 LANDMARKS: list[list[str]]
 MEASURES: list[list[str]]
 REASONS: list[tuple[str, str]]

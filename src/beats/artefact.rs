@@ -23,7 +23,8 @@ const SLIGHT: f64 = 0.45;
 const LOOK_BACK: usize = 3;
 /// In a heart, at least the first share of the beats repeat an earlier one, even in fibrillation;
 /// in slow noise, one swing in ten does. A beat that repeats none needs the second share around it.
-const REPEATING: [f64; 2] = [0.35, 0.6];
+const REPEATING: f64 = 0.35;
+const REPEATING_AROUND_ODD: f64 = 0.6;
 /// The beats that vote on that. Among fewer than the second, one repeat is enough.
 const VOTERS: usize = 17;
 const QUORUM: usize = 11;
@@ -66,8 +67,8 @@ impl Context<'_> {
         let near = self.repeats[first..].iter().take(VOTERS).flatten().copied();
         let (count, alike) =
             near.fold((0, 0), |(count, alike), like| (count + 1, alike + u8::from(like)));
-        let resembles = || self.any(|other| shape.is_like(other));
-        let needed = REPEATING[usize::from(!(repeats || resembles()))];
+        let has_like = repeats || self.any(|other| shape.is_like(other));
+        let needed = if has_like { REPEATING } else { REPEATING_AROUND_ODD };
         let is_slight = |of: fn(&Shape) -> f64| {
             let [before, after] = self.sides(of, 0.7);
             of(shape) < SLIGHT * before.min(after)

@@ -16,20 +16,20 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// The places of the beats up to `reach` away, without this one.
-    pub fn others(&self, reach: usize) -> impl Iterator<Item = usize> {
-        let after = self.at + 1..self.shapes.len().min(self.at + reach + 1);
-        (self.at.saturating_sub(reach)..self.at).chain(after)
+    /// The places of the neighbours.
+    fn others(&self) -> impl Iterator<Item = usize> {
+        let after = self.at + 1..self.shapes.len().min(self.at + NEIGHBOURS + 1);
+        (self.at.saturating_sub(NEIGHBOURS)..self.at).chain(after)
     }
 
     /// A trait of the neighbours that have it.
     pub fn around(&self, of: impl Fn(&Shape) -> f64) -> Vec<f64> {
-        self.others(NEIGHBOURS).map(|i| of(&self.shapes[i])).filter(|x| !x.is_nan()).collect()
+        self.others().map(|i| of(&self.shapes[i])).filter(|x| !x.is_nan()).collect()
     }
 
     /// Whether `test` holds for any neighbour. It spares most beats the sorting for a quantile.
     pub fn any(&self, test: impl Fn(&Shape) -> bool) -> bool {
-        self.others(NEIGHBOURS).any(|i| test(&self.shapes[i]))
+        self.others().any(|i| test(&self.shapes[i]))
     }
 
     /// The interval before beat `i`, if there is such a beat.
@@ -40,7 +40,7 @@ impl Context<'_> {
     /// A quantile of a trait on each side. A lasting change shows on one of them.
     pub fn sides(&self, of: impl Fn(&Shape) -> f64, share: f64) -> [f64; 2] {
         [true, false].map(|before| {
-            let side = self.others(NEIGHBOURS).filter(|&i| (i < self.at) == before);
+            let side = self.others().filter(|&i| (i < self.at) == before);
             let values = side.map(|i| of(&self.shapes[i])).filter(|x| !x.is_nan());
             quantile(&mut values.collect::<Vec<_>>(), share)
         })

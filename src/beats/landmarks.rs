@@ -134,7 +134,7 @@ fn middle_of_steepest(trace: &Trace, steepest: usize, within: Range<usize>, nois
         dpdt[steepest] + (STEEPEST_BAND_SD * slope_noise).min(-STEEPEST_BAND_MOST * dpdt[steepest]);
     let slopes = &dpdt[within.clone()];
     let [weight, moment] = sums!([slopes] at place => {
-        let depth = where_positive(-slopes + level, -slopes + level);
+        let depth = positive_part(-slopes + level);
         [depth, depth * place]
     });
     if weight > 0.0 {

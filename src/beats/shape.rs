@@ -31,9 +31,9 @@ pub struct Shape {
     pub rebound: f64,
     /// The same, also counting the part just before dP/dt min.
     pub notch: f64,
-    /// dP/dt min as a share of the upstroke's height per second, and what noise can add to that.
+    /// dP/dt min as a share of the upstroke's height per second.
     pub steepness: f64,
-    /// See `steepness`.
+    /// What noise can add to that.
     pub steepness_noise: f64,
     /// The largest drop from one raw sample to the next at dP/dt min, as a share of the pulse.
     pub jump: f64,
@@ -109,8 +109,7 @@ fn rebound(slopes: &[f64], allowed: f64, backwards: bool) -> f64 {
     let Some(last) = slopes.len().checked_sub(1) else { return 0.0 };
     let (sign, here, next) = (if backwards { -1.0 } else { 1.0 }, &slopes[..last], &slopes[1..]);
     // In most falls, all the drops together stay within what is allowed.
-    let [drops] =
-        sums!([here, next] => [where_positive((here - next) * sign, (here - next) * sign)]);
+    let [drops] = sums!([here, next] => [positive_part((here - next) * sign)]);
     if drops <= allowed {
         return 0.0;
     }
@@ -123,7 +122,7 @@ fn rebound(slopes: &[f64], allowed: f64, backwards: bool) -> f64 {
 }
 
 fn climb(slopes: &[f64]) -> f64 {
-    sums!([slopes] => [where_positive(slopes, slopes)])[0]
+    sums!([slopes] => [positive_part(slopes)])[0]
 }
 
 fn largest_difference(raw: &[f64], filtered: &[f64], offset: f64) -> f64 {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Plan, Table};
-use crate::beats::{Cycle, Shape, Trace, contractions, is_cut_short, judge, locate};
+use crate::beats::{Cycle, Shape, Trace, contractions, judge, locate};
 use crate::settings::Window;
 use crate::signal::LowpassScratch;
 use crate::tau::{EndRule, Fall, Fit, Method, Span};
@@ -99,7 +99,6 @@ pub fn measure(plan: &Plan, i: usize, scratch: &mut Scratch) -> Table {
 pub fn fall_of<'a>(plan: &Plan, cycle: &'a Cycle<'a>) -> Fall<'a> {
     Fall {
         cycle,
-        cut_short: is_cut_short(cycle),
         edp: plan.settings.edp,
         allow_overrun: plan.settings.allow_overrun,
         spacing: plan.spacing,

@@ -8,14 +8,12 @@ use crate::beats::survey;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
 use crate::require;
-use crate::settings::{EndDiastole, Settings, Window, samples_in};
-use crate::signal::{Lowpass, LowpassScratch, argmin};
+use crate::settings::{EndDiastole, HARMONICS, Settings, Window, samples_in};
+use crate::signal::{Lowpass, LowpassScratch, minimum};
 use crate::tau::Method;
 
 /// The cut-off that suits dogs and larger hearts (Gopinath 2011).
 const LEAST_CUTOFF_HZ: f64 = 50.0;
-/// A faster heart needs this many harmonics for its dP/dt to keep its size.
-const HARMONICS: f64 = 20.0;
 /// Nearer to the Nyquist frequency the filter rings.
 const MOST_CUTOFF: f64 = 0.4;
 /// Thompson's spacing in dogs.
@@ -166,7 +164,7 @@ impl<'a> Plan<'a> {
     fn lift(&self, workers: &mut Workers) -> Result<f64> {
         let lowest = |(out, scratch): &mut (Vec<f64>, LowpassScratch), i| {
             self.filter(self.pressure, self.block(i).0, out, scratch);
-            out.get(argmin(out, 0..out.len())).copied().filter(|low| low.is_finite())
+            Some(minimum(out)).filter(|low| low.is_finite())
         };
         let lows = workers.map(self.blocks(), Default::default, lowest)?;
         Ok(lows.into_iter().flatten().fold(0.0, |lift, low| f64::max(lift, -low)))

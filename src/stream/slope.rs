@@ -3,11 +3,10 @@
 use std::f64::consts::PI;
 
 use crate::lanes::sums;
+use crate::settings::HARMONICS;
 
-/// The paper's cut-off, π/6 at 600 Hz.
+/// The paper's cut-off, π/6 at 600 Hz. A fast heart gets [`HARMONICS`] instead.
 const CUTOFF_HZ: f64 = 50.0;
-/// A fast heart gets this many harmonics instead, as it does offline.
-const HARMONICS: f64 = 20.0;
 
 /// Eq. 3, with `half` taps on each side of the centre. The paper has 5.
 pub fn differentiator(half: usize) -> Vec<f64> {

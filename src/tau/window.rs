@@ -1,7 +1,7 @@
 //! Turns a window's definition into samples of one beat's fall.
 
 use super::{EndRule, Segment, Status};
-use crate::beats::Cycle;
+use crate::beats::{Cycle, is_cut_short};
 use crate::names::{Column, column};
 use crate::settings::{Edp, Until, Window, samples_in};
 use crate::signal::{first_at_or_below, mean};
@@ -20,8 +20,6 @@ pub const MEAN_DPDT: Column =
 pub struct Fall<'a> {
     /// The beat.
     pub cycle: &'a Cycle<'a>,
-    /// Whether the next contraction began before the fall was complete.
-    pub cut_short: bool,
     /// The EDP of a window that names none.
     pub edp: Edp,
     /// Whether a timed window may run past the end of isovolumic relaxation.
@@ -90,7 +88,7 @@ pub fn locate(fall: &Fall, window: Option<Window>) -> Result<Span, Status> {
         Until::Level(_) if edp.is_nan() => return Err(Status::NoEdp),
         Until::Level(above) => match fall.reaches(edp + above) {
             Some(end) => (end, EndRule::Level),
-            None if fall.cut_short => return Err(Status::LevelNotReached),
+            None if is_cut_short(fall.cycle) => return Err(Status::LevelNotReached),
             None => (beat.flat, EndRule::Flat),
         },
         Until::Duration(ms) => (start + samples_in(ms, trace.fs), EndRule::Duration),
