@@ -70,3 +70,16 @@ def test_samples_that_were_changed_in_place_are_noticed(signal):
             use()
     with pytest.raises(lu.LusitropyError, match="changed after it was analysed"):
         lu.load_dependence(result, "chun")
+
+
+@pytest.mark.parametrize("index", ["rows", "seconds"])
+@pytest.mark.parametrize("form", [pd.Series, pd.Series.to_frame])
+def test_a_given_unit_wins_over_the_label_and_hides_no_other_warning(index, form):
+    kpa = pd.Series(DOG.pressure * 101.325 / 760, INDEXES[index], name="LVP unit 2 (cmH2O)")
+    with pytest.warns(lu.LusitropyWarning, match="labelled cmH2O, but took unit='kPa'"):
+        recording = lu.analyze(form(kpa), 1000, unit="kPa").recording
+    np.testing.assert_allclose(recording.pressure, DOG.pressure, rtol=1e-6)
+    with pytest.raises(lu.LusitropyError, match="must be a unit of pressure"):
+        lu.analyze(form(kpa), 1000, unit="V")
+    with pytest.warns(lu.LusitropyWarning, match="'unit 2'"):
+        lu.analyze(kpa.to_frame("unit 2"), 1000, unit="kPa")

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -16,12 +15,11 @@ from ..base import (
     as_rate,
     as_samples,
     as_settings,
-    mmhg_per,
     skipped_rows,
     split_unit,
     volume_unit,
 )
-from ..errors import LusitropyError, muted, warn
+from ..errors import LusitropyError, muted
 from ..readers import from_table, in_mmhg, position, read, resampled_channel, with_channel
 from .analysis import Analysis
 
@@ -85,10 +83,8 @@ def analyze(
         recording = read(source, channel=channel, fs=fs, block=block, unit=unit)
     elif block is not None:
         raise LusitropyError(f"block={block!r} was given, but only a file has blocks")
-    elif unit is None:
-        recording = _as_recording(source, fs, channel)
     else:
-        recording = _in_unit(source, fs, channel, unit)
+        recording = _as_recording(source, fs, channel, unit)
     if isinstance(ecg, str):
         if not recording.channels:
             raise LusitropyError(
@@ -97,7 +93,7 @@ def analyze(
         ecg = resampled_channel(recording, ecg)
     elif isinstance(ecg, pd.Series):  # It lacks the rows that the pressure lacks.
         with muted():
-            ecg = _as_recording(ecg, recording.fs, None).pressure
+            ecg = _as_recording(ecg, recording.fs).pressure
     signal = None if ecg is None else as_samples(ecg, "ecg")
     loops = None if volume is None else _as_volume(volume, recording)
     between_s = None if between_s is None else as_part(between_s, recording)
@@ -122,37 +118,19 @@ def _as_volume(volume: ArrayLike | str, recording: Recording) -> tuple[Samples, 
     unit = volume_unit(str(getattr(volume, "name", None) or ""))
     if isinstance(volume, pd.Series) and skipped_rows(volume.index).any():
         with muted():  # It lacks the rows that the pressure lacks.
-            volume = _as_recording(volume.rename("volume"), recording.fs, None).pressure
+            volume = _as_recording(volume.rename("volume"), recording.fs).pressure
     return as_samples(volume, "volume"), unit
 
 
-def _in_unit(source: Source, fs: float | None, channel: str | int | None, unit: str) -> Recording:
-    """Return the recording with its pressure in the unit that was given, whatever its label."""
-    if not (isinstance(unit, str) and (scale := mmhg_per(unit))):
-        raise LusitropyError(
-            f"unit must be a unit of pressure, such as 'mmHg', 'kPa' or 'cmH2O'; got {unit!r}"
-        )
-    if isinstance(source, Recording):
-        raise LusitropyError("a Recording is in mmHg already; give unit= to read instead")
-    with muted():
-        recording = _as_recording(source, fs, channel)
-    name = recording.channel
-    label = recording.channel_units.get(name) or split_unit(name)[1]
-    own = mmhg_per(label)
-    warnings = [text for text in recording.warnings if "unit" not in text]
-    if own and own != scale:
-        warnings.append(f"{name!r} is labelled {label}, but took unit={unit!r} as given")
-    for warning in warnings:
-        warn(warning)
-    pressure = recording.pressure * (scale / (own or 1))
-    return replace(recording, pressure=pressure, warnings=tuple(warnings))
-
-
-def _as_recording(source: Source, fs: float | None, channel: str | int | None) -> Recording:
+def _as_recording(
+    source: Source, fs: float | None, channel: str | int | None = None, unit: str | None = None
+) -> Recording:
     assert not isinstance(source, str | os.PathLike)
     if isinstance(source, pd.DataFrame):
-        return from_table(source, channel=channel, fs=fs)
+        return from_table(source, channel=channel, fs=fs, unit=unit)
     if isinstance(source, Recording):
+        if unit is not None:
+            raise LusitropyError("a Recording is in mmHg already; give unit= to read instead")
         if fs is not None and as_rate(fs) != source.fs:
             raise LusitropyError(
                 f"fs={fs:g}, but the Recording is at {source.fs:g} Hz; leave fs out"
@@ -169,6 +147,9 @@ def _as_recording(source: Source, fs: float | None, channel: str | int | None) -
     if isinstance(source, pd.Series) and (
         source.index.dtype.kind in "fmM" or skipped_rows(source.index).any()
     ):
-        return from_table(source.to_frame(label or "pressure"), channel=label or "pressure", fs=fs)
-    pressure, warnings = in_mmhg(as_samples(source, "pressure"), label, split_unit(label)[1])
+        label = label or "pressure"
+        return from_table(source.to_frame(label), channel=label, fs=fs, unit=unit)
+    pressure, warnings = in_mmhg(
+        as_samples(source, "pressure"), label, split_unit(label)[1], unit=unit
+    )
     return Recording(pressure, as_rate(fs), channel=label, warnings=warnings)

@@ -31,6 +31,7 @@ from .checks import (
     as_span,
     as_spans,
     as_threads,
+    as_unit,
     skipped_rows,
 )
 from .loops import (
@@ -60,8 +61,8 @@ __all__ = [
     "METHODS", "ML_PER", "REASONS", "REASON_NAMES", "REGIMES", "STATUSES", "STATUS_NAMES", "TIME",
     "Column", "Derivative", "Recording", "Samples", "Settings", "Window", "as_choice",
     "as_continuous", "as_count", "as_methods", "as_number", "as_path", "as_rate", "as_samples",
-    "as_settings", "as_span", "as_spans", "as_threads", "in_unit", "is_blank", "is_unit",
-    "is_voltage", "mmhg_per", "pressure_units", "progress_bar", "publish", "regime_codes",
-    "replacing", "seconds_per", "skipped_rows", "small_pulse_of", "spell", "split_unit",
-    "volume_factor", "volume_power", "volume_unit", "window_of", "with_spread",
+    "as_settings", "as_span", "as_spans", "as_threads", "as_unit", "in_unit", "is_blank",
+    "is_unit", "is_voltage", "mmhg_per", "pressure_units", "progress_bar", "publish",
+    "regime_codes", "replacing", "seconds_per", "skipped_rows", "small_pulse_of", "spell",
+    "split_unit", "volume_factor", "volume_power", "volume_unit", "window_of", "with_spread",
 ]  # fmt: skip

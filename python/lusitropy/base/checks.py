@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import LusitropyError
+from .units import mmhg_per
 
 Samples = NDArray[np.float64]
 
@@ -108,6 +109,15 @@ def as_rate(fs: object) -> float:
         return as_number(fs, "fs", above=0)
     except LusitropyError as error:
         raise LusitropyError(f"{error}: give the sample rate in Hz, for example fs=1000") from None
+
+
+def as_unit(unit: object) -> str | None:
+    """Return the unit of pressure that the user gave, if any."""
+    if unit is None or (isinstance(unit, str) and mmhg_per(unit)):
+        return unit
+    raise LusitropyError(
+        f"unit must be a unit of pressure, such as 'mmHg', 'kPa' or 'cmH2O'; got {unit!r}"
+    )
 
 
 def as_threads(threads: object) -> int | None:

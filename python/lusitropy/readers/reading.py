@@ -14,6 +14,7 @@ from ..base import (
     as_path,
     as_rate,
     as_samples,
+    as_unit,
     is_blank,
     is_voltage,
     mmhg_per,
@@ -77,11 +78,7 @@ def read(
         If there is no such file.
     """
     file = as_path(path)
-    fs = None if fs is None else as_rate(fs)
-    if unit is not None and not (isinstance(unit, str) and mmhg_per(unit)):
-        raise LusitropyError(
-            f"unit must be a unit of pressure, such as 'mmHg', 'kPa' or 'cmH2O'; got {unit!r}"
-        )
+    fs, unit = None if fs is None else as_rate(fs), as_unit(unit)
     with opened(file) as kind:
         label, chosen = choose_block(kind.read(file), block)
         recording = as_recording(chosen, file.name + label, channel, fs, unit)
@@ -89,10 +86,14 @@ def read(
 
 
 def from_table(
-    frame: pd.DataFrame, *, channel: str | int | None = None, fs: float | None = None
+    frame: pd.DataFrame,
+    *,
+    channel: str | int | None = None,
+    fs: float | None = None,
+    unit: str | None = None,
 ) -> Recording:
     """Return the recording in a DataFrame, whose time is a column or a time-like index."""
-    fs = None if fs is None else as_rate(fs)
+    fs, unit = None if fs is None else as_rate(fs), as_unit(unit)
     if isinstance(channel, Hashable) and channel in frame.columns:
         channel = str(channel)
     labels = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in frame.columns]
@@ -112,7 +113,7 @@ def from_table(
         is_timed = any(c.fs for c in block.channels)
         if not is_timed and (skipped := skipped_rows(index)).any():
             _open_gaps(block, skipped)
-        recording = as_recording(block, "", channel, fs, None)
+        recording = as_recording(block, "", channel, fs, unit)
     except LusitropyError as error:
         raise LusitropyError(f"the DataFrame: {error}") from None
     return _warned(recording)
@@ -168,11 +169,16 @@ def with_channel(recording: Recording, wanted: str | int) -> Recording:
     )
 
 
-def in_mmhg(values: Samples, name: str, unit: str) -> tuple[Samples, tuple[str, ...]]:
-    """Convert samples, which are not copied if they are in mmHg, and warn of any warning."""
-    scale, warning = _scale(Channel(name, values, unit=unit), None)
+def in_mmhg(
+    values: Samples, name: str, label: str, *, unit: str | None = None
+) -> tuple[Samples, tuple[str, ...]]:
+    """Convert samples from `unit`, or else from their `label`, and warn of any warning.
+
+    They are not copied if they are in mmHg.
+    """
+    scale, warning = _scale(Channel(name, values, unit=label), as_unit(unit))
     if warning:
-        warn(warning := warning.replace("give unit=", "read it with unit="))
+        warn(warning)
     return values if scale == 1 else values * scale, (warning,) if warning else ()
 
 

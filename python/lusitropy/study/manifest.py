@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis import SPAN_COLUMNS, as_span_table, misfits
-from ..base import as_count, as_rate, as_spans, mmhg_per
+from ..base import as_count, as_rate, as_spans, as_unit
 from ..errors import LusitropyError
 from ..readers import as_text, read_manifest
 
@@ -65,12 +65,6 @@ def _channel(cell: Any) -> str | int:
     return _name_or_position(float(cell) if is_position else cell)
 
 
-def _unit(cell: Any) -> str:
-    if not (isinstance(cell, str) and mmhg_per(cell)):
-        raise LusitropyError(f"unit must be one of pressure, such as 'mmHg' or 'kPa'; got {cell!r}")
-    return cell
-
-
 def _name_or_position(cell: Any) -> str | int:
     if isinstance(cell, str):
         return cell
@@ -90,7 +84,7 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
     "block": _name_or_position,
     "channel": _channel,
     "fs": _rate,
-    "unit": _unit,
+    "unit": as_unit,
     "ecg": channel_name,
     "restore_beats": _beats,
     "exclude_beats": _beats,
