@@ -169,11 +169,12 @@ def _analyze(arguments: argparse.Namespace) -> int:
     relations = arguments.relations and _relations_place(arguments.relations, output)
     by, spans = _words(arguments.by), arguments.conditions
     columns = {"recording", *planned.labels, *["condition"] * bool(spans)}
+    if spans and spans not in NOTHING_FOR:
+        spans = read_spans(spans)
+        columns.update(spans.columns)
     columns.update(*(job.spans.columns for job in planned.jobs if job.spans is not None))
     if unknown := set(by or []) - columns:
         raise LusitropyError(f"--by takes columns of the pattern or manifest, not {min(unknown)!r}")
-    if spans and spans not in NOTHING_FOR:
-        spans = read_spans(spans)
     with muted():  # Decisions are often made by editing the file.
         decisions = load(arguments.decisions).decisions if arguments.decisions else None
     for warning in planned.warnings:

@@ -224,3 +224,26 @@ def test_a_block_is_named_by_its_comment_and_still_found_by_its_number(tmp_path)
     assert study["m.txt [drug 5 mg/kg]"].beats["reason"][2] == "excluded"
     listed = lu.analyze_study(manifest=pd.DataFrame({"file": file, "block": [2, 3, "rest"]}))
     assert list(listed) == ["m.txt [block 2]", "m.txt [block 3]", "m.txt [rest]"]
+
+
+def test_the_labels_of_spans_are_kept_or_lost_aloud(mice, tmp_path, capsys):
+    spans = {"condition": CONDITIONS, "start_s": [0, 3], "stop_s": [3, 6], "Dose": [10, 2.5]}
+    spans, file = pd.DataFrame(spans), mice[0] / "wt_m0.txt"
+    study = lu.analyze_study(manifest=spans.assign(file=file))
+    beats = study.with_conditions(study.conditions, skip_s=1).beats
+    times = beats["time_s"]
+    doses = np.select([times.between(1, 3), times >= 4], [10, 2.5], np.nan)
+    np.testing.assert_array_equal(beats["Dose"], doses)
+    with pytest.warns(lu.LusitropyWarning, match="'Dose'.* are gone"):
+        assert "Dose" not in study.with_conditions("events").beats
+    with pytest.warns(lu.LusitropyWarning, match="'Dose'.* were not used"):
+        study["wt_m0"].with_conditions(spans)
+    with pytest.raises(lu.LusitropyError, match="a column 'file', and so has the study"):
+        study.with_conditions(spans.assign(file=file))
+
+    spans.to_csv(listed := tmp_path / "spans.csv", index=False)
+    assert main(["analyze", str(file), "--conditions", str(listed), "--by", "Dose"]) == 0
+    assert pd.read_csv(io.StringIO(capsys.readouterr().out), sep=r"\s+")["Dose"].tolist() == [
+        2.5,
+        10,
+    ]

@@ -26,6 +26,7 @@ from .conditions import (
     misfits,
     no_spans,
     span_at,
+    span_labels,
     trimmed,
 )
 from .decisions import Verdicts, as_decisions, is_by_hand, no_decisions
@@ -45,5 +46,5 @@ __all__ = [
     "has_spans", "is_by_hand", "klotz_edpvr", "labelled", "load_dependence",
     "load_independent_index", "loop_reasons", "main_columns", "measures_in", "misfits",
     "no_decisions", "no_spans", "occlusion_table", "parallel_volume", "relations_of", "span_at",
-    "spread", "trace_of", "trimmed", "with_empty_groups", "with_history",
+    "span_labels", "spread", "trace_of", "trimmed", "with_empty_groups", "with_history",
 ]  # fmt: skip

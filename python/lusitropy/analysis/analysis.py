@@ -36,6 +36,7 @@ from .conditions import (
     misfits,
     no_spans,
     span_at,
+    span_labels,
     trimmed,
 )
 from .decisions import Verdicts, as_decisions, no_decisions
@@ -169,6 +170,9 @@ class Analysis:
         else:
             table, warnings = own_rows(table, recording.name, "spans")
             warnings += misfits(table, duration_s)
+            if labels := span_labels(table):
+                warnings.append(f"The spans' columns {labels} were not used; only a study's are.")
+                table = table.drop(columns=labels)
         other = self._copy(warnings)
         other._spans = table = trimmed(table, duration_s, skip_s, last_s)
         other.beats = labelled(other.beats, table, span_at(self._starts_s(), table))

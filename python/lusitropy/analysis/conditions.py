@@ -27,7 +27,7 @@ def no_spans() -> pd.DataFrame:
 
 
 def as_span_table(spans: object) -> pd.DataFrame | str:
-    """Return the user's spans as a table, or the word that says where to find them."""
+    """Return the user's spans with their other columns, or the word for where to find them."""
     if isinstance(spans, str):
         return as_choice(spans, "spans", NOTHING_FOR)
     if isinstance(spans, Mapping):
@@ -39,13 +39,21 @@ def as_span_table(spans: object) -> pd.DataFrame | str:
             f"got a {type(spans).__name__}"
         )
     table = spans.reset_index(drop=not {"condition", "recording"} & set(spans.index.names))
+    table = table.rename(columns=str)
+    if table.columns.has_duplicates:
+        raise LusitropyError("the table of spans has two columns of one name")
     if missing := [name for name in SPAN_COLUMNS if name not in table]:
         raise LusitropyError(
             f"the table of spans has no column {missing[0]}; it needs condition, start_s and stop_s"
         )
     rows = [_checked(*row) for row in table[list(SPAN_COLUMNS)].itertuples(index=False)]
     checked = pd.DataFrame(rows, columns=list(SPAN_COLUMNS)).astype(SPAN_COLUMNS)
-    return checked.assign(**table.filter(["recording"]))
+    return checked.join(table.drop(columns=list(SPAN_COLUMNS)))
+
+
+def span_labels(spans: pd.DataFrame) -> list[str]:
+    """Return the columns that say more about each span, such as its dose."""
+    return [name for name in spans.columns if name not in ("recording", *SPAN_COLUMNS)]
 
 
 def _pairs(name: object, given: object) -> list[Any]:

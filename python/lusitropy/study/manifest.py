@@ -169,12 +169,18 @@ def read_listing(manifest: Manifest) -> Listing:
     return Listing(rows, labels, warnings)
 
 
-def read_spans(path: str | os.PathLike[str]) -> pd.DataFrame | str:
+def read_spans(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Return the spans in a file with the columns that `with_conditions` takes."""
-    table = read_manifest(path, "condition").rename(columns=_plain)
-    for name in {"start_s", "stop_s"} & set(table.columns):
-        table[name] = [_number(cell) if cell else None for cell in table[name]]
-    return as_span_table(table)
+    table = read_manifest(path, "condition")
+    known = ("recording", *SPAN_COLUMNS)
+    for name in table.columns:
+        if _plain(name) in ("start_s", "stop_s"):
+            table[name] = [_number(cell) if cell else None for cell in table[name]]
+        elif _plain(name) not in known:
+            table[name] = _typed(table[name])
+    spans = as_span_table(table.rename(columns=lambda x: _plain(x) if _plain(x) in known else x))
+    assert isinstance(spans, pd.DataFrame)
+    return spans
 
 
 def _span(row: dict[Any, Any]) -> tuple[Any, ...]:

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from ..analysis import (
     LOOP_VERDICT,
     NOTHING_FOR,
-    SPAN_COLUMNS,
     Verdicts,
     found_spans,
     is_by_hand,
@@ -22,6 +21,7 @@ from ..analysis import (
     no_spans,
     occlusion_table,
     span_at,
+    span_labels,
     trimmed,
 )
 from ..errors import LusitropyError
@@ -104,6 +104,11 @@ def spans_for(
             raise LusitropyError(f"the recordings have {NOTHING_FOR[given]}")
         lacking = (name for name in names if spans[name].empty)
         return spans, {name: [f"it has {NOTHING_FOR[given]}"] for name in lacking}
+    if taken := [name for name in span_labels(given) if name in (*beats, *recordings)]:
+        raise LusitropyError(
+            f"the spans have a column {taken[0]!r}, and so has the study; drop it or rename it. "
+            "Only a column named recording says which recording a span is for"
+        )
     if "recording" in given:
         spans, strays = shared_out(given.astype({"recording": str}), recordings, "spans")
         if strays:
@@ -130,9 +135,14 @@ def shortened(
     return joined(tables, no_spans())
 
 
-def span_labels(spans: pd.DataFrame) -> list[str]:
-    """Return the columns of a manifest that differ between the spans of a recording."""
-    return [name for name in spans.columns if name not in ("recording", *SPAN_COLUMNS)]
+def lost_labels(old: pd.DataFrame, new: pd.DataFrame) -> Warnings:
+    """Return a warning for each recording whose spans had labels that the new ones lack."""
+    lost = [name for name in span_labels(old) if name not in new]
+    warning = (
+        f"the columns {lost} labelled its earlier spans, and are gone with them; to keep them, "
+        "give the new spans in a table with those columns, such as a copy of the study's conditions"
+    )
+    return {name: [warning] for name in old["recording"][old[lost].notna().any(axis="columns")]}
 
 
 def with_spans(beats: pd.DataFrame, spans: pd.DataFrame) -> pd.DataFrame:

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis import SavedAnalysis, measures_in
+from ..analysis import SavedAnalysis, measures_in, span_labels
 from ..base import Settings
 from ..errors import LusitropyError, muted
 from ..results import as_target, read_results, write_results
-from .marks import span_labels, split
+from .marks import split
 from .study import Study
 from .tables import animal_column, labels_of
 

@@ -23,6 +23,7 @@ from ..analysis import (
     binned,
     measures_in,
     no_spans,
+    span_labels,
     spread,
     with_history,
 )
@@ -117,7 +118,8 @@ class Study:
     ) -> "Study":
         """Return a copy whose beats have a ``condition``, as `Analysis.with_conditions` does.
 
-        Spans hold for every recording, unless their table has a column ``recording``.
+        Spans hold for every recording, unless their table has a column ``recording``. Its other
+        columns, such as ``dose``, label each span's beats. Earlier spans and their labels go.
         """
         if "condition" in self.recordings:
             raise LusitropyError(
@@ -125,10 +127,12 @@ class Study:
                 "the manifest"
             )
         durations_s = self._durations_s()
-        beats = self.beats.drop(columns=marks.span_labels(self._spans), errors="ignore")
+        beats = self.beats.drop(columns=span_labels(self._spans), errors="ignore")
         given = as_span_table(spans)
         own, warnings = marks.spans_for(given, beats, self._named(), self.events, durations_s)
         table = marks.shortened(own, durations_s, skip_s, last_s)
+        for name, lost in marks.lost_labels(self._spans, table).items():
+            warnings[name] = [*warnings.get(name, []), *lost]
         return self._copy(warnings, beats=marks.with_spans(beats, table), _spans=table)
 
     def with_decisions(self, table: pd.DataFrame) -> "Study":
@@ -297,7 +301,7 @@ class Study:
         return self.recordings[["recording", "file", "fs_hz"]].assign(position=np.array(positions))
 
     def _measures(self, keys: Sequence[str]) -> list[str]:
-        labels = [*tables.labels_of(self.recordings), *marks.span_labels(self._spans)]
+        labels = [*tables.labels_of(self.recordings), *span_labels(self._spans)]
         return measures_in(self.beats, [*keys, *labels])
 
     def _per_animal(self, keys: list[str], measures: dict[str, str]) -> pd.DataFrame:
