@@ -63,6 +63,8 @@ def test_a_bad_file_gives_status_1_and_the_others_are_saved(folder, capsys):
         "analyze . --by site",
         "analyze . --settings a_BV90_SS.csv",
         "analyze . --manifest missing.csv",
+        "analyze . --decisions missing.csv",
+        "analyze . --decisions a_BV90_SS.csv",
         "analyze . --fs nan",
         "analyze . --threads 0",
         "analyze missing.csv",
@@ -118,3 +120,24 @@ def test_the_formats_that_an_error_lists_can_be_read(folder, capsys):
     (folder / "scan.pdf").write_bytes(b"%PDF-1.7")
     assert main(["channels", "scan.pdf"]) == 1
     assert "the formats are .acq, .asc, .csv" in capsys.readouterr().err
+
+
+def test_the_viewers_file_gives_decisions_and_conditions(folder, capsys):
+    def run(*words):
+        assert main(["analyze", *words, "--decisions", "kept.csv", "-o", "tau.csv"]) == 0
+        return lu.load("tau.csv")
+
+    result = lu.analyze("a_BV90_SS.csv")
+    result.review("kept.csv")
+    with open("kept.csv", "a") as file:
+        file.write(f"a_BV90_SS.csv,{result.beats['time_s'][2]},excluded,100,,,\n")
+        file.write("a_BV90_SS.csv,,named,,drug,1,3\n")
+    study = run("a_BV90_SS.csv", "--skip-s", "0.5", "--by", "condition")
+    assert study.beats.query("reason == 'excluded'")["beat"].tolist() == [2]
+    assert study.conditions.iloc[:, 1:].to_numpy().tolist() == [["drug", 1.5, 3]]
+    (folder / "spans.csv").write_text("condition,start_s,stop_s\nrest,0,2\n")
+    spans = run("a_BV90_SS.csv", "--conditions", "spans.csv", "--skip-s", "0.5").conditions
+    assert spans.iloc[:, 1:].to_numpy().tolist() == [["rest", 0.5, 1], ["drug", 1, 3]]
+    assert "warning" not in capsys.readouterr().err
+    assert run("b_BV90_SS.csv").decisions.empty
+    assert "kept.csv has no row for these recordings" in capsys.readouterr().err

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ._core import __version__
-from .analysis import NOTHING_FOR, analyze, main_columns
+from .analysis import NOTHING_FOR, Spans, analyze, main_columns
 from .arrays import simulate
 from .base import DEFAULT_METHODS, METHODS, Settings, as_path, progress_bar, replacing
-from .display import as_page_path, disagreements, main_figures
+from .display import Recordings, as_page_path, disagreements, main_figures
 from .errors import LusitropyError, muted
 from .readers import list_channels
 from .results import as_target, is_saved, write_plain
@@ -42,7 +42,7 @@ _READING = ("channel", "fs", "block", "unit", "ecg", "volume")
 _PRESETS = {"gopinath2011": Settings.gopinath2011, "shmuylovich2008": Settings.shmuylovich2008}
 _DEMO_METHODS = ("weiss", "glantz", "exponential", "logistic")
 _LOOP_COLUMNS = ["n_loops", "edv", "esv", "ejection_fraction", "stroke_work", "pv_esp_mmhg", "ea"]
-# The headings of a table of relations end well before this.
+# The headings of a table of relations or decisions end well before this.
 _MAX_HEADING_BYTES = 2**16
 _EXAMPLES = """examples:
   lusitropy analyze dog1.xlsx -o tau.csv --report dog1.html
@@ -106,7 +106,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--skip-s", type=float, default=0, metavar="S", help="leave out each condition's start")
     add("--last-s", type=float, metavar="S", help="keep only each condition's end")
     add("--every-s", type=float, metavar="S", help="print a row for each time bin of this length")
-    add("--decisions", metavar="FILE", help="earlier results, whose decisions by hand still hold")
+    add("--decisions", metavar="FILE", help="earlier results, or the file that review keeps")
     add("--channel", help="the pressure's name or position; by default it is found")
     add("--fs", type=float, metavar="HZ", help="the sample rate, for files that give none")
     add("--block", help="one sheet or block; by default every one")
@@ -168,15 +168,14 @@ def _analyze(arguments: argparse.Namespace) -> int:
     picture = None if arguments.plot is None else _picture_place(arguments.plot)
     relations = arguments.relations and _relations_place(arguments.relations, output)
     by, spans = _words(arguments.by), arguments.conditions
-    columns = {"recording", *planned.labels, *["condition"] * bool(spans)}
+    columns = {"recording", *planned.labels, *["condition"] * bool(spans or arguments.decisions)}
     if spans and spans not in NOTHING_FOR:
         spans = read_spans(spans)
         columns.update(spans.columns)
     columns.update(*(job.spans.columns for job in planned.jobs if job.spans is not None))
     if unknown := set(by or []) - columns:
         raise LusitropyError(f"--by takes columns of the pattern or manifest, not {min(unknown)!r}")
-    with muted():  # Decisions are often made by editing the file.
-        decisions = load(arguments.decisions).decisions if arguments.decisions else None
+    decisions = _decisions(arguments.decisions) if arguments.decisions else None
     for warning in planned.warnings:
         _say("warning", warning)
 
@@ -186,12 +185,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
     if study.recordings.empty:
         return _FAILED
     with muted():  # The study keeps its warnings.
-        if decisions is not None:
-            study = study.with_decisions(decisions)
-        if spans is not None or arguments.skip_s or arguments.last_s is not None:
-            if spans is None and (spans := study.conditions).empty:
-                raise LusitropyError("--skip-s and --last-s shorten conditions, but there are none")
-            study = study.with_conditions(spans, skip_s=arguments.skip_s, last_s=arguments.last_s)
+        study = _marked(study, decisions, spans, arguments.skip_s, arguments.last_s)
     for name, texts in study.warnings.items():
         for warning in texts:
             _say("warning", f"{name}: {warning}")
@@ -217,6 +211,43 @@ def _analyze(arguments: argparse.Namespace) -> int:
     if study.volume_unit is not None or relations:
         _show_loops(study, relations)
     return _FAILED if len(study.failures) else 0
+
+
+def _decisions(name: str) -> pd.DataFrame | Path:
+    """Return the decisions in earlier results, or else the path of a review's file."""
+    path = as_path(name)
+    with path.open("rb") as file, muted():  # Decisions are often made by editing the results.
+        is_review = b",decision," in file.readline(_MAX_HEADING_BYTES) and not is_saved(path)
+        return path if is_review else load(path).decisions
+
+
+def _marked(
+    study: Study,
+    decisions: pd.DataFrame | Path | None,
+    spans: Spans | None,
+    skip_s: float,
+    last_s: float | None,
+) -> Study:
+    """Return the study with its conditions and decisions.
+
+    A review's spans lie over any other conditions as they were drawn. Alone, they can be shortened.
+    """
+    if isinstance(decisions, pd.DataFrame):
+        study, decisions = study.with_decisions(decisions), None
+    elif decisions and spans is None and study.conditions.empty:
+        study, decisions = _reviewed(study, decisions), None
+    if spans is not None or skip_s or last_s is not None:
+        if spans is None and (spans := study.conditions).empty:
+            raise LusitropyError("--skip-s and --last-s shorten conditions, but there are none")
+        study = study.with_conditions(spans, skip_s=skip_s, last_s=last_s)
+    return _reviewed(study, decisions) if decisions else study
+
+
+def _reviewed(study: Study, path: Path) -> Study:
+    reviewed: Study = Recordings(study, "study", path).result()
+    if reviewed is study:
+        _say("warning", f"{path} has no row for these recordings, such as {next(iter(study))!r}")
+    return reviewed
 
 
 def _show_loops(study: Study, target: Path | None) -> None:

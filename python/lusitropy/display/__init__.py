@@ -6,8 +6,9 @@ from .measures import disagreements
 from .report import as_page_path, write_report
 from .review import Review
 from .study_report import write_study_report
+from .viewer import Recordings
 
 __all__ = [
-    "Review", "analysis_html", "as_page_path", "disagreements", "main_figures", "recording_html",
-    "relations_html", "study_html", "write_report", "write_study_report",
+    "Recordings", "Review", "analysis_html", "as_page_path", "disagreements", "main_figures",
+    "recording_html", "relations_html", "study_html", "write_report", "write_study_report",
 ]  # fmt: skip
