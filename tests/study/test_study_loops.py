@@ -96,3 +96,18 @@ def test_the_command_prints_saves_and_reports_the_relations(tmp_path, capsys):
     assert main([*given, str(table)]) == 0
     assert main([*given, str(file)]) == 1
     assert "holds no relations" in capsys.readouterr().err
+
+
+def with_volume(folder, **labels):
+    dog = lu.simulate("dog", occlusion=0.4, volume=True, fs=250)
+    channels = {"LVP": dog.pressure, "LVV (mL)": dog.channels["volume"]}
+    pd.DataFrame(channels).to_csv(folder / "dog.csv", index=False)
+    return pd.DataFrame({"file": [folder / "dog.csv"], "fs": 250, **labels})
+
+
+def test_a_label_and_a_measure_of_one_name_never_hide_each_other(tmp_path):
+    with pytest.warns(lu.LusitropyWarning, match="a column named 'edv'; rename"):
+        assert lu.analyze_study(manifest=with_volume(tmp_path, edv=3), volume="LVV").beats.empty
+    study = lu.analyze_study(manifest=with_volume(tmp_path, occlusion="IVC"), volume="LVV")
+    (row,) = lu.pressure_volume(study).relations.itertuples()
+    assert (row.occlusion_label, row.occlusion) == ("IVC", 0)

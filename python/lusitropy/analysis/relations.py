@@ -39,7 +39,7 @@ _RUN = {"first_beat": int, "last_beat": int, "start_s": float, "stop_s": float, 
 class Loops(NamedTuple):
     """One recording's beats under their numbers, and a way to its signals if they are at hand.
 
-    The `labels` lead each row of the results.
+    The `labels` lead each row of the results, with ``_label`` after a name that is taken.
     """
 
     beats: pd.DataFrame
@@ -129,19 +129,22 @@ def relations_of(
             stated_mmhg, ("pv_esp_mmhg", "edp_mmhg"), ("esp_mmhg", "edp_mmhg"), strict=True
         )
     ]
+    conditions = ["condition"] * any("condition" in loops.beats for loops, _ in found)
+    own = ["occlusion", *_RUN, "end_systole", "stated_esp_mmhg", "stated_edp_mmhg"]
+    own += [f"{name}{part}" for name in FIGURES for part in ("", "_spread", "_status")]
+    own += FIGURE_FITS
+    keys = {name: name + "_label" * (name in own) for loops, _ in found for name in loops.labels}
     rows, drawn = [], []
     for loops, runs in found:
+        labels = {keys[name]: label for name, label in loops.labels.items()}
         trace = loops.trace() if runs else None
         for number, run in enumerate(runs):
             row, points, curves = _fitted(run, trace, unit, stated)
-            rows.append({**loops.labels, "occlusion": number} | row)
+            rows.append({**labels, "occlusion": number} | row)
             points = points.assign(recording=loops.labels.get("recording"), occlusion=number)
             drawn.append((points, curves))
-    keys = dict.fromkeys([*(name for loops, _ in found for name in loops.labels), "occlusion"])
-    conditions = ["condition"] * any("condition" in loops.beats for loops, _ in found)
-    names = [*keys, *conditions, *_RUN, "end_systole", "stated_esp_mmhg", "stated_edp_mmhg"]
-    names += [f"{name}{part}" for name in FIGURES for part in ("", "_spread", "_status")]
-    names = [name for name in [*names, *FIGURE_FITS] if quadratic or "quadratic_" not in name]
+    names = [*keys.values(), "occlusion", *conditions]
+    names += [name for name in own if quadratic or "quadratic_" not in name]
     table = pd.DataFrame(rows, columns=list(dict.fromkeys(names))).astype(_RUN)
     if lacking := [loops for loops, runs in found if not runs and spans is None]:
         warn(_no_occlusion(lacking))

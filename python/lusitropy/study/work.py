@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..analysis import Analysis, analyze, misfits, trimmed
-from ..base import Settings
+from ..base import LOOP_MEASURES, Settings
 from ..errors import LusitropyError, muted
 from ..readers import NO_SAMPLES, NOTES_ROWS, Block, Blocks, as_recording, find_block, opened
 from ..results import is_saved
@@ -216,6 +216,12 @@ def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None
     warnings += [text.removeprefix(f"{name}: ") for text in result.warnings]
     if result.beats.empty:
         raise LusitropyError(result.warnings[-1])
+    named = [*labels, *job.labels, *(() if job.spans is None else job.spans)]
+    if twice := [label for label in named if label in LOOP_MEASURES and label in result.beats]:
+        raise LusitropyError(
+            f"its loops have a column named {twice[0]!r}; rename the one in the pattern or the "
+            "manifest"
+        )
     if job.has_decisions:
         result = result.exclude(job.exclude_beats, job.exclude_between_s).restore(job.restore_beats)
     if job.spans is not None:
