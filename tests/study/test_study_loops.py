@@ -111,3 +111,11 @@ def test_a_label_and_a_measure_of_one_name_never_hide_each_other(tmp_path):
     study = lu.analyze_study(manifest=with_volume(tmp_path, occlusion="IVC"), volume="LVV")
     (row,) = lu.pressure_volume(study).relations.itertuples()
     assert (row.occlusion_label, row.occlusion) == ("IVC", 0)
+
+
+def test_a_manifests_options_are_heeded_or_called_labels(tmp_path):
+    assert lu.analyze_study(manifest=with_volume(tmp_path, Volume="lvv")).volume_unit == "mL"
+    assert lu.analyze_study(manifest=with_volume(tmp_path, volume="1")).volume_unit is None
+    for label in ({"volume": "LV vol"}, {"offset_mmhg": 2}, {"Skip s": 5}):
+        with pytest.warns(lu.LusitropyWarning, match="is only a label"):
+            lu.analyze_study(manifest=with_volume(tmp_path, **label))

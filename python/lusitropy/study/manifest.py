@@ -3,13 +3,14 @@
 import os
 import re
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..analysis import SPAN_COLUMNS, as_span_table, misfits
-from ..base import as_count, as_rate, as_spans, as_unit
+from ..base import Settings, as_count, as_rate, as_spans, as_unit
 from ..errors import LusitropyError
 from ..readers import as_text, read_manifest
 
@@ -106,6 +107,12 @@ _NEARLY_NEWER = {
     "start_s and stop_s": rf"(?:between|span){_SECONDS_WORD}",
     "restore_beats": r"(?:restored?|included?|accept(?:ed)?|keep)beats?|restored?",
 }
+# What holds for a whole study, and where it is given. In a manifest it is only a label.
+_ELSEWHERE = {field.name: "Settings" for field in fields(Settings) if "_" in field.name} | {
+    "methods": "analyze_study",
+    "skip_s": "with_conditions",
+    "last_s": "with_conditions",
+}
 _DECISIONS = ("exclude_beats", "exclude_between_s", "restore_beats")
 
 
@@ -156,6 +163,11 @@ def read_listing(manifest: Manifest) -> Listing:
             for option, like in _NEARLY_NEWER.items()
             if re.fullmatch(like, letters)
         ]
+        if place := _ELSEWHERE.get(_plain(name)):
+            warnings.append(
+                f"The manifest's column {name!r} is only a label, and changes no number. To apply "
+                f"it, give {_plain(name)}= to {place}."
+            )
     warnings.sort(key=lambda text: "partner" in text)
     records = table.to_dict("records")
     rows = [_row(row) for row in records]

@@ -9,9 +9,18 @@ from typing import Any
 import pandas as pd
 
 from ..analysis import Analysis, analyze, misfits, trimmed
-from ..base import LOOP_MEASURES, Settings
+from ..base import LOOP_MEASURES, ML_PER, Settings, volume_unit
 from ..errors import LusitropyError, muted
-from ..readers import NO_SAMPLES, NOTES_ROWS, Block, Blocks, as_recording, find_block, opened
+from ..readers import (
+    NO_SAMPLES,
+    NOTES_ROWS,
+    Block,
+    Blocks,
+    as_recording,
+    find_block,
+    opened,
+    position,
+)
 from ..results import is_saved
 from .pattern import Pattern
 
@@ -207,9 +216,8 @@ def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None
         raise part.content
     name = part.name(job)
     labels, warnings = _labels(job, part, pattern) if pattern else ({}, [])
-    # A manifest's column "volume" is a label, such as that of an infusion, unless it is a channel.
-    if job.labels.get("volume") in [channel.name for channel in part.content.channels]:
-        job = replace(job, volume=job.labels["volume"])
+    job, notes = _with_volume(job, part.content)
+    warnings += notes
     result = _analysis(job, part, name, threads)
     recording = result.recording
     duration_s = float(recording.time_of(len(recording.pressure)))
@@ -260,6 +268,19 @@ def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None
         spans=None if job.spans is None else trimmed(job.spans, duration_s, 0, None),
         decisions=result.decisions if job.has_decisions else None,
     )
+
+
+def _with_volume(job: Job, block: Block) -> tuple[Job, list[str]]:
+    """Heed a manifest's ``volume`` if it is a channel. It may be a label, as of an infusion."""
+    cell = next((cell for name, cell in job.labels.items() if name.casefold() == "volume"), None)
+    if not isinstance(cell, str) or not any(map(str.isalpha, cell)):
+        return job, []
+    try:
+        position(cell, [channel.name for channel in block.channels], "channel")
+    except LusitropyError as error:
+        has_volume = any(volume_unit(c.name, c.unit) in ML_PER for c in block.channels)
+        return job, [f"the manifest's volume is only a label, since {error}"] * has_volume
+    return replace(job, volume=cell), []
 
 
 def _labels(job: Job, part: _Part, pattern: Pattern) -> tuple[dict[str, Any], list[str]]:
