@@ -71,3 +71,9 @@ def test_a_typed_table_needs_only_the_time_and_the_word():
     assert list(rejected(result.with_decisions(table))) == [5, 6]
     with pytest.raises(lu.LusitropyError, match="Did you mean 'excluded'"):
         result.with_decisions(table.assign(decision="exclude"))
+
+
+def test_an_exclusion_that_meets_no_beat_is_a_warning():
+    result = lu.analyze(lu.simulate("dog", duration_s=4))
+    with pytest.warns(lu.LusitropyWarning, match="No beat begins from 120 to 125 s"):
+        assert len(result.exclude(between_s=[(0, 1), (120, 125)]).warnings) == 1

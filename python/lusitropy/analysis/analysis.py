@@ -232,10 +232,16 @@ class Analysis:
         if beats is None and between_s is None:
             raise LusitropyError("say what to exclude, as in beats=[3, 4] or between_s=(10, 12)")
         chosen = chosen_rows(self.beats, self._trace, [] if beats is None else beats)
-        starts = self._starts_s()
+        starts, warnings = self._starts_s(), []
         for start, stop in as_spans([] if between_s is None else between_s):
-            chosen = chosen | (starts >= start) & (starts <= stop)
-        return self._with_verdict(chosen, accepted=False)
+            within = (starts >= start) & (starts <= stop)
+            chosen = chosen | within
+            if not within.any():
+                warnings.append(
+                    f"No beat begins from {start:g} to {stop:g} s, so that exclusion does nothing. "
+                    "Times are seconds from the first sample."
+                )
+        return self._with_verdict(chosen, warnings, accepted=False)
 
     def restore(self, beats: ArrayLike) -> "Analysis":
         """Return a copy in which these beats are accepted, whatever they were rejected for."""
@@ -358,8 +364,10 @@ class Analysis:
         automatic = REASON_NAMES.astype(object)[found["reason"][beats.index]]
         return Verdicts(self.recording.name, beats, self.recording.fs, self._noted, automatic)
 
-    def _with_verdict(self, chosen: NDArray[np.bool_], *, accepted: bool) -> "Analysis":
-        other = self._copy()
+    def _with_verdict(
+        self, chosen: NDArray[np.bool_], warnings: Iterable[str] = (), *, accepted: bool
+    ) -> "Analysis":
+        other = self._copy(warnings)
         other.beats = beats = self.beats.assign(reason=reasons_of(self.beats, self._trace))
         was_accepted = (beats["reason"] == "").to_numpy()
         if not accepted and (already := chosen & ~was_accepted).any():

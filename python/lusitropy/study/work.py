@@ -221,7 +221,6 @@ def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None
     result = _analysis(job, part, name, threads)
     recording = result.recording
     duration_s = float(recording.time_of(len(recording.pressure)))
-    warnings += [text.removeprefix(f"{name}: ") for text in result.warnings]
     if result.beats.empty:
         raise LusitropyError(result.warnings[-1])
     named = [*labels, *job.labels, *(() if job.spans is None else job.spans)]
@@ -232,13 +231,9 @@ def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None
         )
     if job.has_decisions:
         result = result.exclude(job.exclude_beats, job.exclude_between_s).restore(job.restore_beats)
+    warnings += [text.removeprefix(f"{name}: ") for text in result.warnings]
     if job.spans is not None:
         warnings += misfits(job.spans, duration_s)
-    warnings += [
-        f"no beat begins from {start:g} to {stop:g} s, so that exclusion does nothing"
-        for start, stop in job.exclude_between_s
-        if not result.beats["time_s"].between(start, stop).any()
-    ]
     clock_s = part.content.clock_s
     clock_s += next(c.start_s for c in part.content.channels if c.name == recording.channel)
     if (job.exclude_between_s or job.spans is not None) and abs(clock_s) > _SAME_START_S:
