@@ -82,7 +82,10 @@ def test_a_mistake_is_one_line_and_changes_no_file(folder, capsys, words):
     assert {file: file.read_bytes() for file in folder.iterdir()} == before
 
 
-@pytest.mark.parametrize(("words", "status"), [("", 2), ("analyze", 2), ("analyze --help", 0)])
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [("", 2), ("analyze", 2), ("analyze . --measure edv", 2), ("analyze --help", 0)],
+)
 def test_usage_has_the_conventional_status(words, status):
     with pytest.raises(SystemExit, match=str(status)):
         main(words.split())
@@ -141,3 +144,12 @@ def test_the_viewers_file_gives_decisions_and_conditions(folder, capsys):
     assert "warning" not in capsys.readouterr().err
     assert run("b_BV90_SS.csv").decisions.empty
     assert "kept.csv has no row for these recordings" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("by", [[], ["--by", "site"]])
+def test_what_is_printed_never_passes_over_the_conditions(folder, capsys, by):
+    (folder / "spans.csv").write_text("condition,start_s,stop_s\nrest,0,1\ndrug,1,2\n")
+    words = ["--pattern", PATTERN, "--conditions", "spans.csv", "--skip-s", "5", *by]
+    assert main(["analyze", "a_BV90_SS.csv", *words]) == 0
+    shown = printed(capsys.readouterr().out).set_index("condition")
+    assert shown["n_beats"].to_dict() == {"rest": 0, "drug": 0}

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ._core import __version__
-from .analysis import NOTHING_FOR, Spans, analyze, main_columns
+from .analysis import NOTHING_FOR, Spans, analyze, has_spans, main_columns
 from .arrays import simulate
 from .base import DEFAULT_METHODS, METHODS, Settings, as_path, progress_bar, replacing
 from .display import Recordings, as_page_path, disagreements, main_figures
@@ -150,6 +150,8 @@ def _show(table: pd.DataFrame, digits: str = "{:.1f}") -> None:
 def _analyze(arguments: argparse.Namespace) -> int:
     if not arguments.paths and not arguments.manifest:
         arguments.usage_error("give a file, a folder or --manifest")
+    if arguments.measure and not arguments.plot:
+        arguments.usage_error("--measure says what --plot draws, so give --plot too")
     methods = _words(arguments.methods)
     planned = plan_study(
         arguments.paths or None,
@@ -186,6 +188,8 @@ def _analyze(arguments: argparse.Namespace) -> int:
         return _FAILED
     with muted():  # The study keeps its warnings.
         study = _marked(study, decisions, spans, arguments.skip_s, arguments.last_s)
+    if by and has_spans(study.beats) and not {*by} & {*study.conditions.columns[1:]}:
+        by.append("condition")  # Or else the groups would mix baseline and drug.
     for name, texts in study.warnings.items():
         for warning in texts:
             _say("warning", f"{name}: {warning}")
@@ -216,9 +220,13 @@ def _analyze(arguments: argparse.Namespace) -> int:
 def _decisions(name: str) -> pd.DataFrame | Path:
     """Return the decisions in earlier results, or else the path of a review's file."""
     path = as_path(name)
-    with path.open("rb") as file, muted():  # Decisions are often made by editing the results.
-        is_review = b",decision," in file.readline(_MAX_HEADING_BYTES) and not is_saved(path)
-        return path if is_review else load(path).decisions
+    if is_saved(path):
+        with muted():  # Decisions are often made by editing the file.
+            return load(path).decisions
+    with path.open("rb") as file:
+        if b",peak_after_ms,condition," in file.readline(_MAX_HEADING_BYTES):
+            return path
+    raise LusitropyError(f"--decisions takes saved results or the viewer's file, not {path}")
 
 
 def _marked(
@@ -258,7 +266,7 @@ def _show_loops(study: Study, target: Path | None) -> None:
     for raised in caught:
         _say("warning", str(raised.message).partition(" To choose")[0])
     with muted():
-        table = study.aggregate(["recording", *["condition"] * (len(study.conditions) > 0)])
+        table = study.aggregate(["recording", *["condition"] * has_spans(study.beats)])
     print(f"\nThe median loop, with volumes in {found.volume_unit or 'an unknown unit'}:")
     _show(table[_LOOP_COLUMNS].reset_index(), "{:.4g}")
     if len(found.relations):
@@ -292,14 +300,12 @@ def _groups(study: Study, by: list[str] | None) -> list[str]:
 
 def _table(study: Study, by: list[str] | None, every_s: float | None) -> pd.DataFrame:
     """Return what is printed: tau between animals, or the main measures of each group."""
-    has_spans, labels = len(study.conditions) > 0, labels_of(study.recordings)
-    if every_s is None and not has_spans:
+    within, labels = ["condition"] * has_spans(study.beats), labels_of(study.recordings)
+    if every_s is None and not within:
         if by:
             return study.summary(by).reset_index()
         return study.recordings.drop(columns=["file", "block", "fs_hz", *labels])
-    table = study.aggregate(
-        by or ["recording", *labels, *["condition"] * has_spans], every_s=every_s
-    )
+    table = study.aggregate(by or ["recording", *labels, *within], every_s=every_s)
     counts = ["n_recordings"] * bool(by) + ["n_beats", "n_accepted"]
     return table[[*counts, *main_columns(table)]].reset_index()
 

@@ -65,7 +65,7 @@ def pressure_volume(
             f"give what analyze, analyze_study or load returns; got a {type(result).__name__}"
         )
     if result.volume_unit is None:
-        raise LusitropyError("there is no volume; give one, as in analyze(..., volume='LVV')")
+        raise LusitropyError("there is no volume; analyse again with one, such as volume='LVV'")
     return relations_of(
         _recordings(result),
         result.volume_unit,
