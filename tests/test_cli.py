@@ -139,8 +139,8 @@ def test_the_viewers_file_gives_decisions_and_conditions(folder, capsys):
     assert study.beats.query("reason == 'excluded'")["beat"].tolist() == [2]
     assert study.conditions.iloc[:, 1:].to_numpy().tolist() == [["drug", 1.5, 3]]
     (folder / "spans.csv").write_text("condition,start_s,stop_s\nrest,0,2\n")
-    spans = run("a_BV90_SS.csv", "--conditions", "spans.csv", "--skip-s", "0.5").conditions
-    assert spans.iloc[:, 1:].to_numpy().tolist() == [["rest", 0.5, 1], ["drug", 1, 3]]
+    spans = run(".", "--conditions", "spans.csv", "--skip-s", "0.5").conditions
+    assert spans.iloc[:2, 1:].to_numpy().tolist() == [["rest", 0.5, 1], ["drug", 1, 3]]
     assert "warning" not in capsys.readouterr().err
     assert run("b_BV90_SS.csv").decisions.empty
     assert "kept.csv has no row for these recordings" in capsys.readouterr().err

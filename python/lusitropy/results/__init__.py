@@ -6,6 +6,6 @@ has a module that only stores a header and tables.
 
 from .csv_file import write_plain
 from .document import read_results, write_results
-from .files import as_target, is_saved
+from .files import as_target, is_annotation, is_saved
 
-__all__ = ["as_target", "is_saved", "read_results", "write_plain", "write_results"]
+__all__ = ["as_target", "is_annotation", "is_saved", "read_results", "write_plain", "write_results"]

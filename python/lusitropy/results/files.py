@@ -1,6 +1,8 @@
 """Which kind of file a name asks for, and whether results can go there."""
 
 import errno
+import os
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +14,9 @@ from ..base import as_path
 from ..errors import LusitropyError
 from ..readers import is_recording, read_manifest
 from . import csv_file, excel_file, parquet_file
+
+# The headings of a table of decisions or conditions end well before this.
+_MAX_HEADING_BYTES = 1000
 
 
 class Container(Protocol):
@@ -49,6 +54,20 @@ def is_saved(path: Path) -> bool:
         return path.is_file() and container_of(path).is_marked(path)
     except Exception:  # Whatever is wrong with it is for a reader to say.
         return False
+
+
+def is_annotation(path: Path) -> bool:
+    """Tell quickly whether a text file is a table of decisions or of conditions."""
+    if not os.path.isfile(path):
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        words = set(re.findall(rb"\w+", file.readline(_MAX_HEADING_BYTES).lower()))
+        return words >= {b"decision", b"peak_after_ms"} or words >= {
+            b"condition",
+            b"start_s",
+            b"stop_s",
+        }
+    return False
 
 
 def as_target(path: object, sources: Collection[str]) -> Path:

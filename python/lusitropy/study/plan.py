@@ -19,7 +19,7 @@ from ..analysis import Analysis, analyze
 from ..base import Settings, as_methods, as_path, as_settings
 from ..errors import LusitropyError, muted
 from ..readers import EXCEL, READABLE, SUFFIXES, as_text, opened, without_parts
-from ..results import is_saved
+from ..results import is_annotation, is_saved
 from .manifest import OPTIONS, Listing, Manifest, channel_name, merged, read_listing, span_labels_in
 from .pattern import Pattern
 from .work import Job, name_for, printable
@@ -140,7 +140,7 @@ def _in_folder(folder: Path) -> list[Path]:
 
 
 def _is_data(file: Path) -> bool:
-    return not file.name.startswith(_NOT_DATA) and not is_saved(file)
+    return not (file.name.startswith(_NOT_DATA) or is_saved(file) or is_annotation(file))
 
 
 def _beside(
