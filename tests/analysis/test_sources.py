@@ -83,3 +83,16 @@ def test_a_given_unit_wins_over_the_label_and_hides_no_other_warning(index, form
         lu.analyze(form(kpa), 1000, unit="V")
     with pytest.warns(lu.LusitropyWarning, match="'unit 2'"):
         lu.analyze(kpa.to_frame("unit 2"), 1000, unit="kPa")
+
+
+@pytest.mark.parametrize("option", ["ecg", "volume"])
+def test_the_pressure_is_not_also_another_signal(option):
+    table = pd.DataFrame({"LVP": DOG.pressure, "ECG": DOG.channels["ecg"]})
+    for own in ("lvp", 0):
+        with pytest.raises(lu.LusitropyError, match="the pressure's own channel"):
+            lu.analyze(table, 1000, **{option: own})
+
+
+def test_saved_results_are_called_that(tmp_path):
+    with pytest.raises(lu.LusitropyError, match="holds saved results"):
+        lu.analyze(lu.analyze(DOG).save(tmp_path / "tau.csv"))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from pathlib import Path
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from ..base import (
     Samples,
     Settings,
     as_methods,
+    as_path,
     as_rate,
     as_samples,
     as_settings,
@@ -21,6 +23,7 @@ from ..base import (
 )
 from ..errors import LusitropyError, muted
 from ..readers import from_table, in_mmhg, position, read, resampled_channel, with_channel
+from ..results import is_saved
 from .analysis import Analysis
 
 Source = str | os.PathLike[str] | Recording | pd.DataFrame | ArrayLike
@@ -80,17 +83,13 @@ def analyze(
     """
     names, settings = as_methods(methods), as_settings(settings)
     if isinstance(source, str | os.PathLike):
-        recording = read(source, channel=channel, fs=fs, block=block, unit=unit)
+        recording = _read(as_path(source), channel, fs, block, unit)
     elif block is not None:
         raise LusitropyError(f"block={block!r} was given, but only a file has blocks")
     else:
         recording = _as_recording(source, fs, channel, unit)
-    if isinstance(ecg, str):
-        if not recording.channels:
-            raise LusitropyError(
-                f"ecg={ecg!r} is a name, but an array has no channels: pass samples"
-            )
-        ecg = resampled_channel(recording, ecg)
+    if isinstance(ecg, str | int):
+        ecg = resampled_channel(recording, _other_channel(recording, ecg, "ecg"))
     elif isinstance(ecg, pd.Series):  # It lacks the rows that the pressure lacks.
         with muted():
             ecg = _as_recording(ecg, recording.fs).pressure
@@ -102,17 +101,39 @@ def analyze(
     return Analysis(trace if loops is None else with_loops(trace, *loops, threads))
 
 
+def _read(
+    path: Path,
+    channel: str | int | None,
+    fs: float | None,
+    block: str | int | None,
+    unit: str | None,
+) -> Recording:
+    try:
+        return read(path, channel=channel, fs=fs, block=block, unit=unit)
+    except LusitropyError:
+        if is_saved(path):
+            raise LusitropyError(
+                f"{path} holds saved results, not a recording; lusitropy.load reads it"
+            ) from None
+        raise
+
+
+def _other_channel(recording: Recording, wanted: str | int, option: str) -> str:
+    """Return the full name of a channel beside the pressure."""
+    if not (names := list(recording.channels)):
+        raise LusitropyError(
+            f"{option}={wanted!r} names a channel, but an array has no channels: pass samples"
+        )
+    name = names[position(wanted, names, "channel")]
+    if name == recording.channel:
+        raise LusitropyError(f"{option}={wanted!r} is the pressure's own channel; name another")
+    return name
+
+
 def _as_volume(volume: ArrayLike | str, recording: Recording) -> tuple[Samples, str]:
     """Return the volume on the samples of the pressure, and its unit."""
-    if isinstance(volume, str):
-        if not recording.channels:
-            raise LusitropyError(
-                f"volume={volume!r} is a name, but an array has no channels: pass samples"
-            )
-        names = list(recording.channels)
-        name = names[position(volume, names, "channel")]
-        if name == recording.channel:
-            raise LusitropyError(f"volume={volume!r} is the pressure's own channel; name another")
+    if isinstance(volume, str | int):
+        name = _other_channel(recording, volume, "volume")
         unit = volume_unit(name, recording.channel_units.get(name, ""))
         return as_samples(resampled_channel(recording, name), "volume"), unit
     unit = volume_unit(str(getattr(volume, "name", None) or ""))
