@@ -145,3 +145,9 @@ def test_a_unit_applies_to_an_array_and_overrules_a_label():
     assert found.beats["p_max_mmhg"].median() == pytest.approx(peak)
     with pytest.raises(lu.LusitropyError, match="only a file has blocks"):
         lu.analyze(kpa, 1000, block=1)
+
+
+def test_a_span_may_be_open_at_either_end_as_in_a_manifest():
+    result = lu.analyze(lu.simulate("dog", duration_s=4))
+    spans = result.with_conditions({"a": (None, 1), "b": (2, None)}).conditions
+    assert spans[["start_s", "stop_s"]].to_numpy().tolist() == [[0, 1], [2, 4]]

@@ -153,7 +153,7 @@ class Analysis:
         ----------
         spans : dict, DataFrame, "events" or "occlusions"
             ``{name: (start_s, stop_s)}``, or a table with ``condition``, ``start_s`` and
-            ``stop_s``. Both ends count, and a stop of None is the recording's end. With
+            ``stop_s``. Both ends count, and None is the recording's start or end. With
             ``"events"`` each comment starts a condition that lasts until the next.
         skip_s : float
             Leave out so many seconds at the start of each span, while the heart settles.

@@ -67,7 +67,7 @@ def _checked(name: Any, start: Any, stop: Any) -> tuple[str, float, float]:
     """Return a span, in which an open end is infinite."""
     if pd.isna(name) is True or not str(name).strip():
         raise LusitropyError(f"the span from {start} to {stop} s has no condition; give it a name")
-    first = as_number(start, f"the start of {name!r}")
+    first = 0.0 if pd.isna(start) is True else as_number(start, f"the start of {name!r}")
     is_open = pd.isna(stop) is True or (isinstance(stop, float) and stop == np.inf)
     last = np.inf if is_open else as_number(stop, f"the stop of {name!r}")
     if last < first:

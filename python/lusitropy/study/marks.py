@@ -110,7 +110,8 @@ def spans_for(
             "Only a column named recording says which recording a span is for"
         )
     if "recording" in given:
-        spans, strays = shared_out(given.astype({"recording": str}), recordings, "spans")
+        owners = given["recording"].astype(str).where(given["recording"].notna(), "")
+        spans, strays = shared_out(given.assign(recording=owners), recordings, "spans")
         if strays:
             raise LusitropyError(
                 f"there are spans for {next(iter(strays))!r}, which is not among the study's "

@@ -69,7 +69,8 @@ class Study:
         ``recording``, and the columns of `Analysis.fits`. A CSV file has no room for them.
     recordings : DataFrame
         A row per recording: its source, its counts, and the median taus, asymptotes and main
-        measures of its accepted beats.
+        measures of its accepted beats. They follow `with_decisions`, but no edit of `beats` by
+        hand; ``aggregate("recording")`` follows both.
     failures : DataFrame
         A row per recording that gave no beats: ``recording``, ``file`` and ``error``.
     methods : tuple of str
