@@ -4,6 +4,7 @@
 
 mod column;
 mod cursor;
+mod plain_numbers;
 pub mod text;
 pub mod workbook;
 

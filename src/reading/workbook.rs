@@ -4,9 +4,10 @@ use std::io::Cursor;
 use std::ops::Range;
 use std::sync::Arc;
 
-use calamine::{Data, ExcelDateTime, Reader, SheetType, Sheets};
+use calamine::{Data, ExcelDateTime, Reader, SheetType, Sheets, Xlsx};
 
 use super::Column;
+use super::plain_numbers::{Content, Number, take_out};
 use crate::error::{Error, Result};
 use crate::require;
 
@@ -24,7 +25,8 @@ pub enum Value {
 
 /// An open workbook.
 pub struct Workbook {
-    sheets: Sheets<Cursor<Arc<[u8]>>>,
+    content: Arc<[u8]>,
+    sheets: Sheets<Content>,
     max_cells: usize,
 }
 
@@ -35,8 +37,9 @@ fn damaged(error: impl std::fmt::Display) -> Error {
 impl Workbook {
     /// Opens a file's content. A sheet may have `max_cells` from A1 to its far corner.
     pub fn open(content: &[u8], max_cells: usize) -> Result<Self> {
-        let sheets = calamine::open_workbook_auto_from_rs(Cursor::new(Arc::from(content)));
-        Ok(Self { sheets: sheets.map_err(damaged)?, max_cells })
+        let content = Arc::<[u8]>::from(content);
+        let sheets = calamine::open_workbook_auto_from_rs(Cursor::new(content.clone()));
+        Ok(Self { content, sheets: sheets.map_err(damaged)?, max_cells })
     }
 
     /// The names of the tabs, in order.
@@ -69,6 +72,7 @@ impl Workbook {
             let (column, start_ms) = (&mut columns[place], &mut run_starts_ms[place]);
             in_order &= column.values.len() <= row;
             match cell {
+                Data::Float(number) if number.is_finite() => column.number(row, number),
                 Data::DateTime(time) if !is_date(&time) => {
                     let ms = milliseconds(&time);
                     if !column.continue_run(row, (ms - *start_ms) as f64 / 1e3) {
@@ -128,10 +132,14 @@ impl Workbook {
             return Ok(0);
         }
         if let Sheets::Xlsx(book) = &mut self.sheets {
-            let mut cells = book.worksheet_cells_reader(sheet).map_err(damaged)?;
-            while let Some(cell) = cells.next_cell().map_err(damaged)?
-                && take(cell.get_position(), cell.get_value().clone().into())?
-            {}
+            let cells = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+            let is_whole = span.end >= limit;
+            let parted = is_whole.then(|| take_out(&self.content, sheet, cells.styles(), limit));
+            drop(cells);
+            match parted.flatten() {
+                Some((numbers, mut others)) => in_order(&mut others, sheet, numbers, take)?,
+                None => in_order(book, sheet, Vec::new(), take)?,
+            }
         } else {
             let cells = self.sheets.worksheet_range(sheet).map_err(damaged)?;
             let (top, left) = cells.start().unwrap_or_default();
@@ -141,6 +149,26 @@ impl Workbook {
         }
         Ok(height.min(span.end).saturating_sub(span.start))
     }
+}
+
+/// Gives `take` a sheet's cells and the `numbers` that were taken out of it, until it wants no more.
+fn in_order(
+    book: &mut Xlsx<Content>,
+    sheet: &str,
+    numbers: Vec<Number>,
+    mut take: impl FnMut((u32, u32), Data) -> Result<bool>,
+) -> Result<()> {
+    let mut cells = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+    let mut numbers = numbers.into_iter().peekable();
+    while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        while let Some((at, number)) = numbers.next_if(|&(at, _)| at < cell.get_position()) {
+            take(at, Data::Float(number))?;
+        }
+        if !take(cell.get_position(), cell.get_value().clone().into())? {
+            return Ok(());
+        }
+    }
+    numbers.try_for_each(|(at, number)| take(at, Data::Float(number)).map(drop))
 }
 
 fn value(cell: Data) -> Value {

@@ -28,10 +28,10 @@ def refuse_long(columns: list[Column], time: int | None, name: Callable[[int], s
     times = np.zeros(0) if time is None else trial[time].values
     tied = np.flatnonzero(times[1:] == times[:-1])
     numbers = {i: c.values for i, c in enumerate(trial) if i != time and c.is_numeric()}
-    signals = [x for x in numbers.values() if len(pd.unique(x)) > _LONGEST_CYCLE]
+    signals = {i: x for i, x in numbers.items() if _has_many_values(x)}
     for i, column in enumerate(trial):
         rows = len(column.values)
-        if i == time or (i not in numbers and len(column.text) < _REGULAR * rows):
+        if i == time or i in signals or (i not in numbers and len(column.text) < _REGULAR * rows):
             continue
         cells = column.values if i in numbers else column.text.reindex(range(rows)).to_numpy()
         codes, labels = pd.factorize(cells)
@@ -41,7 +41,7 @@ def refuse_long(columns: list[Column], time: int | None, name: Callable[[int], s
         cycles = count <= _LONGEST_CYCLE and np.mean(codes[count:] == codes[:-count]) > _REGULAR
         cycles = cycles and np.mean(codes[1:] != codes[:-1]) > _REGULAR
         if i in numbers:
-            long = cycles and any(_takes_turns(signal, count) for signal in signals)
+            long = cycles and any(_takes_turns(signal, count) for signal in signals.values())
         else:  # Channels of unlike rates keep to no cycle, but differ wherever they share a time.
             differ = np.count_nonzero(codes[tied] != codes[tied + 1])
             long = cycles or differ > _REGULAR * max(len(tied), _MIN_TURNS)
@@ -54,11 +54,18 @@ def refuse_long(columns: list[Column], time: int | None, name: Callable[[int], s
             )
     if len(tied) and signals:
         count = round(len(times) / (len(times) - len(tied)))
-        if 1 < count <= _LONGEST_CYCLE and all(_takes_turns(signal, count) for signal in signals):
+        if 1 < count <= _LONGEST_CYCLE and all(
+            _takes_turns(signal, count) for signal in signals.values()
+        ):
             raise LusitropyError(
                 f"it is in long format: each time has {count} rows, which belong to different "
                 f"signals. Give each a column of its own, or keep one row in {count}"
             )
+
+
+def _has_many_values(values: Samples) -> bool:
+    """Tell whether these are too many for labels. In most signals, the first rows show it."""
+    return any(len(pd.unique(part)) > _LONGEST_CYCLE for part in (values[:100], values))
 
 
 def _takes_turns(values: Samples, count: int) -> bool:
