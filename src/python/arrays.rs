@@ -1,10 +1,12 @@
-//! Bindings of the filter, the derivative, the probes and the fits on given windows.
+//! Bindings of the filter, the derivative, bins, the probes and the fits on given windows.
 
-use numpy::{IntoPyArray, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray2};
+use numpy::{
+    IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray2,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::call::watched;
+use super::call::{detached, watched};
 use super::convert;
 use crate::pipeline::FitColumns;
 use crate::settings::samples_in;
@@ -79,9 +81,22 @@ fn probes<'py>(
     Ok(ndarray::Array2::from(rows.collect::<Vec<_>>()).into_pyarray(py))
 }
 
+/// The lowest, the highest and the mean of the finite values from each edge up to the next.
+#[pyfunction]
+fn summarise_bins<'py>(
+    py: Python<'py>,
+    values: PyReadonlyArray1<f64>,
+    edges: Vec<usize>,
+) -> PyResult<[Bound<'py, PyArray1<f64>>; 3]> {
+    let values = values.as_array();
+    let found = detached(py, || crate::signal::summarise_bins(values, &edges))?;
+    Ok(found.map(|column| column.into_pyarray(py)))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(lowpass, module)?)?;
     module.add_function(wrap_pyfunction!(derivative, module)?)?;
+    module.add_function(wrap_pyfunction!(summarise_bins, module)?)?;
     module.add_function(wrap_pyfunction!(probes, module)?)?;
     module.add_function(wrap_pyfunction!(fit_tau, module)?)
 }

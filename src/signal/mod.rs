@@ -2,6 +2,7 @@
 //!
 //! A sample that is NaN or infinite is a gap. Nothing is computed across a gap.
 
+mod bins;
 mod butterworth;
 mod checksum;
 mod derivative;
@@ -14,6 +15,7 @@ mod search;
 mod statistics;
 mod tones;
 
+pub use bins::summarise_bins;
 pub use checksum::{checksum, pieces_starting_in, pieces_touching};
 pub use derivative::Derivative;
 pub use extrema::{Extremum, downsample, extrema};

@@ -6,7 +6,7 @@ from scipy import signal
 
 import lusitropy as lu
 from lusitropy.analysis import trace_of
-from lusitropy.arrays import extremes
+from lusitropy.arrays import summarise_bins
 from plots.drawn import analyze_quietly, dog
 
 
@@ -35,7 +35,7 @@ def test_a_column_without_samples_is_nan_and_a_gap_hides_nothing_beside_it(edges
     trace = trace_of(analyze_quietly(pressure, 1000, settings=lu.Settings(cutoff_hz=None)))
     expected = column_by_column(pressure, edges)
     np.testing.assert_array_equal(trace.envelope(edges), expected)
-    np.testing.assert_array_equal(extremes(pressure, pressure, np.array(edges)), expected)
+    np.testing.assert_array_equal(summarise_bins(pressure, np.array(edges))[:2], expected)
 
 
 @pytest.mark.parametrize("edges", [[5, 3], [0, 10**9]])

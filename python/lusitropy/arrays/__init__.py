@@ -14,10 +14,10 @@ from .measuring import Measured, asymptote_of, measure
 from .part import as_part
 from .simulation import simulate
 from .stream import Stream
-from .trace import BeatFit, Trace, extremes
+from .trace import BeatFit, Trace, summarise_bins
 
 __all__ = [
     "BeatFit", "Measured", "Rows", "Stream", "Trace", "as_part", "asymptote_of", "derivative",
-    "detect_beats", "extremes", "fit_kinematic", "fit_tau", "lowpass", "measure", "measure_beats",
-    "simulate", "with_loops",
+    "detect_beats", "fit_kinematic", "fit_tau", "lowpass", "measure", "measure_beats",
+    "simulate", "summarise_bins", "with_loops",
 ]  # fmt: skip

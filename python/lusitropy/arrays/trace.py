@@ -133,7 +133,7 @@ class Trace:
         """Return the profile behind a beat's ``chun`` tau, with the columns of `Stream.profile`."""
         if "chun" not in self.measured.fits:
             raise LusitropyError("the profile belongs to the method 'chun': pass methods=['chun']")
-        start, stop = self.fits("chun")[["start", "stop"]].iloc[beat]
+        start, stop, *_ = self.beat_fits(beat, ["chun"])["chun"]
         profile = self._closeup(beat)[2]
         fall = self.filtered(start, start + len(profile[0]))
         return profile_table(fall, profile, self.recording.fs, start, stop)
@@ -179,13 +179,9 @@ class Trace:
         return source[:3]
 
 
-def extremes(lows: Samples, highs: Samples, edges: NDArray[np.intp]) -> list[Samples]:
-    """Return the least of `lows` and the most of `highs` from each edge up to the next, or NaN."""
-    found = np.full((2, len(edges) - 1), np.nan)
-    if (filled := edges[1:] > edges[:-1]).any():
-        found[0, filled] = np.fmin.reduceat(lows[: edges[-1]], edges[:-1][filled])
-        found[1, filled] = np.fmax.reduceat(highs[: edges[-1]], edges[:-1][filled])
-    return list(found)
+def summarise_bins(values: Samples, edges: NDArray[np.intp]) -> list[Samples]:
+    """Return the lowest, highest and mean finite value from each edge up to the next, or NaN."""
+    return _core.summarise_bins(values, edges.tolist())
 
 
 def _fits_table(fits: Mapping[str, Columns]) -> pd.DataFrame:

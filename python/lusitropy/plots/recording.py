@@ -1,7 +1,6 @@
 """The whole recording above each beat's tau, and the effect of the filter."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis import Analysis, beats_of, conditions_of, trace_of
-from ..arrays import extremes
+from ..arrays import summarise_bins
 from ..base import METHODS, Recording, as_choice, as_methods
 from ..looks import condition_colours, samples_within
 from .signals import PRESSURE, Span, draw_landmarks, draw_per_beat, draw_signal
@@ -93,7 +92,7 @@ def plot_filter(analysis: Analysis, between_s: Span, ax: Axes | None) -> Figure:
     first_s, last_s = recording.time_of([start, max(stop - 1, 1)])
     ax.set_xlim(first_s, last_s)
     raw, trace = recording.pressure, trace_of(analysis)
-    recorded = (lambda first, last: raw[first:last], partial(extremes, raw, raw))
+    recorded = (lambda first, last: raw[first:last], lambda edges: summarise_bins(raw, edges)[:2])
     draw_signal(ax, recording, *recorded, color=GREY, lw=2.5, alpha=0.7, label="As recorded")
     draw_signal(ax, recording, trace.filtered, trace.envelope, color=BLUE, lw=1, label=name)
     label(ax, mark_time(ax, recording, last_s - first_s), PRESSURE)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analysis import Analysis, beats_of, trace_of
-from ...arrays import extremes
+from ...arrays import summarise_bins
 from ...base import METHODS, Samples
 from ...looks import LANDMARK_MEASURES, method_style, samples_within
 
@@ -87,7 +87,8 @@ class Scene:
         if edges[-1] - edges[0] < _MIN_CELLS * _CELL_SAMPLES * columns:
             low, high = self.trace.envelope(edges)
         else:
-            low, high = extremes(self._cells[0], self._cells[1], -(-edges // _CELL_SAMPLES))
+            (lows, highs), edges = self._cells, -(-edges // _CELL_SAMPLES)
+            low, high = summarise_bins(lows, edges)[0], summarise_bins(highs, edges)[1]
         return {"is_samples": False, "time": _middles(edges_s), "low": low, "high": high}
 
     @cached_property
@@ -122,10 +123,12 @@ class Scene:
         taus = []
         for name in methods:
             tau = np.where(accepted[rows], self.taus[name][rows], np.nan)
-            low, high = extremes(tau, tau, edges)
-            values = {"low": low, "high": high, "accepted": _means(tau, edges)}
+            low, high, mean = summarise_bins(tau, edges)
+            values = {"low": low, "high": high, "accepted": mean}
             taus.append(method_key(name) | values | {"is_beats": False, "time": _middles(edges_s)})
-        share = _means((~accepted[rows]).astype(float), edges)
+        share = np.diff(np.flatnonzero(~accepted[rows]).searchsorted(edges)) / np.diff(edges).clip(
+            1
+        )
         some = share > 0
         rejected = {"start": edges_s[:-1][some], "stop": edges_s[1:][some], "share": share[some]}
         return {
@@ -159,13 +162,3 @@ def method_key(method: str) -> Reply:
 
 def _middles(edges_s: Samples) -> Samples:
     return (edges_s[:-1] + edges_s[1:]) / 2
-
-
-def _means(values: Samples, edges: NDArray[np.intp]) -> Samples:
-    """Return the mean of the finite values from each edge up to the next, or NaN."""
-    means, filled = np.full(len(edges) - 1, np.nan), np.diff(edges) > 0
-    is_finite, firsts = np.isfinite(values), edges[:-1][filled]
-    with np.errstate(invalid="ignore"):
-        sums = np.add.reduceat(np.where(is_finite, values, 0), firsts)
-        means[filled] = sums / np.add.reduceat(is_finite, firsts, dtype=np.intp)
-    return means
