@@ -41,12 +41,16 @@ pub fn sum_quads<S: Simd, const I: usize, const O: usize>(
     mut terms: impl FnMut([Quad<S>; I], Quad<S>) -> [Quad<S>; O],
 ) -> [f64; O] {
     let (len, zero) = (inputs[0].len(), Quad::splat(simd, 0.0));
-    let quads = inputs.map(|input| &input.as_chunks::<4>().0[..len / 4]);
+    let mut quads: [&[[f64; 4]]; I] = [&[]; I];
+    for k in 0..I {
+        quads[k] = &inputs[k].as_chunks().0[..len / 4];
+    }
     let mut index = Quad::load_array(simd, [0.0, 1.0, 2.0, 3.0]);
     let (mut values, mut totals) = ([zero; I], [zero; O]);
+    #[expect(clippy::needless_range_loop, reason = "`i` goes through every input")]
     for i in 0..len / 4 {
-        for (value, quads) in values.iter_mut().zip(quads) {
-            *value = Quad::load_array_ref(simd, &quads[i]);
+        for k in 0..I {
+            values[k] = Quad::load_array_ref(simd, &quads[k][i]);
         }
         for (total, term) in totals.iter_mut().zip(&terms(values, index)) {
             *total += *term;
@@ -71,6 +75,15 @@ pub fn sum_quads<S: Simd, const I: usize, const O: usize>(
         *sum = (a + c) + (b + d);
     }
     sums
+}
+
+/// The rows of a square of numbers as its columns.
+#[inline(always)]
+pub fn transposed<S: Simd>([a, b, c, d]: [Quad<S>; 4]) -> [Quad<S>; 4] {
+    let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
+    let ((first, second), (third, fourth)) =
+        (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
+    [first, second, third, fourth]
 }
 
 /// `value` in the lanes where `test` is above zero, and zero in the others.

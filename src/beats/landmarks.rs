@@ -75,16 +75,23 @@ pub struct Landmarks {
     pub lacks_r_wave: bool,
 }
 
-/// A beat for each contraction.
-pub fn locate(trace: &Trace, contractions: &[Contraction], rule: EndDiastole) -> Vec<Landmarks> {
-    let mut beats = from_pressure(trace, contractions, rule, |_, peak| noise_after(trace, peak));
-    if rule == EndDiastole::RWave {
-        for (i, r_wave) in r_waves(trace, &beats).into_iter().enumerate() {
-            beats[i].ed = r_wave.unwrap_or(beats[i].foot);
-            beats[i].lacks_r_wave = r_wave.is_none();
-        }
+/// A beat for each contraction. Without an ECG, each is located only when it is asked for, so that
+/// whoever goes on to measure it finds its samples in the cache.
+pub fn locate<'a>(
+    trace: &'a Trace,
+    contractions: &'a [Contraction],
+    rule: EndDiastole,
+) -> Box<dyn Iterator<Item = Landmarks> + 'a> {
+    let beats = from_pressure(trace, contractions, rule, |_, peak| noise_after(trace, peak));
+    if rule != EndDiastole::RWave {
+        return Box::new(beats);
     }
-    beats
+    let beats: Vec<Landmarks> = beats.collect();
+    Box::new(r_waves(trace, &beats).into_iter().zip(beats).map(|(r_wave, beat)| Landmarks {
+        ed: r_wave.unwrap_or(beat.foot),
+        lacks_r_wave: r_wave.is_none(),
+        ..beat
+    }))
 }
 
 /// As [`locate`], in a changed copy of the filtered pressure. The raw pressure and the ECG are
@@ -95,7 +102,8 @@ pub fn locate_in_copy(
     rule: EndDiastole,
     recorded: &[Landmarks],
 ) -> Vec<Landmarks> {
-    let mut beats = from_pressure(trace, contractions, rule, |i, _| recorded[i].noise);
+    let mut beats: Vec<Landmarks> =
+        from_pressure(trace, contractions, rule, |i, _| recorded[i].noise).collect();
     if rule == EndDiastole::RWave {
         for (beat, recorded) in beats.iter_mut().zip(recorded) {
             beat.lacks_r_wave = recorded.lacks_r_wave;
@@ -111,14 +119,14 @@ fn from_pressure(
     contractions: &[Contraction],
     rule: EndDiastole,
     noise: impl Fn(usize, usize) -> f64,
-) -> Vec<Landmarks> {
-    let mut beats: Vec<Landmarks> = Vec::with_capacity(contractions.len());
-    for (i, contraction) in contractions.iter().enumerate() {
-        let earliest = beats.last().map_or(0, |before| before.flat);
+) -> impl Iterator<Item = Landmarks> {
+    let mut earliest = 0;
+    contractions.iter().enumerate().map(move |(i, contraction)| {
         let latest = contractions.get(i + 1).map(|next| next.rise.start + 1);
-        beats.push(landmarks(trace, contraction, earliest, latest, rule, |peak| noise(i, peak)));
-    }
-    beats
+        let beat = landmarks(trace, contraction, earliest, latest, rule, |peak| noise(i, peak));
+        earliest = beat.flat;
+        beat
+    })
 }
 
 /// The standard deviation of the noise in the raw pressure after this peak.

@@ -31,10 +31,14 @@ pub struct Cycle<'a> {
 
 impl<'a> Cycle<'a> {
     /// The cycle of each beat, in order.
-    pub fn all(trace: &'a Trace<'a>, beats: &'a [Landmarks]) -> impl Iterator<Item = Self> {
-        (0..beats.len()).scan(None, move |before, i| {
-            let cycle = Self::new(trace, *before, &beats[i], beats.get(i + 1));
-            *before = cycle.next.map(|_| cycle.beat);
+    pub fn all(
+        trace: &'a Trace<'a>,
+        beats: impl IntoIterator<Item = &'a Landmarks>,
+    ) -> impl Iterator<Item = Self> {
+        let (mut beats, mut before) = (beats.into_iter().peekable(), None);
+        std::iter::from_fn(move || {
+            let cycle = Self::new(trace, before, beats.next()?, beats.peek().copied());
+            before = cycle.next.map(|_| cycle.beat);
             Some(cycle)
         })
     }

@@ -31,7 +31,8 @@ fn find(raw: &Array1<f64>, ecg: &[f64]) -> Vec<(Landmarks, Reason)> {
         origin: 0,
     };
     let rule = if ecg.is_empty() { EndDiastole::Foot } else { EndDiastole::RWave };
-    let beats = locate(&trace, &contractions(&trace, DOG.peak_mmhg, &mut Vec::new()), rule);
+    let found = contractions(&trace, DOG.peak_mmhg, &mut Vec::new());
+    let beats: Vec<_> = locate(&trace, &found, rule).collect();
     let cycles: Vec<Cycle> = Cycle::all(&trace, &beats).collect();
     let features: Vec<BeatFeatures> = cycles.iter().map(BeatFeatures::of).collect();
     beats.iter().copied().zip(judge(&cycles, &features, Default::default())).collect()

@@ -151,10 +151,10 @@ pub fn is_square(cycle: &Cycle) -> bool {
         let off = top.iter().rev().take_while(|&p| (p - top[0]).abs() >= uneven).count();
         (off as f64) < (1.0 - MIN_LEVEL_TOP_SHARE) * top.len() as f64
     };
-    let limit = (MAX_MIRROR_SD_SHARE * cycle.pulse()).hypot(noise);
     (trace.dpdt[beat.dpdt_max] / beat.steepest + 1.0).abs() < MAX_SLOPE_MISMATCH_SHARE
         && top_is_level()
-        && mirror_sd(cycle).is_some_and(|sd| sd < limit)
+        && mirror_sd(cycle)
+            .is_some_and(|sd| sd < (MAX_MIRROR_SD_SHARE * cycle.pulse()).hypot(noise))
 }
 
 /// The SD of the rise plus the fall, each timed from where it crosses half height.

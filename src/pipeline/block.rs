@@ -104,13 +104,14 @@ pub fn rows(
     let Some((period, pulse)) = plan.heart else { return table };
     let trace = scratch.signals.trace(plan, seen.start, period);
     let contractions = contractions(&trace, pulse, &mut scratch.values);
-    let beats = locate(&trace, &contractions, plan.settings.end_diastole);
+    let (count, mut places) = (contractions.len(), vec![None; contractions.len()]);
+    let located = locate(&trace, &contractions, plan.settings.end_diastole);
+    let beats = places.iter_mut().zip(located).map(|(place, beat)| &*place.insert(beat));
     let is_reported = |cycle: &Cycle| reported.contains(&(seen.start + cycle.beat.peak));
-    table.reserve(beats.len());
+    table.reserve(count);
     // All that needs a beat's samples is done at once, while they are in cache.
-    let (mut cycles, mut features) =
-        (Vec::with_capacity(beats.len()), Vec::with_capacity(beats.len()));
-    for cycle in Cycle::all(&trace, &beats) {
+    let (mut cycles, mut features) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    for cycle in Cycle::all(&trace, beats) {
         features.push(BeatFeatures::of(&cycle));
         cycles.push(cycle);
         if is_reported(&cycle) {

@@ -105,7 +105,7 @@ impl Plan<'_> {
         signals.load(self, seen.clone());
         let trace = signals.trace(self, seen.start, period);
         let found = contractions(&trace, pulse, &mut values);
-        let beats = locate(&trace, &found, self.settings.end_diastole);
+        let beats: Vec<_> = locate(&trace, &found, self.settings.end_diastole).collect();
         let cycle = Cycle::all(&trace, &beats)
             .find(|cycle| {
                 (cycle.beat.dpdt_max..=cycle.beat.dpdt_min).contains(&(peak - seen.start))

@@ -24,7 +24,7 @@ const THOMPSON_PERIODS: f64 = 1.0 / 30.0;
 /// A block sees this many typical periods to each side, for its beats' neighbours and pauses.
 const MARGIN_PERIODS: f64 = 10.0;
 /// A block is this many margins long: little work is done twice, and it stays near the cache.
-const BLOCK_MARGINS: usize = 20;
+const BLOCK_MARGINS: usize = 14;
 
 /// What is to be measured.
 #[derive(Debug, Clone)]

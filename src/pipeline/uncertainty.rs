@@ -40,7 +40,7 @@ pub(super) fn of_block(plan: &Plan, i: usize, seed: u64, scratch: &mut Scratch) 
     let trace = signals.trace(plan, seen.start, period);
     let found = contractions(&trace, pulse, values);
     let rule = plan.settings.end_diastole;
-    let beats = locate(&trace, &found, rule);
+    let beats: Vec<_> = locate(&trace, &found, rule).collect();
     let [first, last] = [own.start.saturating_sub(period as usize), own.end + period as usize]
         .map(|edge| beats.partition_point(|beat| seen.start + beat.peak < edge));
     if first >= last {

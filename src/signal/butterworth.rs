@@ -18,7 +18,7 @@ impl Sample for f64 {
     }
 }
 
-impl<S: Simd> Sample for Octet<S> {
+impl<S: Simd> Sample for Quad<S> {
     #[inline(always)]
     fn plus(self, other: Self, factor: f64) -> Self {
         other.mul_add(factor, self)
@@ -37,19 +37,19 @@ impl Section {
     pub const IDENTITY: Self = Self { b: [0.0; 2], a: [0.0; 2] };
 
     /// The gain at 0 Hz.
-    pub fn gain(&self) -> f64 {
+    fn gain(&self) -> f64 {
         (1.0 + self.b[0] + self.b[1]) / (1.0 + self.a[0] + self.a[1])
     }
 
     /// The state after the input has been `level` for ever.
     #[inline(always)]
-    pub fn settled<T: Sample>(&self, level: T) -> [T; 2] {
+    fn settled<T: Sample>(&self, level: T) -> [T; 2] {
         [level * (1.0 + self.a[0] + self.a[1]).recip(); 2]
     }
 
     /// The next output. In the direct form II, it waits for only one operation on the last.
     #[inline(always)]
-    pub fn step<T: Sample>(&self, state: &mut [T; 2], x: T) -> T {
+    fn step<T: Sample>(&self, state: &mut [T; 2], x: T) -> T {
         let [last, before] = *state;
         let inner = x.plus(before, -self.a[1]).plus(last, -self.a[0]);
         *state = [inner, last];
@@ -59,6 +59,32 @@ impl Section {
     /// The distance of the slower pole from the origin: a transient shrinks by this each sample.
     pub fn pole_radius(&self) -> f64 {
         if self.a[1] == 0.0 { self.a[0].abs() } else { self.a[1].sqrt() }
+    }
+}
+
+/// Two sections in a row, on their way through a signal. Together their gain at 0 Hz is one.
+pub struct Running<T> {
+    sections: [Section; 2],
+    states: [[T; 2]; 2],
+    scale: f64,
+}
+
+impl<T: Sample> Running<T> {
+    /// As after the input has been `level` for ever.
+    #[inline(always)]
+    pub fn settled(&[first, second]: &[Section; 2], level: T) -> Self {
+        Self {
+            sections: [first, second],
+            states: [first.settled(level), second.settled(level * first.gain())],
+            scale: (first.gain() * second.gain()).recip(),
+        }
+    }
+
+    /// The next output.
+    #[inline(always)]
+    pub fn step(&mut self, x: T) -> T {
+        let between = self.sections[0].step(&mut self.states[0], x);
+        self.sections[1].step(&mut self.states[1], between) * self.scale
     }
 }
 

@@ -2,15 +2,18 @@
 
 use std::ops::Range;
 
+use fearless_simd::u64x8;
 use ndarray::ArrayView1;
 
-use crate::simd::vectorized;
+use crate::simd::*;
 use crate::view::{Part, contiguous};
 
 /// Each piece of this many samples has a checksum, so a short span is checked without the rest.
 const PIECE_SAMPLES: usize = 4096;
 /// Sums that run side by side, to fill the SIMD registers.
-const LANES: usize = 16;
+const LANES: usize = 8;
+/// A sum is rotated by this many bits before each sample, which makes their order count.
+const TURN: u32 = 7;
 
 /// The numbers of the pieces that start within these samples.
 pub fn pieces_starting_in(samples: Range<usize>) -> Range<usize> {
@@ -27,19 +30,18 @@ pub fn checksum(signals: &[ArrayView1<f64>], piece: usize) -> u64 {
     signals.iter().fold(0, |total, signal| {
         let [start, stop] = [piece, piece + 1].map(|i| signal.len().min(i * PIECE_SAMPLES));
         let part = contiguous(signal.part(start..stop));
-        vectorized!(_ => add_samples(total, &part))
+        vectorized!(simd => add_samples(simd, total, &part))
     })
 }
 
 #[inline(always)]
-fn add_samples(total: u64, samples: &[f64]) -> u64 {
-    // The rotation makes the order of the samples count.
-    let add = |sum: u64, bits: u64| sum.rotate_left(7).wrapping_add(bits);
-    let ((groups, rest), mut sums) = (samples.as_chunks::<LANES>(), [0; LANES]);
+fn add_samples<S: Simd>(simd: S, total: u64, samples: &[f64]) -> u64 {
+    let ((groups, rest), mut sums) = (samples.as_chunks::<LANES>(), u64x8::splat(simd, 0));
     for group in groups {
-        sums = std::array::from_fn(|lane| add(sums[lane], group[lane].to_bits()));
+        sums = (sums << TURN | sums >> (64 - TURN)) + Octet::load_array_ref(simd, group).to_bits();
     }
-    sums.into_iter().chain(rest.iter().map(|x| x.to_bits())).fold(total, add)
+    let all = sums.to_array().into_iter().chain(rest.iter().map(|x| x.to_bits()));
+    all.fold(total, |sum, bits| sum.rotate_left(TURN).wrapping_add(bits))
 }
 
 #[cfg(test)]

@@ -31,13 +31,27 @@ fn smooth(cells: &mut [f64]) {
 #[inline(always)]
 fn means<S: Simd>(simd: S, samples: &[f64], step: usize, out: &mut [f64]) {
     let scale = 1.0 / step as f64;
-    for (mean, cell) in out.iter_mut().zip(samples.chunks_exact(step)) {
-        let ((fours, rest), mut totals) = (cell.as_chunks(), Quad::splat(simd, 0.0));
-        for four in fours {
-            totals += Quad::load_array_ref(simd, four);
+    let (fours, rest) = out.as_chunks_mut::<4>();
+    let (grouped, others) = samples.split_at(4 * fours.len() * step);
+    // Four cells are summed side by side.
+    for (four, cells) in fours.iter_mut().zip(grouped.chunks_exact(4 * step)) {
+        let cells: [&[f64]; 4] = std::array::from_fn(|i| &cells[i * step..][..step]);
+        let mut totals = [Quad::splat(simd, 0.0); 4];
+        for k in 0..step / 4 {
+            for (total, cell) in totals.iter_mut().zip(cells) {
+                *total += Quad::load_array_ref(simd, &cell.as_chunks().0[k]);
+            }
         }
-        let [a, b, c, d] = totals.to_array();
-        *mean = scale * rest.iter().fold((a + c) + (b + d), |total, x| total + x);
+        let [a, b, c, d] = transposed(totals);
+        let mut total = (a + c) + (b + d);
+        let [a, b, c, d] = cells;
+        for k in step - step % 4..step {
+            total += Quad::load_array(simd, [a[k], b[k], c[k], d[k]]);
+        }
+        (total * scale).store_array(four);
+    }
+    for (mean, cell) in rest.iter_mut().zip(others.chunks_exact(step)) {
+        *mean = scale * cell.iter().sum::<f64>();
     }
 }
 

@@ -19,7 +19,7 @@ pub fn all_finite<'a>(samples: impl AsArray<'a, f64>) -> bool {
 /// Zero for a finite sample only. Unlike a comparison, it stays in SIMD registers when summed up.
 #[inline(always)]
 pub fn gap_bits(sample: f64) -> u64 {
-    (sample.abs() * 0.0).to_bits()
+    (sample + -sample).to_bits()
 }
 
 /// The longest stretches that hold no gap, in order.

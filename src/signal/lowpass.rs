@@ -4,24 +4,22 @@
 //! own last output, so a long signal is cut into stripes that run side by side in SIMD lanes. Each
 //! stripe starts early enough for its transient to die out below rounding error.
 
-use std::array::from_fn;
-
 use ndarray::ArrayView1;
 
-use super::butterworth::{Sample, Section, sections};
+use super::butterworth::{Running, Section, sections};
 use super::finite_runs;
 use crate::error::Result;
 use crate::require;
 use crate::simd::*;
 use crate::view::{Part, contiguous};
 
-/// Two AVX2 registers: enough independent work to hide the latency of the recursion.
-const STRIPES: usize = 8;
+/// One AVX2 register. With two, the states and the coefficients no longer fit in the registers.
+const STRIPES: usize = 4;
 /// What may be left of a transient, as a share of the signal's range.
 const MAX_TRANSIENT_SHARE: f64 = 1e-13;
 /// A tile spans this many settling times: few enough to stay in cache, and enough that the run-in
 /// at both ends of each stripe is a small part of the work.
-const TILE_SETTLINGS: usize = 12 * STRIPES;
+const TILE_SETTLINGS: usize = 16 * STRIPES;
 /// The highest order that is accepted, far above the usual 2 to 8.
 const MAX_ORDER: usize = 20;
 /// Below this share of the sample rate, rounding in the coefficients spoils the response.
@@ -44,9 +42,9 @@ pub struct LowpassScratch {
     rows: Vec<Row>,
 }
 
-/// A sample of each stripe, on a cache line of its own.
+/// A sample of each stripe, which never straddles two cache lines.
 #[derive(Debug, Clone, Copy, Default)]
-#[repr(align(64))]
+#[repr(align(32))]
 struct Row([f64; STRIPES]);
 
 impl Lowpass {
@@ -116,7 +114,7 @@ impl Lowpass {
             let wanted = from - first..from - first + out.len();
             // Gaps are rare, and one spoils its whole stripe, so it is quicker to try than to look.
             self.filter_run(near, wanted.start, out, scratch);
-            if out.iter().step_by((out.len() / STRIPES).max(1)).all(|x| x.is_finite()) {
+            if out.iter().step_by(stride_of(out.len()).max(1)).all(|x| x.is_finite()) {
                 continue;
             }
             let mut filled = 0;
@@ -164,9 +162,18 @@ impl Lowpass {
 
 /// Filters in place, one sample at a time.
 fn plain(pairs: &[[Section; 2]], samples: &mut [f64]) {
-    let (load, store) = (|x: &f64| *x, |y, x: &mut f64| *x = y);
-    pairs.iter().for_each(|pair| pass(pair, samples.iter_mut(), load, store));
-    pairs.iter().for_each(|pair| pass(pair, samples.iter_mut().rev(), load, store));
+    for _ in 0..2 {
+        for pair in pairs {
+            let mut filter = Running::settled(pair, samples[0]);
+            samples.iter_mut().for_each(|x| *x = filter.step(*x));
+        }
+        samples.reverse();
+    }
+}
+
+/// From one stripe to the next. Samples move between stripes and rows in squares of four by four.
+fn stride_of(len: usize) -> usize {
+    len / STRIPES / 4 * 4
 }
 
 /// Filters overlapping stripes of `source`, whose sample `lead` is the first of `out`. The signal
@@ -179,78 +186,100 @@ fn stripes(
     out: &mut [f64],
     rows: &mut Vec<Row>,
 ) {
-    let (stride, spare) = (out.len() / STRIPES, out.len() % STRIPES);
-    let len = stride + spare + 2 * lead;
+    let stride = stride_of(out.len());
+    let len = out.len() - (STRIPES - 1) * stride + 2 * lead;
     rows.resize(len.max(rows.len()), Row::default());
-    let rows = &mut rows[..len];
-    vectorized!(_ => gather(source, stride, rows));
-    for pair in pairs {
-        vectorized!(simd => pass_rows(simd, pair, rows.iter_mut()));
+    let (rows, first, others) = (&mut rows[..len], &pairs[0], &pairs[1..]);
+    vectorized!(simd => forward_into_rows(simd, first, source, stride, rows));
+    for pair in others {
+        vectorized!(simd => in_place(simd, pair, rows[0], rows.iter_mut()));
     }
     for lane in (0..STRIPES).filter(|lane| end - lane * stride < len) {
         let last = end - lane * stride - 1;
         let held = rows[last].0[lane];
         rows[last..].iter_mut().for_each(|row| row.0[lane] = held);
     }
-    for pair in pairs {
-        vectorized!(simd => pass_rows(simd, pair, rows[lead..].iter_mut().rev()));
+    for pair in others {
+        vectorized!(simd => in_place(simd, pair, rows[len - 1], rows[lead..].iter_mut().rev()));
     }
-    let (even, rest) = out.split_at_mut(STRIPES * stride);
-    vectorized!(_ => scatter(&rows[lead..][..stride], even));
-    for (x, row) in rest.iter_mut().zip(&rows[lead + stride..]) {
-        *x = row.0[STRIPES - 1];
-    }
+    vectorized!(simd => backward_from_rows(simd, first, &rows[lead..], stride, out));
 }
 
+/// The first pass also gathers the stripes, so that it computes while it waits for memory.
 #[inline(always)]
-fn gather(source: &[f64], stride: usize, rows: &mut [Row]) {
-    let inputs: [&[f64]; STRIPES] = from_fn(|lane| &source[lane * stride..][..rows.len()]);
-    for (i, row) in rows.iter_mut().enumerate() {
-        row.0 = from_fn(|lane| inputs[lane][i]);
-    }
-}
-
-#[inline(always)]
-fn scatter(rows: &[Row], out: &mut [f64]) {
-    let mut parts = out.chunks_exact_mut(rows.len());
-    let mut outputs: [&mut [f64]; STRIPES] =
-        from_fn(|_| &mut parts.next().unwrap_or_default()[..rows.len()]);
-    for (i, row) in rows.iter().enumerate() {
-        outputs.iter_mut().zip(row.0).for_each(|(output, x)| output[i] = x);
-    }
-}
-
-#[inline(always)]
-fn pass_rows<'a, S: Simd>(simd: S, pair: &[Section; 2], rows: impl Iterator<Item = &'a mut Row>) {
-    pass(
-        pair,
-        rows,
-        #[inline(always)]
-        |row| Octet::load_array_ref(simd, &row.0),
-        #[inline(always)]
-        |y, row| y.store_array(&mut row.0),
-    );
-}
-
-/// Runs two sections over the rows in place, starting settled on the first.
-#[inline(always)]
-fn pass<'a, R: 'a, T: Sample>(
-    &[first, second]: &[Section; 2],
-    mut rows: impl Iterator<Item = &'a mut R>,
-    load: impl Fn(&R) -> T,
-    store: impl Fn(T, &mut R),
+fn forward_into_rows<S: Simd>(
+    simd: S,
+    pair: &[Section; 2],
+    source: &[f64],
+    stride: usize,
+    rows: &mut [Row],
 ) {
-    let Some(mut behind) = rows.next() else { return };
-    let scale = (first.gain() * second.gain()).recip();
-    let mut between = load(behind) * first.gain();
-    let (mut one, mut two) = (first.settled(load(behind)), second.settled(between));
-    // The second section runs a row behind, so that it need not wait for the first.
-    for row in rows {
-        store(second.step(&mut two, between) * scale, behind);
-        between = first.step(&mut one, load(row));
-        behind = row;
+    let across = |i: usize| std::array::from_fn(|lane| source[lane * stride + i]);
+    let mut filter = Running::settled(pair, Quad::load_array(simd, across(0)));
+    let (squares, rest) = rows.as_chunks_mut::<4>();
+    let stripe = |lane: usize| &source[lane * stride..].as_chunks().0[..squares.len()];
+    let (a, b, c, d) = (stripe(0), stripe(1), stripe(2), stripe(3));
+    for (i, square) in squares.iter_mut().enumerate() {
+        let mut fours = [Quad::splat(simd, 0.0); 4];
+        for (four, samples) in fours.iter_mut().zip([a[i], b[i], c[i], d[i]]) {
+            *four = Quad::load_array(simd, samples);
+        }
+        for (row, x) in square.iter_mut().zip(transposed(fours)) {
+            filter.step(x).store_array(&mut row.0);
+        }
     }
-    store(second.step(&mut two, between) * scale, behind);
+    for (row, i) in rest.iter_mut().zip(4 * squares.len()..) {
+        filter.step(Quad::load_array(simd, across(i))).store_array(&mut row.0);
+    }
+}
+
+#[inline(always)]
+fn in_place<'a, S: Simd>(
+    simd: S,
+    pair: &[Section; 2],
+    first: Row,
+    rows: impl Iterator<Item = &'a mut Row>,
+) {
+    let mut filter = Running::settled(pair, Quad::load_array(simd, first.0));
+    for row in rows {
+        filter.step(Quad::load_array(simd, row.0)).store_array(&mut row.0);
+    }
+}
+
+/// The last pass also puts the stripes end to end. The last stripe takes the spare samples.
+#[inline(always)]
+fn backward_from_rows<S: Simd>(
+    simd: S,
+    pair: &[Section; 2],
+    rows: &[Row],
+    stride: usize,
+    out: &mut [f64],
+) {
+    let mut filter = Running::settled(pair, Quad::load_array(simd, rows[rows.len() - 1].0));
+    let ((rows, run_in), (out, spare)) =
+        (rows.split_at(stride), out.split_at_mut(STRIPES * stride));
+    for (i, row) in run_in.iter().enumerate().rev() {
+        let y = filter.step(Quad::load_array(simd, row.0));
+        if let Some(x) = spare.get_mut(i) {
+            *x = y[STRIPES - 1];
+        }
+    }
+    let squares = rows.as_chunks::<4>().0;
+    let (a, rest) = out.as_chunks_mut().0.split_at_mut(squares.len());
+    let (b, rest) = rest.split_at_mut(squares.len());
+    let (c, d) = rest.split_at_mut(squares.len());
+    let d = &mut d[..squares.len()];
+    for i in (0..squares.len()).rev() {
+        let mut filtered = [Quad::splat(simd, 0.0); 4];
+        for k in (0..4).rev() {
+            filtered[k] = filter.step(Quad::load_array(simd, squares[i][k].0));
+        }
+        for (out, four) in
+            [&mut a[i], &mut b[i], &mut c[i], &mut d[i]].into_iter().zip(transposed(filtered))
+        {
+            four.store_array(out);
+        }
+    }
 }
 
 #[cfg(test)]

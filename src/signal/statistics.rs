@@ -12,12 +12,16 @@ const NOISE_TRIM: f64 = 4.0;
 
 /// The mean, which is NaN for no samples.
 pub fn mean<'a>(samples: impl AsArray<'a, f64>) -> f64 {
-    let samples = contiguous(samples);
-    // Two running sums, so that an addition need not wait for the one before.
-    let (first, rest) = samples.split_at(samples.len() / 2);
-    let (second, odd) = rest.split_at(first.len());
-    let [total] = sums!([first, second] => [first + second]);
-    (total + odd.iter().sum::<f64>()) / samples.len() as f64
+    let samples = &*contiguous(samples);
+    let (groups, rest) = samples.as_chunks();
+    let total = vectorized!(simd => {
+        let mut totals = Octet::splat(simd, 0.0);
+        for group in groups {
+            totals += Octet::load_array_ref(simd, group);
+        }
+        totals.reduce_sum()
+    });
+    (total + rest.iter().sum::<f64>()) / samples.len() as f64
 }
 
 /// The value nearest to this share of the way from the smallest to the largest, or NaN for none.
@@ -42,15 +46,10 @@ pub fn noise_level<'a>(samples: impl AsArray<'a, f64>, lag: usize) -> f64 {
     let fours = samples.len().saturating_sub(4 * lag) / 4;
     let mut probes = [[0.0; 4]; NOISE_PROBES / 4];
     let probes = &mut probes[..fours.min(NOISE_PROBES / 4)];
-    let step = (fours << 16) / probes.len().max(1);
-    vectorized!(simd => for (i, probe) in probes.iter_mut().enumerate() {
-        let near = &samples[4 * ((i * step) >> 16)..][..4 * lag + 4];
-        let mut difference = Quad::splat(simd, 0.0);
-        for (k, weight) in [1.0, -4.0, 6.0, -4.0, 1.0].into_iter().enumerate() {
-            difference += Quad::from_slice(simd, &near[k * lag..][..4]) * weight;
-        }
-        difference.abs().store_array(probe);
-    });
+    if fours == 0 {
+        return f64::NAN;
+    }
+    vectorized!(simd => fourth_differences(simd, samples, lag, fours, probes));
     let probes = probes.as_flattened();
     let (mut level, mut kept) = (f64::INFINITY, f64::NAN);
     for _ in 0..4 {
@@ -66,6 +65,27 @@ pub fn noise_level<'a>(samples: impl AsArray<'a, f64>, lag: usize) -> f64 {
     }
     // The squared weights of the difference add up to 70, and the mean of |noise| is √(2/π) SD.
     level * (std::f64::consts::FRAC_PI_2 / 70.0).sqrt()
+}
+
+/// Fills `probes` with the sizes of fourth differences, evenly spread over so many `fours` of them.
+#[inline(always)]
+fn fourth_differences<S: Simd>(
+    simd: S,
+    samples: &[f64],
+    lag: usize,
+    fours: usize,
+    probes: &mut [[f64; 4]],
+) {
+    let term = |k: usize| &samples[k * lag..].as_chunks().0[..fours];
+    let (a, b, c, d, e) = (term(0), term(1), term(2), term(3), term(4));
+    let step = (fours << 16) / probes.len();
+    for (i, probe) in probes.iter_mut().enumerate() {
+        let at = (i * step) >> 16;
+        let outer = Quad::load_array(simd, a[at]) + Quad::load_array(simd, e[at]);
+        let inner = Quad::load_array(simd, b[at]) + Quad::load_array(simd, d[at]);
+        let difference = Quad::load_array(simd, c[at]).mul_add(6.0, inner.mul_add(-4.0, outer));
+        difference.abs().store_array(probe);
+    }
 }
 
 #[cfg(test)]

@@ -5,31 +5,33 @@ use std::f64::consts::TAU;
 
 use ndarray::ArrayView1;
 
-use crate::simd::vectorized;
+use crate::simd::*;
 use crate::view::contiguous;
 
 /// The sine at each frequency, under a Hann window: its amplitude and its phase at the last sample,
 /// as a complex number. Frequencies are shares of the sample rate. A gap gives NaN.
 pub fn tones<const N: usize>(samples: ArrayView1<f64>, frequencies: [f64; N]) -> [[f64; 2]; N] {
+    const { assert!(N <= 4, "each frequency takes a lane") };
     let turns = frequencies.map(|frequency| (TAU * frequency).sin_cos());
-    let (samples, twice_cos) = (&*contiguous(samples), turns.map(|(_, cos)| 2.0 * cos));
-    let [last, before] = vectorized!(_ => goertzel(samples, twice_cos));
+    let samples = &*contiguous(samples);
+    let twice_cos = from_fn(|k| turns.get(k).map_or(0.0, |(_, cos)| 2.0 * cos));
+    let [last, before] = vectorized!(simd => goertzel(samples, Quad::load_array(simd, twice_cos)));
     let scale = 2.0 / samples.len() as f64;
     from_fn(|k| [scale * (last[k] - turns[k].1 * before[k]), scale * turns[k].0 * before[k]])
 }
 
 /// The last two values of Goertzel's recursion. A like one gives the window's cosine.
 #[inline(always)]
-fn goertzel<const N: usize>(samples: &[f64], twice_cos: [f64; N]) -> [[f64; N]; 2] {
-    let (mut last, mut before) = ([0.0; N], [0.0; N]);
+fn goertzel<S: Simd>(samples: &[f64], twice_cos: Quad<S>) -> [[f64; 4]; 2] {
+    let (zero, one) = (Quad::splat(twice_cos.simd, 0.0), Quad::splat(twice_cos.simd, 1.0));
     let step = (TAU / samples.len() as f64).cos();
-    let (mut cos, mut cos_before) = (1.0, step);
+    let (mut last, mut before, mut cos, mut cos_before) = (zero, zero, one, one * step);
     for sample in samples {
-        let weighted = (sample - samples[0]) * (1.0 - cos);
-        (cos, cos_before) = (2.0 * step * cos - cos_before, cos);
-        (last, before) = (from_fn(|k| weighted - before[k] + twice_cos[k] * last[k]), last);
+        let weighted = (one - cos) * (sample - samples[0]);
+        (cos, cos_before) = (cos.mul_sub(2.0 * step, cos_before), cos);
+        (last, before) = (last.mul_add(twice_cos, weighted - before), last);
     }
-    [last, before]
+    [last.to_array(), before.to_array()]
 }
 
 #[cfg(test)]

@@ -41,7 +41,11 @@ impl Context<'_> {
 
     /// Whether `test` holds for any neighbour. It spares most beats the sorting for a quantile.
     pub fn any(&self, test: impl Fn(&BeatFeatures) -> bool) -> bool {
-        self.others().any(|i| test(&self.features[i]))
+        let (before, after) = (&self.features[..self.at], &self.features[self.at + 1..]);
+        match (before.last_chunk::<NEIGHBOUR_BEATS>(), after.first_chunk::<NEIGHBOUR_BEATS>()) {
+            (Some(before), Some(after)) => before.iter().any(&test) || after.iter().any(&test),
+            _ => self.others().any(|i| test(&self.features[i])),
+        }
     }
 
     /// The interval before beat `i`, if there is such a beat.

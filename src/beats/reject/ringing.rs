@@ -95,14 +95,23 @@ pub fn reversals(cycle: &Cycle, count: &Count) -> f64 {
     let first = start.saturating_sub(span / 2).min(end);
     let (pressure, step) =
         (&*contiguous(trace.pressure.part(first..end)), span.div_ceil(SLOPES_PER_SPAN));
-    let mut changes = pressure.windows(span + 1).step_by(step).map(|ends| ends[span] - ends[0]);
-    let (mut found, mut sign, mut farthest) = (0.0, -1.0, f64::NEG_INFINITY);
-    // Each round follows the slope one way, until it has come back by a swing.
-    while let Some(change) = changes.find(|change| {
-        farthest = if sign * change > farthest { sign * change } else { farthest };
-        farthest - sign * change > swing
-    }) {
-        (found, sign, farthest) = (found + 1.0, -sign, -sign * change);
+    let Some(later) = pressure.get(span..) else { return 0.0 };
+    let (mut found, mut turn, mut i) = (0.0, f64::INFINITY, 0);
+    // Each round follows the slope down or up, until it has come back by a swing.
+    loop {
+        for sign in [-1.0, 1.0] {
+            let mut farthest = sign * turn;
+            loop {
+                if i >= later.len() {
+                    return found;
+                }
+                (turn, i) = (later[i] - pressure[i], i + step);
+                farthest = if sign * turn > farthest { sign * turn } else { farthest };
+                if farthest - sign * turn > swing {
+                    break;
+                }
+            }
+            found += 1.0;
+        }
     }
-    found
 }
