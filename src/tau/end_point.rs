@@ -22,6 +22,9 @@ const MAX_LEFT_SHARE: f64 = 0.5;
 /// A fall that goes below zero by more than this share of its first pressure is no decay towards
 /// zero: Weiss's tau would be under 60% of the true one.
 const MAX_BELOW_ZERO_SHARE: f64 = 0.5;
+/// An offset that lifts the lowest sample to zero may leave this much of it, through rounding. Its
+/// logarithm would outweigh all the others.
+const MAX_ZERO_MMHG: f64 = 1e-9;
 
 /// The least-squares line through values at times 0, 1, 2 and so on, updated in constant time.
 ///
@@ -81,7 +84,7 @@ impl EndSearch {
     /// Takes the next sample, and tells whether the search is over.
     #[inline]
     pub fn push(&mut self, pressure: f64) -> bool {
-        let loggable = pressure > 0.0 && !self.met_zero();
+        let loggable = pressure > MAX_ZERO_MMHG && !self.met_zero();
         self.seen += 1;
         if !loggable {
             // One more stretch shows how far below zero the fall goes.

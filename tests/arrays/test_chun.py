@@ -110,6 +110,12 @@ def test_below_zero_the_window_stays_as_far_above_zero_as_the_fall_goes_under():
         assert 40 * window[-1] / (window[-1] + 6) < tau_ms < 40 * window[0] / (window[0] + 6)
 
 
+def test_a_sample_that_rounding_left_just_above_zero_is_zero():
+    pressure = beats_that_fall_as(decay(250, towards=-1)).clip(0)
+    for exact, rounded in zip(both_ways(pressure), both_ways(pressure + 1e-14), strict=True):
+        assert (rounded[1], rounded[2]) == (pytest.approx(exact[1]), "fallback_zero")
+
+
 def test_a_fall_far_below_zero_gets_no_tau():
     for _, tau_ms, _, status in both_ways(beats_that_fall_as(decay(250)) - 40):
         assert status == "non_positive"
