@@ -14,7 +14,7 @@ import numpy as np
 
 import lusitropy as lu
 
-REPEATS = 3
+REPEATS = 5
 
 
 def every_sample(result):
@@ -43,15 +43,20 @@ def main(hours):
     plt.switch_backend("Agg")
     for species in ("human", "dog", "mouse"):
         result = lu.analyze(lu.simulate(species, duration_s=3600 * hours, premature=0.01))
-        ours, peer = (
-            min(seconds(draw, result) for _ in range(REPEATS))
-            for draw in (lu.Analysis.plot, every_sample)
-        )
+        # They take turns, so that a busy spell hits all alike.
+        turns = [
+            [
+                seconds(lu.Analysis.plot, result),
+                report_seconds(result),
+                seconds(every_sample, result),
+            ]
+            for _ in range(REPEATS)
+        ]
+        ours, report, peer = np.median(turns, axis=0)
         print(
             f"{species}: {len(result.recording.pressure):,} samples, {len(result.beats):,} beats, "
             f"{ours:.2f} s of CPU time, {ours / peer:.2f} of the peer's {peer:.2f} s"
         )
-        report = min(report_seconds(result) for _ in range(REPEATS))
         print(f"  its report: {report:.2f} s, {report / ours:.1f} times the plot")
 
 

@@ -1,4 +1,6 @@
+import base64
 import html
+import io
 import os
 import re
 from dataclasses import replace
@@ -22,6 +24,15 @@ def test_a_report_is_one_file_that_needs_nothing_else(tmp_path, monkeypatch):
     assert ">excluded<" in page
     settings = html.unescape(re.search("<pre>(.*)</pre>", page, re.DOTALL)[1])
     assert lu.Settings.from_json(settings) == result.settings
+
+
+def test_no_label_is_cut_off_at_the_edge_of_a_figure(tmp_path):
+    # This has the longest numbers, the names of all methods, and more beats than are drawn.
+    mouse = lu.simulate("mouse", duration_s=25)
+    page = lu.analyze(2 * mouse.pressure, mouse.fs, methods="all").report(tmp_path / "a.html")
+    for png in re.findall('base64,([^"]+)', page.read_text(encoding="utf-8")):
+        picture = plt.imread(io.BytesIO(base64.b64decode(png)))
+        assert picture[[0, -1]].min() == picture[:, [0, -1]].min() == 1
 
 
 def test_a_report_of_no_beats_gives_the_warning(tmp_path):

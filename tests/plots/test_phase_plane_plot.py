@@ -52,4 +52,4 @@ def test_of_many_beats_an_even_sample_is_fitted_and_the_title_says_so():
     times, accepted = line(ax, "Glantz")[0], result.beats.query("accepted")["time_s"]
     assert len(times) == 200 < len(accepted)
     assert (times[0], times[-1]) == (accepted.iloc[0], accepted.iloc[-1])
-    assert ax.get_title("left").startswith("200 evenly spaced accepted beats")
+    assert ax.get_title("left").startswith("200 of the accepted beats")

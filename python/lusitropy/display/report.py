@@ -16,6 +16,10 @@ from .methods_text import methods_text
 
 # A figure is then 1,200 pixels wide, on a page of 900.
 DPI = 120
+# These figures have much the same labels in every report, with room here for the longest.
+_FILTER_MARGINS = {"left": 0.09, "right": 0.98, "bottom": 0.14, "top": 0.9}
+_BEAT_MARGINS = {"left": 0.1, "right": 0.87, "bottom": 0.08, "top": 0.88, "wspace": 0.42}
+_PLANE_MARGINS = {"left": 0.09, "right": 0.93, "bottom": 0.33, "top": 0.94, "wspace": 0.22}
 # A day of telemetry rejects thousands of beats, which `Analysis.beats` lists better than a page.
 MAX_ROWS = 200
 # A page with the figures of more occlusions than this is slow to make and to open.
@@ -117,16 +121,16 @@ def _figures(analysis: Analysis) -> Iterator[str]:
         return
     beat = plots.typical_beats(analysis)[0]
     yield figure_html(
-        plots.as_png(partial(plots.plot_filter, analysis, None, None), DPI),
+        plots.as_png(partial(plots.plot_filter, analysis, None, None), DPI, **_FILTER_MARGINS),
         "The pressure as it was recorded, and as it was measured.",
     )
     yield figure_html(
-        plots.as_png(partial(plots.plot_beat, analysis, beat), DPI),
+        plots.as_png(partial(plots.plot_beat, analysis, beat), DPI, **_BEAT_MARGINS),
         "A typical beat, with each method's fitted curve, residuals (measured less fitted), "
         "window and tau.",
     )
     yield figure_html(
-        plots.as_png(partial(plots.plot_phase_plane, analysis, None), DPI),
+        plots.as_png(partial(plots.plot_phase_plane, analysis, None), DPI, **_PLANE_MARGINS),
         "A typical fall in the phase plane, where an exponential is a straight line, and how "
         "closely each model fits the accepted beats.",
     )

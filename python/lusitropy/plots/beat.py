@@ -30,7 +30,7 @@ def plot_beat(analysis: Analysis, beat: int) -> Figure:
         return np.asarray((np.arange(start, stop) - zero) * (1000 / analysis.recording.fs))
 
     figure = new_figure(10, 6.5)
-    halves = figure.add_gridspec(1, 2, width_ratios=[2, 3], wspace=0.05)
+    halves = figure.add_gridspec(1, 2, width_ratios=[2, 3])
     heights = [5, 2, 0.6 + 0.38 * len(analysis.methods)]
     halves[0].subgridspec(2, 1).subplots(sharex=True)
     halves[1].subgridspec(3, 1, height_ratios=heights).subplots(sharex=True)

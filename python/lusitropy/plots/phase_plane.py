@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullLocator
 
 from ..analysis import Analysis, beats_of, trace_of
 from ..arrays import BeatFit, Trace, derivative
@@ -46,7 +46,7 @@ def plot_phase_plane(analysis: Analysis, beat: int | None) -> Figure:
     time = mark_time(residuals, analysis.recording, shown["time_s"].max() - shown["time_s"].min())
     label(residuals, time, "RMSE of pressure (mmHg)")
     _explain(plane, beat_title(row), "Each model on its own window")
-    which = "Accepted" if len(shown) == len(accepted) else f"{len(shown)} evenly spaced accepted"
+    which = "Accepted" if len(shown) == len(accepted) else f"{len(shown)} of the accepted"
     _explain(residuals, f"{which} beats, on one common window", _CAVEAT)
     return figure
 
@@ -103,4 +103,4 @@ def _draw_residuals(ax: Axes, trace: Trace, beats: pd.DataFrame, stops: "pd.Seri
     ax.set_yscale("log")
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.yaxis.set_major_formatter("{x:g}")
-    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.yaxis.set_minor_locator(NullLocator())

@@ -22,6 +22,8 @@ __all__ = [
 
 # With more beats than this across a panel, full-sized markers hide one another.
 FEW_BEATS = 120
+# Pillow's default takes twice as long, for a slightly smaller file.
+_QUICK_PNG = {"compress_level": 3}
 
 _off_screen = ContextVar("off_screen", default=False)
 
@@ -82,17 +84,24 @@ def note(ax: Axes, text: str) -> None:
     ax.set_yticks([])
 
 
-def as_png(draw: Callable[[], Figure], dpi: int) -> bytes:
-    """Return the picture of a figure that pyplot never hears of, so that it needs no display."""
+def as_png(draw: Callable[[], Figure], dpi: int, **margins: float) -> bytes:
+    """Return the picture of a figure that pyplot never hears of, so that it needs no display.
+
+    `margins` are as for ``subplots_adjust``. Without them the labels are measured, which is slow.
+    """
     token = _off_screen.set(True)
     try:
         figure = draw()
     finally:
         _off_screen.reset(token)
+    if margins:
+        with plt.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+            figure.set_layout_engine(None)
+        figure.subplots_adjust(**margins)
     picture = io.BytesIO()
     figure.set_dpi(dpi)
     # savefig would go through the whole figure twice, the first time only to lay it out.
-    FigureCanvasAgg(figure).print_png(picture)  # type: ignore[no-untyped-call, unused-ignore]
+    FigureCanvasAgg(figure).print_png(picture, pil_kwargs=_QUICK_PNG)  # type: ignore[no-untyped-call, unused-ignore]
     return picture.getvalue()
 
 
