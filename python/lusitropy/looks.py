@@ -9,11 +9,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .analysis import Analysis, trace_of
 from .arrays import BeatFit, Trace
 from .base import as_span
 from .errors import LusitropyError
+
+# A table of one beat.
+Row = pd.DataFrame | dict[str, NDArray[Any]]
 
 # The palette of Okabe and Ito, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
@@ -80,14 +84,14 @@ def samples_within(analysis: Analysis, between_s: Any) -> tuple[int, int]:
     return int(start), int(stop)
 
 
-def cycle_span(trace: Trace, row: pd.DataFrame) -> tuple[int, int]:
+def cycle_span(trace: Trace, row: Row) -> tuple[int, int]:
     """Return the samples that show the whole of the beat in a table of one row."""
     return _widened(trace, row["ed_index"].item(), row["end_index"].item())
 
 
-def fall_span(trace: Trace, row: pd.DataFrame, fits: Iterable[BeatFit]) -> tuple[int, int]:
+def fall_span(trace: Trace, row: Row, fits: Iterable[BeatFit]) -> tuple[int, int]:
     """Return the samples that show its fall, and every window on it."""
-    peak, steepest, flat = row[["peak_index", "dpdt_min_index", "flat_index"]].iloc[0]
+    peak, steepest, flat = (row[f"{name}_index"].item() for name in ("peak", "dpdt_min", "flat"))
     edges = [steepest - round(_MARGIN * (steepest - peak)), flat]
     edges += [edge for fit in fits for edge in (fit.start, fit.stop)]
     return _widened(trace, min(edges), max(edges))

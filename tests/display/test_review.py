@@ -137,7 +137,7 @@ def test_a_new_span_takes_over_from_those_it_overlaps():
 def test_the_file_holds_under_other_settings_and_keeps_other_recordings(tmp_path):
     path, first = tmp_path / "kept.csv", replace(dog().recording, name="007")
     Browser(lu.analyze(first).review(path)).decide(False, beat=4)
-    with pytest.warns(lu.LusitropyWarning, match="only for other recordings, such as '007'"):
+    with pytest.warns(lu.LusitropyWarning, match="for other recordings, such as '007'"):
         other = Browser(lu.analyze(replace(first, name="=2")).review(path))
     other.decide(False, beat=6)
     again = lu.analyze(first, settings=lu.Settings(end_diastole="gopinath", cutoff_hz=80))

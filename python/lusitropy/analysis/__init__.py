@@ -29,7 +29,7 @@ from .conditions import (
     span_labels,
     trimmed,
 )
-from .decisions import Verdicts, as_decisions, is_by_hand, no_decisions
+from .decisions import Verdicts, as_decisions, is_by_hand, no_decisions, same_recording
 from .loops import LOOP_VERDICT, loop_reasons
 from .occlusions import occlusion_table
 from .regression import Regression, load_dependence, load_independent_index
@@ -45,6 +45,7 @@ __all__ = [
     "calibrate_volume", "conditions_of", "conductance_alpha", "counted", "found_spans", "grouped",
     "has_spans", "is_by_hand", "klotz_edpvr", "labelled", "load_dependence",
     "load_independent_index", "loop_reasons", "main_columns", "measures_in", "misfits",
-    "no_decisions", "no_spans", "occlusion_table", "parallel_volume", "relations_of", "span_at",
-    "span_labels", "spread", "trace_of", "trimmed", "with_empty_groups", "with_history",
+    "no_decisions", "no_spans", "occlusion_table", "parallel_volume", "relations_of",
+    "same_recording", "span_at", "span_labels", "spread", "trace_of", "trimmed",
+    "with_empty_groups", "with_history",
 ]  # fmt: skip

@@ -31,11 +31,15 @@ def reasons_of(beats: pd.DataFrame, trace: Trace) -> "pd.Series[str]":
     """Return the column ``reason``, in line with whatever has been done to ``accepted``."""
     if "accepted" not in beats:
         raise LusitropyError("beats has lost its column 'accepted', which says what beats count")
-    codes = trace.measured.beats["reason"][numbers_of(beats, trace)]
-    found = pd.Series(spell(REASON_NAMES, codes), beats.index).mask(codes == 0, "excluded")
-    written = beats.get("reason", found).astype(object)
-    reasons = found.mask(written.notna() & written.ne(""), written.astype(str))
-    return reasons.mask(beats["accepted"].isin([True]), "")
+    rows = np.flatnonzero(~beats["accepted"].isin([True]))
+    codes = trace.measured.beats["reason"][numbers_of(beats, trace)[rows]]
+    found = pd.Series(spell(REASON_NAMES, codes)).mask(codes == 0, "excluded")
+    if "reason" in beats:
+        written = pd.Series(beats["reason"].iloc[rows].to_numpy(object), dtype=object)
+        found = found.mask(written.notna() & written.ne(""), written.astype(str))
+    places = np.zeros(len(beats), np.intp)
+    places[rows] = 1 + np.arange(len(rows))
+    return pd.Series(pd.Series(["", *found], dtype=str).array.take(places), beats.index)
 
 
 def chosen_rows(beats: pd.DataFrame, trace: Trace, wanted: Any) -> NDArray[np.bool_]:

@@ -108,6 +108,11 @@ def measure(
         )
     if rule in ("auto", "r_wave"):
         rule = "foot" if ecg is None else "r_wave"
+    elif ecg is not None:
+        warnings.append(
+            f"The ecg was not used, since the settings have end_diastole={rule!r}. Leave it out, "
+            "or use Settings(end_diastole='r_wave')."
+        )
     request = request_for(fs, methods, settings) | {"end_diastole": rule}
     with progress_bar("Measuring beats") as progress:
         beats, fits, found, spacing = _core.measure(pressure, ecg, request, threads, progress)

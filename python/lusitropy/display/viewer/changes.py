@@ -42,12 +42,17 @@ class Changes:
         """Return the changes with one more span, which takes over from those that it overlaps."""
         return replace(self, spans=tuple(_overlaid(list(self.spans), span)))
 
-    def conditions(self, earlier: pd.DataFrame) -> list[NamedSpan]:
+    def conditions(self, earlier: list[NamedSpan]) -> list[NamedSpan]:
         """Return the conditions that these changes make of the earlier ones, in order of time."""
-        spans = [NamedSpan(*row) for row in earlier[list(NamedSpan._fields)].to_numpy().tolist()]
+        spans = earlier
         for span in self.spans:
             spans = _overlaid(spans, span)
         return [span for span in spans if span.condition]
+
+
+def named_spans(table: pd.DataFrame) -> list[NamedSpan]:
+    """Return the rows of a table of conditions."""
+    return [NamedSpan(*row) for row in table[list(NamedSpan._fields)].to_numpy().tolist()]
 
 
 def _overlaid(spans: list[NamedSpan], new: NamedSpan) -> list[NamedSpan]:
@@ -98,7 +103,9 @@ def _calls(original: Analysis | Study, changes: Mapping[str, Changes]) -> dict[s
         rows = [
             (*span, name)
             for name in dict.fromkeys([*earlier["recording"], *named])
-            for span in named.get(name, Changes()).conditions(earlier[earlier["recording"] == name])
+            for span in named.get(name, Changes()).conditions(
+                named_spans(earlier[earlier["recording"] == name])
+            )
         ]
         calls["with_conditions"] = pd.DataFrame(rows, columns=[*NamedSpan._fields, "recording"])
     if isinstance(original, Study):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...base import as_path, replacing
 from ...errors import LusitropyError
-from .changes import DECISION_COLUMNS, Changes, NamedSpan
+from .changes import DECISION_COLUMNS, Changes, NamedSpan, named_spans
 
 _COLUMNS = ["recording", *DECISION_COLUMNS, *NamedSpan._fields]
 _TEXTS = ["recording", "condition"]
@@ -35,8 +35,8 @@ class ChangesFile:
         for name, rows in self._read().groupby("recording", sort=False):
             is_named = rows["decision"] == "named"
             changes = Changes(rows.loc[~is_named, DECISION_COLUMNS])
-            for span in rows.loc[is_named, list(NamedSpan._fields)].to_numpy().tolist():
-                changes = changes.naming(NamedSpan(*span))
+            for span in named_spans(rows[is_named]):
+                changes = changes.naming(span)
             found[str(name)] = changes
         return found
 

@@ -23,7 +23,7 @@ _MEASURES = {
 def closeup(scene: Scene, row: int, methods: list[str], is_accepted: bool) -> Reply:
     """Return what is drawn and said of one beat. Its times are in ms from dP/dt min."""
     trace, recording = scene.trace, scene.recording
-    number, beat = int(scene.numbers[row]), scene.beats.iloc[[row]]
+    number, beat = int(scene.numbers[row]), scene.marks(slice(row, row + 1))
     zero, fits = beat["dpdt_min_index"].item(), trace.beat_fits(number, list(scene.taus))
 
     def part(start: int, stop: int, **signals: Samples) -> Reply:

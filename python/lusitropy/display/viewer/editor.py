@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...analysis import Analysis, beats_of, conditions_of
 from ...errors import LusitropyError
-from .changes import Changes, NamedSpan, applied
+from .changes import Changes, NamedSpan, applied, named_spans
 from .scene import Mask, Scene
 
 
@@ -31,7 +31,7 @@ class Editor:
             decided = applied(analysis, {analysis.recording.name: changes})
             accepted = beats_of(decided)["accepted"].to_numpy()
         self.steps = [Step(changes, accepted)]
-        self._conditions = conditions_of(analysis)
+        self._conditions = named_spans(conditions_of(analysis))
 
     @property
     def now(self) -> Step:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...analysis import Analysis
+from ...analysis import Analysis, same_recording
 from ...errors import LusitropyError, LusitropyWarning, warn
 from ...study import Study
 from .changes import Changes, NamedSpan, applied, code_for
@@ -32,9 +32,10 @@ class Recordings:
         self.whereabouts = f"Kept in {self._file.path.name}" if self._file else "Not kept in a file"
         saved = self._file.load() if self._file else {}
         self._changes = {name: saved.pop(name) for name in self._names if name in saved}
-        if saved and not self._changes:
+        # Other recordings may share the file, but these look meant for the ones under review.
+        if unused := [it for it in saved if not self._changes or same_recording(it, self._names)]:
             warn(
-                f"{path} has decisions only for other recordings, such as {next(iter(saved))!r}. "
+                f"{path} has decisions for other recordings, such as {unused[0]!r}. "
                 "They stay in the file. If the recording was renamed, rename it there too."
             )
         # Applied at once, a decision that finds no beat is a warning in the user's own cell.

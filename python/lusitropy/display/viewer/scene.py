@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ...analysis import Analysis, beats_of, trace_of
@@ -23,6 +24,7 @@ _MIN_CELLS = 4
 _MAX_SAMPLES_PER_COLUMN = 2
 # With more beats than this in view, their landmarks hide the trace and their reasons each other.
 _MAX_MARKED_BEATS = 60
+_MARKS = (*LANDMARK_MEASURES, *LANDMARK_MEASURES.values(), "peak_index", "flat_index", "end_index")
 
 
 class Scene:
@@ -32,6 +34,8 @@ class Scene:
         self.trace, self.recording = trace_of(analysis), analysis.recording
         self.beats = beats = beats_of(analysis)
         self.numbers = beats.index.to_numpy()
+        # Taking rows from these is many times as quick as from a table.
+        self._marks = {name: beats[name].to_numpy() for name in _MARKS}
         self.starts_s = self.recording.time_of(beats["ed_index"])
         self.falls_s = self.recording.time_of(beats["dpdt_min_index"])
         lengths = (beats["end_index"] - beats["ed_index"]).to_numpy()
@@ -64,11 +68,15 @@ class Scene:
         """Return why a rejected beat is so. One that was accepted at first has been excluded."""
         return str(self.beats["reason"].iloc[row]) or "excluded"
 
+    def marks(self, rows: slice) -> dict[str, NDArray[Any]]:
+        """Return these beats' sample indices, and the measures that tell which were recorded."""
+        return {name: values[rows] for name, values in self._marks.items()}
+
     def landmarks(self, rows: slice) -> Reply:
         """Return the samples at which these beats have each landmark, and the pressure there."""
-        beats, marks = self.beats.iloc[rows], {}
+        beats, marks = self.marks(rows), {}
         for column, measure in LANDMARK_MEASURES.items():
-            at = beats[column].to_numpy()[beats[measure].notna().to_numpy()]
+            at = beats[column][pd.notna(beats[measure])]
             first = int(at.min()) if len(at) else 0
             pressure = self.trace.filtered(first, int(at.max(initial=0)) + 1)[at - first]
             marks[column] = {"time": self.recording.time_of(at), "pressure": pressure}
@@ -104,7 +112,7 @@ class Scene:
             taus.append(method_key(name) | values | {"is_beats": True, "time": self.falls_s[rows]})
         rejected = rows.start + np.flatnonzero(~accepted[rows])
         is_marked = len(self.numbers[rows]) <= _MAX_MARKED_BEATS
-        peaks_s = self.recording.time_of(self.beats["peak_index"].iloc[rows])
+        peaks_s = self.recording.time_of(self._marks["peak_index"][rows])
         return {
             "taus": taus,
             "rejected": {

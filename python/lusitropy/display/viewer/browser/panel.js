@@ -7,8 +7,12 @@ const FONT = "11px system-ui, sans-serif";
 const TICK_HEIGHT = 19;
 // Samples further apart than this many pixels get a dot each.
 const MIN_DOT_SPACING = 4;
+// Smaller dots come in thousands, and circles are many times as slow to paint as squares.
+const MIN_ROUND_SIZE = 1.6;
 
 export class Panel {
+  #remembered = null;
+
   /** `margins` are the pixels at the left, top, right and bottom of the plotted area. */
   constructor(canvas, margins) {
     this.canvas = canvas;
@@ -29,25 +33,46 @@ export class Panel {
     Object.assign(this, { xRange, yRange, left, top, ink: color, paper: backgroundColor });
     this.isDark = Number(color.match(/[\d.]+/g)[1]) > 128;
     this.right = left + this.width;
+    // Asking the window for this is too slow to do for every column.
+    this.density = devicePixelRatio;
     this.bottom = Math.max(canvas.clientHeight - bottom, top + 1);
-    canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
-    canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
-    pen.scale(devicePixelRatio, devicePixelRatio);
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((pixels) =>
+      Math.round(pixels * this.density),
+    );
+    // Setting a size makes the page work out its layout again, even if it is the same.
+    if (width !== canvas.width) canvas.width = width;
+    if (height !== canvas.height) canvas.height = height;
+    pen.setTransform(this.density, 0, 0, this.density, 0, 0);
+    pen.clearRect(0, 0, width / this.density, height / this.density);
     Object.assign(pen, { font: FONT, lineJoin: "bevel", textBaseline: "middle" });
+  }
+
+  /** Keeps what has been drawn so far, for `recall` to go back to. */
+  remember() {
+    const { width, height } = this.canvas;
+    this.#remembered = Object.assign(document.createElement("canvas"), { width, height });
+    if (width && height) this.#remembered.getContext("2d").drawImage(this.canvas, 0, 0);
+  }
+
+  recall() {
+    const [width, height] = [this.canvas.width / this.density, this.canvas.height / this.density];
+    this.pen.globalAlpha = 1;
+    this.pen.clearRect(0, 0, width, height);
+    if (width && height) this.pen.drawImage(this.#remembered, 0, 0, width, height);
   }
 
   /** The pixel of a value, and the value at a pixel. */
   x(value) {
-    return rescale(value, this.xRange, [this.left, this.right]);
+    return rescale(value, this.xRange[0], this.xRange[1], this.left, this.right);
   }
   y(value) {
-    return rescale(value, this.yRange, [this.bottom, this.top]);
+    return rescale(value, this.yRange[0], this.yRange[1], this.bottom, this.top);
   }
   xAt(pixel) {
-    return rescale(pixel, [this.left, this.right], this.xRange);
+    return rescale(pixel, this.left, this.right, ...this.xRange);
   }
   yAt(pixel) {
-    return rescale(pixel, [this.bottom, this.top], this.yRange);
+    return rescale(pixel, this.bottom, this.top, ...this.yRange);
   }
 
   /** A colour such as "#0072B2", made lighter on a dark page. */
@@ -104,16 +129,20 @@ export class Panel {
   /** The area between two lines, as a bar in each column that reaches its neighbour's. */
   band(xs, lows, highs, style = {}) {
     this.#take(style);
-    const width = Math.max(this.x(xs[1]) - this.x(xs[0]), 1 / devicePixelRatio);
-    xs.forEach((x, i) => {
-      const top = this.y(lows[i - 1] > highs[i] ? lows[i - 1] : highs[i]);
-      const bottom = this.y(highs[i - 1] < lows[i] ? highs[i - 1] : lows[i]);
-      const [left, right] = [-0.5, 0.5].map((side) => onPixel(this.x(x) + side * width));
-      this.pen.fillRect(left, top - 0.5, right - left, bottom - top + 1);
-    });
+    const half = Math.max(this.x(xs[1]) - this.x(xs[0]), 1 / this.density) / 2;
+    // Bars of one height are drawn as one.
+    let [left, top, bottom] = [NaN, NaN, NaN];
+    for (let i = 0; i <= xs.length; i++) {
+      const high = this.#onPixel(this.y(lows[i - 1] > highs[i] ? lows[i - 1] : highs[i]) - 0.5);
+      const low = this.#onPixel(this.y(highs[i - 1] < lows[i] ? highs[i - 1] : lows[i]) + 0.5);
+      if (high === top && low === bottom) continue;
+      const right = this.#onPixel(i < xs.length ? this.x(xs[i]) - half : this.x(xs[i - 1]) + half);
+      this.pen.fillRect(left, top, right - left, bottom - top);
+      [left, top, bottom] = [right, high, low];
+    }
   }
 
-  /** A circle at each point, or a triangle that points up (1) or down (-1). */
+  /** A dot at each point, or a triangle that points up (1) or down (-1). */
   dots(xs, ys, style = {}) {
     const { size = 2.5, points = 0, hollow = false } = style;
     const { pen } = this;
@@ -125,6 +154,9 @@ export class Panel {
         pen.lineTo(x + size, y + points * size);
         pen.lineTo(x - size, y + points * size);
         pen.closePath();
+      } else if (size < MIN_ROUND_SIZE && !hollow) {
+        const side = this.#onPixel(2 * size);
+        pen.fillRect(this.#onPixel(x - side / 2), this.#onPixel(y - side / 2), side, side);
       } else {
         pen.moveTo(x + size, y);
         pen.arc(x, y, size, 0, 2 * Math.PI);
@@ -145,8 +177,9 @@ export class Panel {
   }
 
   /** A filled rectangle, in pixels. */
-  box(left, top, right, bottom, style) {
-    this.#take(style);
+  box(left, top, right, bottom, { colour = this.ink, alpha = 1 }) {
+    this.pen.fillStyle = colour;
+    this.pen.globalAlpha = alpha;
     this.pen.fillRect(left, top, right - left, bottom - top);
   }
 
@@ -179,14 +212,14 @@ export class Panel {
     this.pen.setLineDash(dashed ? [5, 3] : []);
     this.pen.beginPath();
   }
+
+  /** The nearest edge between the screen's pixels, where two bars meet without a seam. */
+  #onPixel(x) {
+    return Math.round(x * this.density + 0.01) / this.density;
+  }
 }
 
-/** The nearest edge between the screen's pixels, where two bars meet without a seam. */
-function onPixel(x) {
-  return Math.round(x * devicePixelRatio + 0.01) / devicePixelRatio;
-}
-
-function rescale(value, [from, to], [newFrom, newTo]) {
+function rescale(value, from, to, newFrom, newTo) {
   return newFrom + ((value - from) / (to - from)) * (newTo - newFrom);
 }
 

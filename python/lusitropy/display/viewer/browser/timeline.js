@@ -26,8 +26,15 @@ export const LANDMARK_STYLES = {
 };
 
 /** The whole recording: its pressure, one method's tau, and where the other panels are. */
-export function drawOverview(panel, state) {
-  const { overview, about, view } = state;
+export function drawOverview(panel, state, drawnState) {
+  if (state.overview === drawnState.overview) panel.recall();
+  else drawWhole(panel, state);
+  const colour = panel.tone(ACCENT);
+  panel.column(...state.view, { colour, alpha: 0.15 });
+  for (const edge of state.view) panel.column(edge, edge, { colour, top: 0 });
+}
+
+function drawWhole(panel, { overview, about }) {
   const { whole } = about;
   const { trace, taus } = overview;
   panel.begin(whole, roomy(extent(trace.low, trace.high), MIN_RANGE_MMHG));
@@ -42,9 +49,7 @@ export function drawOverview(panel, state) {
   });
   const title = taus.length ? taus[0].title : "";
   panel.text(title, 0, (panel.top + panel.bottom) / 2, { room: panel.left - 4, alpha: 0.75 });
-  const colour = panel.tone(ACCENT);
-  panel.column(...view, { colour, alpha: 0.15 });
-  for (const edge of view) panel.column(edge, edge, { colour, top: 0 });
+  panel.remember();
 }
 
 /** The pressure with its landmarks, under the conditions and the beats' numbers. */
@@ -63,8 +68,9 @@ export function drawPressure(panel, state) {
   drawChosen(panel, state, 0);
   panel.clipped(() => {
     drawRejected(panel, frame);
-    // Where beats are too crowded to number, full ink would be a slab.
-    drawTrace(panel, trace, { alpha: frame.numbers.time.length ? 0.8 : 0.4, dotted: true });
+    // Where beats are crowded, full ink would be a slab.
+    const isCrowded = !frame.numbers.time.length || frame.numbers.time.length > panel.width / 4;
+    drawTrace(panel, trace, { alpha: isCrowded ? 0.4 : 0.8, dotted: true });
     for (const [name, marks] of Object.entries(frame.landmarks)) {
       panel.dots(marks.time, marks.pressure, LANDMARK_STYLES[name]);
     }

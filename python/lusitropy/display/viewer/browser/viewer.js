@@ -203,7 +203,8 @@ class Viewer {
       showWords(this.parts, this.state);
       for (const [name, [draw, , shown]] of Object.entries(PANELS)) {
         const hasChanged = shown.some((key) => this.state[key] !== this.#drawnState[key]);
-        if (hasChanged && !this.parts[name].hidden) draw(this.panels[name], this.state);
+        if (!hasChanged || this.parts[name].hidden) continue;
+        draw(this.panels[name], this.state, this.#drawnState);
       }
       this.#drawnState = { ...this.state };
       [this.root.dataset.start, this.root.dataset.stop] = this.state.view;
