@@ -9,8 +9,10 @@ INSTALL := PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --no-build-isolati
 demo: $(VENV)/.built
 	$(BIN)/lusitropy demo --plot demo.png
 
+# Dozens of the tests start a new Python, which should find the package compiled.
 test: $(VENV)/.built $(VENV)/.tools
 	cargo test --locked
+	$(BIN)/python -m compileall -q python
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
 
 lint: $(VENV)/.built $(VENV)/.tools

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,6 +6,11 @@ import matplotlib
 import pytest
 
 matplotlib.use("Agg")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through every imported library, again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

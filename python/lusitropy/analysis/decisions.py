@@ -24,12 +24,13 @@ _COLUMNS = {
 }  # fmt: skip
 # A warning with more times than this cannot be read.
 _MAX_LISTED = 5
+_NO_DECISIONS = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in _COLUMNS.items()})
 _FAULTS = [name for name in REASONS if name != "excluded"]
 
 
 def no_decisions() -> pd.DataFrame:
     """Return a table of decisions without rows."""
-    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in _COLUMNS.items()})
+    return _NO_DECISIONS.copy()
 
 
 def as_decisions(table: object) -> pd.DataFrame:
@@ -89,6 +90,8 @@ class Verdicts:
 
     def table(self, rows: NDArray[np.intp]) -> pd.DataFrame:
         """Return the present verdicts on these rows as decisions."""
+        if not len(rows):
+            return no_decisions()
         accepted, automatic, reasons = self._accepted(), self._automatic(), self._reasons()
         own_words = np.where((reasons == automatic) | (reasons == "excluded"), "", reasons)
         columns = {
@@ -126,8 +129,9 @@ class Verdicts:
         return Verdicts(self.name, beats, self.fs, noted, automatic), [warning] * bool(len(lost))
 
     def _joined(self, *tables: pd.DataFrame) -> pd.DataFrame:
-        filled = [table.assign(recording=self.name) for table in tables if len(table)]
-        whole = pd.concat(filled or [no_decisions()])[list(_COLUMNS)].astype(_COLUMNS)
+        if not (filled := [table for table in tables if len(table)]):
+            return no_decisions()
+        whole = pd.concat(filled).assign(recording=self.name)[list(_COLUMNS)].astype(_COLUMNS)
         return whole.drop_duplicates("time_s", keep="last").sort_values("time_s", ignore_index=True)
 
     def _rows_of(self, decisions: pd.DataFrame) -> NDArray[np.intp]:
