@@ -6,7 +6,7 @@ use super::end_diastole::{foot, gopinath};
 use super::r_wave::r_waves;
 use super::{Contraction, Trace};
 use crate::settings::EndDiastole;
-use crate::signal::{argmax, argmin, first_at_or_below, minimum, noise_level};
+use crate::signal::{argmax, argmin, first_at_or_above, first_at_or_below, minimum, noise_level};
 use crate::simd::*;
 use crate::view::{Part, contiguous};
 
@@ -239,5 +239,7 @@ fn end_of_fall(
     }
     let [near, bottom] = [lowest + MAX_FLAT_LEVEL_SHARE * height, lowest]
         .map(|level| within.start + low + first_at_or_below(&fall[low..], level).unwrap_or(0));
-    ((near..bottom).find(|&i| trace.dpdt[i] >= flat_slope).unwrap_or(bottom), bottom)
+    let slopes = trace.dpdt.get_part(near..bottom);
+    let flat = slopes.and_then(|slopes| first_at_or_above(slopes, flat_slope));
+    (flat.map_or(bottom, |i| near + i), bottom)
 }

@@ -1,6 +1,6 @@
 //! The least-squares line.
 
-use ndarray::AsArray;
+use ndarray::{ArrayView1, AsArray};
 
 use crate::simd::*;
 use crate::view::contiguous;
@@ -30,6 +30,20 @@ impl Line {
         Self::from_sums(y.len(), [0.0, y0], sums!([y] at time => terms(time, y - y0)))
     }
 
+    /// The line through `ln(sign y - floor)` against 0, 1, 2 and so on, if all of those are positive.
+    pub fn through_logarithms(y: ArrayView1<f64>, sign: f64, floor: f64) -> Option<Self> {
+        let y = &*contiguous(y);
+        let (first, [sums @ .., positive]) = vectorized!(simd => {
+            let first = ln(Quad::splat(simd, sign * y[0] - floor));
+            (first[0], sum_quads(simd, [y], #[inline(always)] |[y], time| {
+                let value = y.mul_sub(sign, floor);
+                let [x, y, xx, xy] = terms(time, ln(value) - first);
+                [x, y, xx, xy, where_positive(value - f64::MIN_POSITIVE, 1.0)]
+            }))
+        });
+        (positive == y.len() as f64).then(|| Self::from_sums(y.len(), [0.0, first], sums))
+    }
+
     /// The root mean square of `y` minus the line.
     pub fn rmse<'a>(&self, x: impl AsArray<'a, f64>, y: impl AsArray<'a, f64>) -> f64 {
         let (x, y) = (&*contiguous(x), &*contiguous(y));
@@ -48,23 +62,6 @@ impl Line {
 #[inline(always)]
 fn terms<S: Simd>(x: Quad<S>, y: Quad<S>) -> [Quad<S>; 4] {
     [x, y, x * x, x * y]
-}
-
-/// Replaces each value by its natural logarithm. Returns `false` unless all were positive.
-pub fn logarithms(values: &mut Vec<f64>) -> bool {
-    let count = values.len();
-    values.resize(count.next_multiple_of(4), 1.0);
-    let positive = vectorized!(simd => {
-        let mut positive = true;
-        for group in values.as_chunks_mut().0 {
-            let x = Quad::load_array_ref(simd, group);
-            positive &= x.simd_ge(f64::MIN_POSITIVE).all_true();
-            ln(x).store_array(group);
-        }
-        positive
-    });
-    values.truncate(count);
-    positive
 }
 
 #[cfg(test)]

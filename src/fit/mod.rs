@@ -7,7 +7,7 @@ mod oscillator;
 
 pub use damped::Damped;
 pub use decay::{Decay, Shape};
-pub use line::{Line, logarithms};
+pub use line::Line;
 pub use oscillator::Oscillator;
 
 /// Why a curve could not be fitted.

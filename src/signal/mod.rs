@@ -23,6 +23,6 @@ pub use gaps::{all_finite, finite_runs};
 pub use lowpass::{Lowpass, LowpassScratch};
 pub use notch::Notch;
 pub use rows::{differentiate_rows, filter_rows};
-pub use search::{argmax, argmin, first_at_or_below, maximum, minimum};
+pub use search::{argmax, argmin, first_at_or_above, first_at_or_below, maximum, minimum};
 pub use statistics::{mean, median, noise_level, quantile};
 pub use tones::tones;

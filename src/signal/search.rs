@@ -44,6 +44,13 @@ pub fn first_at_or_below<'a>(samples: impl AsArray<'a, f64>, level: f64) -> Opti
     vectorized!(simd => first_reaching::<LOW, _>(simd, samples, level))
 }
 
+/// The index of the first sample that is not below `level`.
+#[inline]
+pub fn first_at_or_above<'a>(samples: impl AsArray<'a, f64>, level: f64) -> Option<usize> {
+    let samples = &*contiguous(samples);
+    vectorized!(simd => first_reaching::<HIGH, _>(simd, samples, level))
+}
+
 #[inline(always)]
 fn extreme_in<const IS_HIGH: bool>(samples: ArrayView1<f64>, range: Range<usize>) -> usize {
     let Some(part) = samples.get_part(range.clone()) else { return range.start };

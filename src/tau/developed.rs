@@ -13,6 +13,6 @@ pub const METHOD: Method = Method {
     ..Method::windowed(Asymptote::Edp, TO_EDP_PLUS_5, LINE_SAMPLES, estimate)
 };
 
-fn estimate(samples: &FitSamples, scratch: &mut Vec<f64>) -> Result<Estimate, Status> {
-    if samples.edp.is_nan() { Err(Status::NoEdp) } else { towards(samples.edp, samples, scratch) }
+fn estimate(samples: &FitSamples, _: &mut Vec<f64>) -> Result<Estimate, Status> {
+    if samples.edp.is_nan() { Err(Status::NoEdp) } else { towards(samples.edp, samples) }
 }

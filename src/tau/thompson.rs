@@ -5,7 +5,7 @@
 
 use super::window::TO_EDP;
 use super::{Asymptote, Estimate, FitSamples, Method, Status};
-use crate::fit::{Decay, logarithms};
+use crate::fit::Decay;
 use crate::simd::*;
 use crate::view::contiguous;
 
@@ -27,30 +27,22 @@ pub const METHOD: Method = Method {
     ..Method::windowed(Asymptote::Fitted, TO_EDP, MIN_TRIPLES + 2, estimate)
 };
 
-fn estimate(samples: &FitSamples, ratios: &mut Vec<f64>) -> Result<Estimate, Status> {
+fn estimate(samples: &FitSamples, _: &mut Vec<f64>) -> Result<Estimate, Status> {
     let (p, m) = (samples.pressure, samples.spacing);
     let triples = p.len().saturating_sub(2 * m);
     if triples < MIN_TRIPLES {
         return Err(Status::TooFewSamples);
     }
-    ratios.resize(triples, 0.0);
     let pressure = &*contiguous(p);
-    vectorized!(_ => fill_ratios(pressure, m, ratios));
-    logarithms(ratios);
-    let logs = &ratios[..];
-    let [total, decaying] =
-        sums!([logs] => [where_positive(logs, logs.recip()), where_positive(logs, 1.0)]);
+    let (p1, p2, p3) = (&pressure[..triples], &pressure[m..][..triples], &pressure[2 * m..]);
+    let [total, decaying] = sums!([p1, p2, p3] => {
+        let (first, second) = (p1 - p2, p2 - p3);
+        // This is positive only for a triple that decays.
+        let log = where_positive(second, where_positive(first - second, ln(first / second)));
+        [where_positive(log, log.recip()), where_positive(log, 1.0)]
+    });
     if decaying < (MIN_TRIPLES as f64).max(triples as f64 / 2.0) {
         return Err(Status::FewTriples);
     }
     Estimate::of(Decay::with_rate(decaying / (m as f64 * total), p))
-}
-
-/// A triple that does not decay is marked by a ratio of one, whose logarithm is zero.
-#[inline(always)]
-fn fill_ratios(p: &[f64], m: usize, ratios: &mut [f64]) {
-    for (((ratio, p1), p2), p3) in ratios.iter_mut().zip(p).zip(&p[m..]).zip(&p[2 * m..]) {
-        let (first, second) = (p1 - p2, p2 - p3);
-        *ratio = if (second > 0.0) & (first > second) { first / second } else { 1.0 };
-    }
 }

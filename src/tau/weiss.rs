@@ -2,12 +2,9 @@
 //!
 //! `ln P = ln P0 - t / tau`, by a least-squares line. An offset in the pressure changes this tau.
 
-use ndarray::ArrayView1;
-
 use super::window::TO_EDP_PLUS_5;
 use super::{Asymptote, Estimate, FitSamples, Method, Status};
-use crate::fit::{Decay, Line, logarithms};
-use crate::view::contiguous;
+use crate::fit::{Decay, Line};
 
 /// Two samples fit any line, and three leave one degree of freedom to chance.
 pub const LINE_SAMPLES: usize = 4;
@@ -25,27 +22,12 @@ pub const METHOD: Method = Method {
     ..Method::windowed(Asymptote::Zero, TO_EDP_PLUS_5, LINE_SAMPLES, estimate)
 };
 
-pub fn estimate(samples: &FitSamples, scratch: &mut Vec<f64>) -> Result<Estimate, Status> {
-    towards(0.0, samples, scratch)
+pub fn estimate(samples: &FitSamples, _: &mut Vec<f64>) -> Result<Estimate, Status> {
+    towards(0.0, samples)
 }
 
 /// The line through `ln(P - floor)`.
-pub fn towards(
-    floor: f64,
-    samples: &FitSamples,
-    scratch: &mut Vec<f64>,
-) -> Result<Estimate, Status> {
-    let line = log_line(samples.pressure, |p| p - floor, scratch)?;
+pub fn towards(floor: f64, samples: &FitSamples) -> Result<Estimate, Status> {
+    let line = Line::through_logarithms(samples.pressure, 1.0, floor).ok_or(Status::NonPositive)?;
     Estimate::of(Decay::exponential(-line.slope, line.intercept.exp(), floor))
-}
-
-/// The line through the logarithms of `value(sample)` against time.
-pub fn log_line(
-    samples: ArrayView1<f64>,
-    value: impl Fn(f64) -> f64,
-    scratch: &mut Vec<f64>,
-) -> Result<Line, Status> {
-    scratch.clear();
-    scratch.extend(contiguous(samples).iter().map(|&sample| value(sample)));
-    if logarithms(scratch) { Ok(Line::over_time(&*scratch)) } else { Err(Status::NonPositive) }
 }
