@@ -82,13 +82,19 @@ def main():
     uncertainty = lu.analyze(hour, FS).uncertainty
     times |= fastest({"default": lambda: lu.analyze(hour, FS), "uncertainty": uncertainty}, 10)
     times |= fastest({"10 s": lambda: lu.measure_beats(hour[: 10 * FS], FS)}, 3000)
-    # Last, since its threads spin for a while after each call.
-    times |= fastest({"Numba, four": lambda: peer_numba.measure(hour, FS, PERIOD, CUTOFF)}, 100)
+    # Numba's threads spin for a while after each call, which the pause keeps out of our time.
+    turns = {
+        "Numba, four": lambda: peer_numba.measure(hour, FS, PERIOD, CUTOFF),
+        "pause": lambda: time.sleep(0.03),
+        "four, by turns": quick["four"],
+    }
+    times |= fastest(turns, 200)
+    del times["pause"]
     for name, seconds in times.items():
         print(f"{name:20}{1000 * seconds:10.2f} ms")
     for ours, peer in [
         ("four", "SciPy, four"),
-        ("four", "Numba, four"),
+        ("four, by turns", "Numba, four"),
         ("four", "copy"),
         ("six", "SciPy, six"),
         ("lowpass", "sosfiltfilt"),

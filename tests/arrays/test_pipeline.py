@@ -135,6 +135,12 @@ def test_a_dogs_filter_on_a_mouse_gets_a_warning():
         lu.analyze(lu.simulate("mouse"), settings=lu.Settings(cutoff_hz=50))
 
 
+def test_settings_that_use_no_ecg_say_so_when_one_is_given():
+    dog = lu.simulate()
+    with pytest.warns(lu.LusitropyWarning, match="ecg was not used"):
+        lu.analyze(dog, ecg=np.zeros(len(dog.pressure)), settings=lu.Settings(end_diastole="foot"))
+
+
 def test_settings_that_want_an_ecg_say_when_there_is_none():
     with pytest.warns(lu.LusitropyWarning, match="no ecg"):
         result = lu.analyze(lu.simulate(), settings=lu.Settings.shmuylovich2008())

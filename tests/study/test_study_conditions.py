@@ -144,6 +144,10 @@ def test_a_file_without_comments_is_named_and_occlusions_are_conditions(tmp_path
     assert beats["beat"].tolist() == list(range(run.first_beat, run.last_beat + 1))
 
 
+def test_a_study_contains_the_names_that_it_can_be_asked_for(study):
+    assert [name in study for name in ("ko_m3.txt", "ko_m3", "m3", 3)] == [True, True, False, False]
+
+
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
 def test_one_files_review_holds_in_a_later_run_with_other_settings(study, mice, tmp_path, suffix):
     one = study["ko_m3.txt"]

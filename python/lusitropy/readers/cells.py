@@ -47,11 +47,11 @@ class Cell(NamedTuple):
 
 def as_text(cell: object) -> str:
     """Return a cell as it would stand in a text file."""
+    if isinstance(cell, float):
+        return str(int(cell) if cell.is_integer() else cell)
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes:.0f}:{seconds:09.6f}"
-    if isinstance(cell, float):
-        return str(int(cell) if cell.is_integer() else cell)
     return " ".join(unicodedata.normalize("NFC", str(cell)).replace("\0", "").split())
 
 
@@ -100,6 +100,11 @@ def moment(text: str) -> datetime.datetime | None:
 def is_number(text: str) -> bool:
     """Tell whether a cell holds a number or a clock time."""
     return bool(_SIMPLE.fullmatch(text)) or not math.isnan(parse_cell(text).value)
+
+
+def are_plain_numbers(row: list[str]) -> bool:
+    """Tell whether all cells are spelled as a computer does, far more quickly than one by one."""
+    return all(map(_SIMPLE.fullmatch, row))
 
 
 def _without_groups(digits: str, decimal: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from ..base import is_blank, is_unit, mmhg_per, pressure_units, split_unit
-from .cells import MISSING, as_text, is_number, moment, parse_cell
+from .cells import MISSING, are_plain_numbers, as_text, is_number, moment, parse_cell
 from .choose import is_time_name, name_rank
 from .rates import Stated, settle, stated_rates
 
@@ -59,7 +59,7 @@ def first_rows(rows: Iterable[Sequence[object]]) -> Rows:
     alike, before = 0, ""
     for cells in rows:
         head.append([re.sub("^'(.*)'$", r"\1", x) if "'" in x else x for x in map(as_text, cells)])
-        kinds = "".join(map(_kind, head[-1]))
+        kinds = _kinds(head[-1])
         alike, before = alike + 1 if kinds == before else 0, kinds
         if alike == _SETTLED_ROWS and "9" in kinds and "a" not in kinds:
             break
@@ -80,7 +80,7 @@ def header_above(rows: Rows, start: int) -> Header:
 
 def find_header(rows: Rows) -> Header | None:
     """Return the header of a table from its first rows, or None if they hold no numbers."""
-    kinds = ["".join(map(_kind, row)) for row in rows]
+    kinds = list(map(_kinds, rows))
     sample = [row for row in kinds if "9" in row][-_SAMPLE_ROWS:]
     numbers = Counter(i for row in sample for i, kind in enumerate(row) if kind in "9?")
     words = Counter(i for row in sample for i, kind in enumerate(row) if kind == "a")
@@ -104,6 +104,10 @@ def heading_in(above: Rows, names: dict[int, str]) -> str:
     lone = [text for row in above if (text := max(row, default="")) == "".join(row)]
     titles = [x for x in lone if x not in names.values() and _kind(x) == "a" and "=" not in x]
     return titles[-1].lstrip("# ") if titles else ""
+
+
+def _kinds(row: list[str]) -> str:
+    return "9" * len(row) if are_plain_numbers(row) else "".join(map(_kind, row))
 
 
 def _kind(cell: str) -> str:

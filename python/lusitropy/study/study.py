@@ -281,6 +281,10 @@ class Study:
         spans = self._spans[self._spans["recording"] == name]
         return with_history(result, spans, decisions, warnings)
 
+    def __contains__(self, name: object) -> bool:
+        names = pd.DataFrame({"recording": [name]})
+        return isinstance(name, str) and bool(marks.shared_out(names, self._named(), "name")[0])
+
     def __iter__(self) -> Iterator[str]:
         return iter(self.recordings["recording"])
 

@@ -26,6 +26,8 @@ _MIN_SHARPNESS = 1e-4
 _MAX_HUM_SHARE = 0.002
 # A probe can err, so a fault must show in most of this many in a row.
 _RUN_PROBES = 3
+# Among more probes than this, a few in a row err by chance, so the run is longer.
+_MANY_PROBES, _LONG_RUN_PROBES = 200, 5
 # Probes that are nearer share most of their beats, and so err together.
 _MIN_PROBE_DISTANCE_BEATS = 3
 # The frequencies of the core's probes, in the order of its columns.
@@ -65,7 +67,8 @@ def _probed_spans(
         return []
     probed = probed[known]
     edges = np.r_[0, (probed[1:] + probed[:-1] + 1) // 2, len(evidence.beats["reason"])]
-    spans = lasting(np.arange(len(probed)), faulty[known], run=_RUN_PROBES)
+    run = _LONG_RUN_PROBES if len(probed) > _MANY_PROBES else _RUN_PROBES
+    spans = lasting(np.arange(len(probed)), faulty[known], run=run)
     return [np.array([edges[span[0]], edges[span[-1] + 1] - 1]) for span in spans]
 
 
