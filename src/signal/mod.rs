@@ -13,6 +13,7 @@ mod notch;
 mod rows;
 mod search;
 mod statistics;
+mod stripes;
 mod tones;
 
 pub use bins::summarise_bins;

@@ -99,3 +99,14 @@ def test_a_ripple_is_named_and_the_suggested_cutoff_saves_the_beats():
     summary = quietly(pressure, clean.fs, settings=settings).summary().loc["logistic"]
     assert summary["n"] >= 36
     assert summary["median_ms"] == pytest.approx(18, rel=0.15)
+
+
+@pytest.mark.parametrize(("probes", "warnings"), [(2, 0), (4, 1)])
+def test_in_a_long_recording_damping_must_last_for_several_probes(probes, warnings):
+    # 14,000 beats of 100 samples, with a probe at every 64th.
+    mouse = lu.simulate("mouse", fs=1000, heart_rate_bpm=600, duration_s=1400)
+    damped, pressure = slice(643_200, 643_200 + 6400 * probes), mouse.pressure
+    pressure[damped] = signal.sosfiltfilt(signal.butter(4, 80, fs=1000, output="sos"), pressure)[
+        damped
+    ]
+    assert sum("unusually smooth" in text for text in quietly(pressure, 1000).warnings) == warnings

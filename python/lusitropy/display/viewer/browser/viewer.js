@@ -8,7 +8,7 @@ import { Panel } from "./panel.js";
 import { clockTime, decimals } from "./ticks.js";
 import { drawOverview, drawPressure, drawTaus } from "./timeline.js";
 
-// Each panel's drawing, its margins at the left, top, right and bottom, and the state that it shows.
+// Each panel's drawing, its margins (left, top, right, bottom), and the state that it shows.
 const ALONG_TIME = ["frame", "view", "beat", "span"];
 const PANELS = {
   overview: [drawOverview, [52, 5, 6, 16], ["overview", "view"]],
