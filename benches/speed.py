@@ -2,6 +2,7 @@
 
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,15 +26,30 @@ MEASURES = [
 ]
 
 
-def fastest(calls, rounds):
-    """Return each call's best time. They take turns, so that a busy spell hits all alike."""
-    times = dict.fromkeys(calls, np.inf)
+def by_turns(calls, rounds):
+    """Return each call's times. They take turns, so that a busy spell hits all alike."""
+    times = {name: [] for name in calls}
     for _ in range(rounds):
         for name, call in calls.items():
             start = time.perf_counter()
             call()
-            times[name] = min(times[name], time.perf_counter() - start)
+            times[name].append(time.perf_counter() - start)
     return times
+
+
+def fastest(calls, rounds):
+    return {name: min(times) for name, times in by_turns(calls, rounds).items()}
+
+
+def median_gain(ours, peer, rounds):
+    """Return the median of the peer's time over ours. A short call's best time flatters it."""
+    times = by_turns({"peer": peer, "pause": let_threads_settle, "ours": ours}, rounds)
+    return np.median(np.divide(times["peer"], times["ours"]))
+
+
+def let_threads_settle():
+    """Numba's threads spin for a while after each call."""
+    time.sleep(0.03)
 
 
 def check(pressure, rows, methods):
@@ -82,12 +98,8 @@ def main():
     uncertainty = lu.analyze(hour, FS).uncertainty
     times |= fastest({"default": lambda: lu.analyze(hour, FS), "uncertainty": uncertainty}, 10)
     times |= fastest({"10 s": lambda: lu.measure_beats(hour[: 10 * FS], FS)}, 3000)
-    # Numba's threads spin for a while after each call, which the pause keeps out of our time.
-    turns = {
-        "Numba, four": lambda: peer_numba.measure(hour, FS, PERIOD, CUTOFF),
-        "pause": lambda: time.sleep(0.03),
-        "four, by turns": quick["four"],
-    }
+    numba = partial(peer_numba.measure, hour, FS, PERIOD, CUTOFF)
+    turns = {"Numba, four": numba, "pause": let_threads_settle, "four, by turns": quick["four"]}
     times |= fastest(turns, 200)
     del times["pause"]
     for name, seconds in times.items():
@@ -103,6 +115,9 @@ def main():
         ("default", "uncertainty"),
     ]:
         print(f"{ours:20}{times[peer] / times[ours]:10.2f} times as fast as {peer}")
+    for name, peer, rounds in [("SciPy", slow["SciPy, four"], 15), ("Numba", numba, 100)]:
+        gain = median_gain(quick["four"], peer, rounds)
+        print(f"{'four, median':20}{gain:10.2f} times as fast as {name}")
 
 
 if __name__ == "__main__":
