@@ -326,3 +326,13 @@ def test_without_anywidget_the_error_says_what_to_install(monkeypatch):
 def test_without_beats_there_is_nothing_to_review():
     with pytest.raises(lu.LusitropyError, match="no beats"):
         no_beats().review()
+
+
+def test_rows_for_the_same_file_in_another_folder_are_not_passed_over_in_silence(tmp_path):
+    path, own = tmp_path / "kept.csv", lu.analyze(replace(dog().recording, name="a/m1.txt"))
+    Browser(own.review(path)).decide(False, beat=4)
+    with pytest.warns(lu.LusitropyWarning, match="other recordings"):
+        other = lu.analyze(replace(dog().recording, name="m1.txt")).review(path)
+    Browser(other).decide(False, beat=6)
+    with pytest.warns(lu.LusitropyWarning, match=r"such as 'm1\.txt'"):
+        assert rejected(own.review(path).result) == [4]

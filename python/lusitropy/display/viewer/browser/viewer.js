@@ -31,6 +31,8 @@ class Viewer {
   panels = {};
   #isDrawingDue = false;
   #drawnState = {};
+  // The last width that was on screen. Jupyter hides the viewer at times, as for a new theme.
+  #width = 1;
 
   #commands = {
     previous: () => this.#step(-1, false),
@@ -180,7 +182,7 @@ class Viewer {
 
   #describe() {
     const { view, methods, beat } = this.state;
-    const columns = Math.round(this.panels.pressure.width * devicePixelRatio);
+    const columns = Math.round(this.#width * devicePixelRatio);
     return { start_s: view[0], stop_s: view[1], columns, methods, beat: beat?.number ?? null };
   }
 
@@ -199,7 +201,7 @@ class Viewer {
     requestAnimationFrame(() => {
       this.#isDrawingDue = false;
       this.root.ariaBusy = this.link.isBusy;
-      if (!this.isOpen) return;
+      if (!this.isOpen || !this.root.clientWidth) return;
       showWords(this.parts, this.state);
       for (const [name, [draw, , shown]] of Object.entries(PANELS)) {
         const hasChanged = shown.some((key) => this.state[key] !== this.#drawnState[key]);
@@ -239,7 +241,11 @@ class Viewer {
       this.#drawSoon();
     });
     // This also makes the first request, as soon as the viewer has a width.
-    this.resizes = new ResizeObserver(() => root.clientWidth && this.ask("refresh"));
+    this.resizes = new ResizeObserver(() => {
+      if (!root.clientWidth) return;
+      this.#width = panels.pressure.width;
+      this.ask("refresh");
+    });
     this.resizes.observe(parts.pressure);
   }
 }
