@@ -100,8 +100,9 @@ class Viewer {
     const length = clamp(stop - start, [MIN_SAMPLES / fs, whole[1] - whole[0]]);
     const first = clamp((start + stop - length) / 2, [whole[0], whole[1] - length]);
     this.state.view = [first, first + length];
+    // A single move is drawn once, with its reply. A longer gesture does not wait for replies.
+    if (this.link.isBusy) this.#drawSoon();
     this.ask("look");
-    this.#drawSoon();
   }
 
   /** Widens the view by a factor, around a time: by default the selected beat, if it is in view. */
