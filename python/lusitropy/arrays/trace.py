@@ -133,10 +133,9 @@ class Trace:
         """Return the profile behind a beat's ``chun`` tau, with the columns of `Stream.profile`."""
         if "chun" not in self.measured.fits:
             raise LusitropyError("the profile belongs to the method 'chun': pass methods=['chun']")
-        start, stop, *_ = self.beat_fits(beat, ["chun"])["chun"]
-        profile = self._closeup(beat)[2]
+        _, [(start, curve, *_)], profile = self._closeup(beat, ["chun"])
         fall = self.filtered(start, start + len(profile[0]))
-        return profile_table(fall, profile, self.recording.fs, start, stop)
+        return profile_table(fall, profile, self.recording.fs, start, start + len(curve))
 
     def residuals(self, methods: Sequence[str], windows: ArrayLike) -> Samples:
         """Return the RMSE of each method (columns) if fitted on each start and stop (rows)."""

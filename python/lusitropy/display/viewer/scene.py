@@ -134,9 +134,8 @@ class Scene:
             low, high, mean = summarise_bins(tau, edges)
             values = {"low": low, "high": high, "accepted": mean}
             taus.append(method_key(name) | values | {"is_beats": False, "time": _middles(edges_s)})
-        share = np.diff(np.flatnonzero(~accepted[rows]).searchsorted(edges)) / np.diff(edges).clip(
-            1
-        )
+        rejected_before = np.flatnonzero(~accepted[rows]).searchsorted(edges)
+        share = np.diff(rejected_before) / np.diff(edges).clip(1)
         some = share > 0
         rejected = {"start": edges_s[:-1][some], "stop": edges_s[1:][some], "share": share[some]}
         return {

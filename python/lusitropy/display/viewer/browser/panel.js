@@ -51,14 +51,14 @@ export class Panel {
   remember() {
     const { width, height } = this.canvas;
     this.#remembered = Object.assign(document.createElement("canvas"), { width, height });
-    if (width && height) this.#remembered.getContext("2d").drawImage(this.canvas, 0, 0);
+    this.#remembered.getContext("2d").drawImage(this.canvas, 0, 0);
   }
 
   recall() {
     const [width, height] = [this.canvas.width / this.density, this.canvas.height / this.density];
     this.pen.globalAlpha = 1;
     this.pen.clearRect(0, 0, width, height);
-    if (width && height) this.pen.drawImage(this.#remembered, 0, 0, width, height);
+    this.pen.drawImage(this.#remembered, 0, 0, width, height);
   }
 
   /** The pixel of a value, and the value at a pixel. */
