@@ -2,7 +2,7 @@
 
 use ndarray::Array1;
 
-use crate::simulate::{Beat, Heart, Recorder, Relaxation, simulate};
+use crate::simulate::{Heart, Recorder, Relaxation, SimulatedBeat, simulate};
 
 /// The sample rate, which makes a sample a millisecond.
 pub const FS: f64 = 1000.0;
@@ -23,7 +23,7 @@ pub const DOG: Heart = Heart {
 };
 
 /// The pressure of a heart with a little noise, and its true beats.
-pub fn record(heart: &Heart, duration_s: f64) -> (Array1<f64>, Vec<Beat>) {
+pub fn record(heart: &Heart, duration_s: f64) -> (Array1<f64>, Vec<SimulatedBeat>) {
     let recorder = Recorder {
         fs: FS,
         breathing_mmhg: 0.0,

@@ -61,7 +61,7 @@ const SD_PER_MAD: f64 = 1.4826;
 
 /// A beat, with NaN for what is not known or should not count.
 #[derive(Debug, Clone, Copy)]
-pub struct Beat {
+pub struct BeatLoad {
     /// Its row in the caller's table.
     pub row: usize,
     /// The time of end-diastole.
@@ -79,13 +79,13 @@ pub struct Beat {
 /// The first and the last row of each run, in order. The beats must be in order of time.
 ///
 /// Where most beats have a loop, the volume has its say. Elsewhere the pressure decides alone.
-pub fn occlusions(beats: &[Beat]) -> Vec<[usize; 2]> {
-    let is_known = |beat: &Beat| (beat.time_s + beat.peak_mmhg + beat.edp_mmhg).is_finite();
-    let beats: Vec<Beat> = beats.iter().copied().filter(is_known).collect();
-    let loops: Vec<Beat> =
+pub fn occlusions(beats: &[BeatLoad]) -> Vec<[usize; 2]> {
+    let is_known = |beat: &BeatLoad| (beat.time_s + beat.peak_mmhg + beat.edp_mmhg).is_finite();
+    let beats: Vec<BeatLoad> = beats.iter().copied().filter(is_known).collect();
+    let loops: Vec<BeatLoad> =
         beats.iter().copied().filter(|b| (b.edv + b.width).is_finite()).collect();
     let with_volume = runs(&loops, true);
-    let count = |beats: &[Beat], [first, last]: [usize; 2]| {
+    let count = |beats: &[BeatLoad], [first, last]: [usize; 2]| {
         beats.partition_point(|b| b.row <= last) - beats.partition_point(|b| b.row < first)
     };
     let lacks_loops = |&run: &[usize; 2]| {
@@ -99,7 +99,7 @@ pub fn occlusions(beats: &[Beat]) -> Vec<[usize; 2]> {
     found
 }
 
-fn runs(beats: &[Beat], with_volume: bool) -> Vec<[usize; 2]> {
+fn runs(beats: &[BeatLoad], with_volume: bool) -> Vec<[usize; 2]> {
     let mut intervals: Vec<f64> = beats.windows(2).map(|b| b[1].time_s - b[0].time_s).collect();
     let hole_s = MAX_HOLE_PERIODS * quantile(&mut intervals, 0.5);
     let stretches = beats.chunk_by(|a, b| b.time_s - a.time_s <= hole_s);
@@ -121,7 +121,7 @@ fn runs(beats: &[Beat], with_volume: bool) -> Vec<[usize; 2]> {
 
 /// The load of beats that follow one another.
 struct Load<'a> {
-    beats: &'a [Beat],
+    beats: &'a [BeatLoad],
     with_volume: bool,
     raw: Vec<f64>,
     /// Without single odd beats.
@@ -131,10 +131,10 @@ struct Load<'a> {
 }
 
 impl<'a> Load<'a> {
-    fn of(beats: &'a [Beat], with_volume: bool) -> Self {
-        let usual = |of: fn(&Beat) -> f64| quantile(&mut column(beats, of), USUAL_QUANTILE);
+    fn of(beats: &'a [BeatLoad], with_volume: bool) -> Self {
+        let usual = |of: fn(&BeatLoad) -> f64| quantile(&mut column(beats, of), USUAL_QUANTILE);
         let (pulse, width) = (usual(|b| b.peak_mmhg - b.edp_mmhg), usual(|b| b.width));
-        let filling = |beat: &Beat| if with_volume { beat.edv / width } else { 0.0 };
+        let filling = |beat: &BeatLoad| if with_volume { beat.edv / width } else { 0.0 };
         let raw = column(beats, |beat| beat.peak_mmhg / pulse + filling(beat));
         let clean = sliding::<3>(&raw, median);
         let average =
@@ -171,10 +171,10 @@ impl<'a> Load<'a> {
     /// Whether these beats are one. Those before `free` belong to an earlier occlusion.
     fn is_occlusion(&self, free: usize, first: usize, last: usize) -> bool {
         let (before, run) = (baseline(self.beats, first), &self.beats[first..=last]);
-        let usual = |of: fn(&Beat) -> f64| median(&mut column(before, of));
+        let usual = |of: fn(&BeatLoad) -> f64| median(&mut column(before, of));
         // Falls count from the baseline, since after a sigh the load only comes back to it.
         let fall =
-            |of: fn(&Beat) -> f64| usual(of) - median(&mut column(&run[run.len() - 3..], of));
+            |of: fn(&BeatLoad) -> f64| usual(of) - median(&mut column(&run[run.len() - 3..], of));
         let pulse = usual(|b| b.peak_mmhg - b.edp_mmhg);
         let peak_fall = fall(|b| b.peak_mmhg) / pulse;
         let is_large = if self.with_volume {
@@ -182,7 +182,7 @@ impl<'a> Load<'a> {
                 && peak_fall >= MIN_FALL_WITH_VOLUME_PULSES
         } else {
             // Means, since breathing moves the EDP as much as an occlusion does.
-            let edp = |beats: &[Beat]| mean(&column(beats, |b| b.edp_mmhg));
+            let edp = |beats: &[BeatLoad]| mean(&column(beats, |b| b.edp_mmhg));
             let edp_fall = (edp(before) - edp(&run[run.len() / 2..])) / pulse;
             if peak_fall > MAX_SHALLOW_FALL_PULSES {
                 edp_fall > -MIN_EDP_CHANGE_PULSES
@@ -228,7 +228,7 @@ impl<'a> Load<'a> {
     }
 }
 
-fn column(beats: &[Beat], of: impl Fn(&Beat) -> f64) -> Vec<f64> {
+fn column(beats: &[BeatLoad], of: impl Fn(&BeatLoad) -> f64) -> Vec<f64> {
     beats.iter().map(of).collect()
 }
 

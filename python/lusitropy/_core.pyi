@@ -61,7 +61,7 @@ def probes(
     flat: NDArray[np.int64],
     threads: int | None,
 ) -> _Floats: ...
-def occlusions(rows: _Floats) -> list[list[int]]: ...
+def occlusions(beats: dict[str, _Floats]) -> list[list[int]]: ...
 def ventricular_pulse(signal: _Floats, fs: float | None) -> tuple[float, float, bool] | None: ...
 def simulate(
     scene: dict[str, Any], out: _Floats, ecg: _Floats | None, volume: _Floats | None
@@ -88,7 +88,7 @@ def filtered_volume(
     volume: _Volume, checksums: NDArray[np.uint64], start: int, stop: int
 ) -> _Floats: ...
 def relations(
-    loops: list[list[float]],
+    loops: list[dict[Any, Any]],
     systoles: list[list[int]],
     signals: list[_Floats],
     first: int,

@@ -8,7 +8,7 @@ use super::*;
 use crate::fixtures::{DOG, FS, record};
 use crate::settings::EndDiastole;
 use crate::signal::{Derivative, Lowpass};
-use crate::simulate::{Beat, Heart, Relaxation};
+use crate::simulate::{Heart, Relaxation, SimulatedBeat};
 
 /// The beat that faults are planted in.
 const HIT: usize = 9;
@@ -125,7 +125,7 @@ fn a_weak_contraction_on_the_fall_interrupts_it() {
 #[test]
 fn end_diastole_is_at_the_r_wave_of_either_sign_and_a_missing_one_is_reported() {
     let (pressure, truth) = record(&DOG, 12.0);
-    let r_wave = |beat: &Beat| (beat.start_s * FS).round() as usize - 10;
+    let r_wave = |beat: &SimulatedBeat| (beat.start_s * FS).round() as usize - 10;
     let others = || (0..truth.len()).filter(|&i| i != HIT);
     for sign in [1.0, -1.0] {
         let mut ecg = vec![0.0; pressure.len()];

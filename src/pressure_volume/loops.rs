@@ -17,7 +17,7 @@ const JOB_BEATS: usize = 100;
 
 /// What the pressure says about a beat.
 #[derive(Debug, Clone, Copy)]
-pub struct Beat {
+pub struct LoopSpan {
     /// Its end-diastole, as an index into the recording.
     pub start: usize,
     /// Its dP/dt min.
@@ -28,7 +28,7 @@ pub struct Beat {
     pub reason: u8,
 }
 
-impl Beat {
+impl LoopSpan {
     pub(super) fn is_whole(&self) -> bool {
         self.start < self.fall && self.fall < self.stop
     }
@@ -177,19 +177,19 @@ pub const LOOP_MEASURES: [Formula; 13] = [
 
 /// The loop of each beat. `pressure` sets a buffer to a range of the filtered pressure.
 pub fn measure(
-    beats: &[Beat],
+    beats: &[LoopSpan],
     pressure: impl Fn(Range<usize>, &mut Vec<f64>, &mut LowpassScratch) + Sync,
     volume: &Volume,
     workers: &mut Workers,
 ) -> Result<Vec<Loop>> {
     // A job holds only beats that follow one another, so that no pause is filtered.
     let unbroken = beats.chunk_by(|beat, next| beat.stop == next.start);
-    let jobs: Vec<&[Beat]> = unbroken.flat_map(|beats| beats.chunks(JOB_BEATS)).collect();
+    let jobs: Vec<&[LoopSpan]> = unbroken.flat_map(|beats| beats.chunks(JOB_BEATS)).collect();
     let job = |([p, v, values], lowpass): &mut ([Vec<f64>; 3], LowpassScratch), i: usize| {
         let (origin, end) = (jobs[i][0].start, jobs[i][jobs[i].len() - 1].stop);
         pressure(origin..end, p, lowpass);
         volume.load(origin..end, v, lowpass);
-        let of_beat = |beat: &Beat| {
+        let of_beat = |beat: &LoopSpan| {
             if !beat.is_whole() {
                 return Loop::MISSING;
             }

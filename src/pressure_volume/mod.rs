@@ -10,7 +10,7 @@ mod spread;
 mod verdict;
 mod volume;
 
-pub use loops::{Beat, LOOP_MEASURES, Loop, measure, upper_systole};
+pub use loops::{LOOP_MEASURES, Loop, LoopSpan, measure, upper_systole};
 pub use relations::{FIGURES, FITS, FigureStatus, Point, Stated};
 pub use spread::{Relations, relations, steady_rate_beats};
 pub use verdict::{LoopReason, judge};

@@ -1,7 +1,7 @@
 //! Decides which loops count. A loop is judged apart from its tau: a fall that rings spoils tau,
 //! and leaves the loop's corners and area as they were.
 
-use super::{Beat, Loop};
+use super::{Loop, LoopSpan};
 use crate::beats::Reason;
 use crate::codes;
 use crate::signal::median;
@@ -43,7 +43,7 @@ const INHERITED: [LoopReason; 6] = {
 };
 
 /// The verdict on each beat's loop.
-pub fn judge(beats: &[Beat], loops: &[Loop]) -> Vec<LoopReason> {
+pub fn judge(beats: &[LoopSpan], loops: &[Loop]) -> Vec<LoopReason> {
     let namesake =
         |name| INHERITED.into_iter().find(|&it| LoopReason::CODES[it as usize].0 == name);
     let by_code: Vec<_> = Reason::CODES.iter().map(|code| namesake(code.0)).collect();
@@ -66,8 +66,8 @@ pub fn judge(beats: &[Beat], loops: &[Loop]) -> Vec<LoopReason> {
 
 /// Whether the beat ends a short cycle and starts a long one. Such a beat can be strong enough to
 /// give a tau, and still lie far off every relation.
-fn is_early(beats: &[Beat], at: usize) -> bool {
-    let length = |beat: &Beat| (beat.stop - beat.start) as f64;
+fn is_early(beats: &[LoopSpan], at: usize) -> bool {
+    let length = |beat: &LoopSpan| (beat.stop - beat.start) as f64;
     let (before, own) = (length(&beats[at.saturating_sub(1)]), length(&beats[at]));
     before > 0.0 && before < MAX_EARLY_RATIO * own && {
         let mut lengths: Vec<f64> = around(beats, at).iter().map(length).collect();

@@ -1,22 +1,44 @@
 //! Bindings of the search for occlusions.
 
-use numpy::PyReadonlyArray2;
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use super::call::detached;
-use crate::occlusion::{self, Beat};
+use crate::occlusion::{self, BeatLoad};
 
-/// The first and last row of each run. A row is a time, a peak, an EDP, an EDV and a width.
-#[pyfunction]
-fn occlusions(py: Python<'_>, rows: PyReadonlyArray2<f64>) -> PyResult<Vec<[usize; 2]>> {
-    let rows = rows.as_array();
-    detached(py, || {
-        let beat = |row| {
-            let [time_s, peak_mmhg, edp_mmhg, edv, width] = std::array::from_fn(|i| rows[[row, i]]);
-            Beat { row, time_s, peak_mmhg, edp_mmhg, edv, width }
+/// The columns of the beats that count, in order of time.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct PyLoads<'py> {
+    time_s: PyReadonlyArray1<'py, f64>,
+    p_max_mmhg: PyReadonlyArray1<'py, f64>,
+    edp_mmhg: PyReadonlyArray1<'py, f64>,
+    edv: PyReadonlyArray1<'py, f64>,
+    loop_width: PyReadonlyArray1<'py, f64>,
+}
+
+impl PyLoads<'_> {
+    fn convert(&self) -> Vec<BeatLoad> {
+        let (time_s, peak_mmhg) = (self.time_s.as_array(), self.p_max_mmhg.as_array());
+        let (edp_mmhg, edv) = (self.edp_mmhg.as_array(), self.edv.as_array());
+        let width = self.loop_width.as_array();
+        let beat = |row| BeatLoad {
+            row,
+            time_s: time_s[row],
+            peak_mmhg: peak_mmhg[row],
+            edp_mmhg: edp_mmhg[row],
+            edv: edv[row],
+            width: width[row],
         };
-        Ok(occlusion::occlusions(&(0..rows.nrows()).map(beat).collect::<Vec<_>>()))
-    })
+        (0..time_s.len()).map(beat).collect()
+    }
+}
+
+/// The first and the last row of each run.
+#[pyfunction]
+fn occlusions(py: Python<'_>, beats: PyLoads<'_>) -> PyResult<Vec<[usize; 2]>> {
+    let beats = beats.convert();
+    detached(py, || Ok(occlusion::occlusions(&beats)))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -10,7 +10,7 @@ use super::convert::PyRequest;
 use crate::error::Result;
 use crate::pipeline::Plan;
 use crate::pressure_volume::{
-    self as core, Beat, FIGURES, FITS, FigureStatus, LOOP_MEASURES, LoopReason, Point, Stated,
+    self as core, FIGURES, FITS, FigureStatus, LOOP_MEASURES, LoopReason, LoopSpan, Point, Stated,
     Volume,
 };
 
@@ -42,8 +42,8 @@ fn measure_loops<'py>(
     let (pressure, ecg, request, sums) = source;
     let (pressure, ecg) = (pressure.as_array(), ecg.as_ref().map(|ecg| ecg.as_array()));
     let (request, sums, volume) = (request.convert()?, sums.as_slice()?, volume.convert()?);
-    let beats: Vec<Beat> = (beats.as_array().rows().into_iter())
-        .map(|row| Beat { start: row[0], fall: row[1], stop: row[2], reason: row[3] as u8 })
+    let beats: Vec<LoopSpan> = (beats.as_array().rows().into_iter())
+        .map(|row| LoopSpan { start: row[0], fall: row[1], stop: row[2], reason: row[3] as u8 })
         .collect();
     let (loops, reasons, checksums) = watched(py, threads, progress, |workers| {
         let plan = Plan::again(pressure, ecg, &request, sums)?;
@@ -81,13 +81,25 @@ fn filtered_volume<'py>(
 /// Each figure's value, spread and status, each r², and each loop's ESV, ESP and PVA.
 type PyRelations = (Vec<(f64, f64, u8)>, Vec<f64>, Vec<[f64; 3]>);
 
-/// The relations through the loops from `first` on. A row of `loops` is an EDV, an EDP, an ESV, an
-/// ESP, a stroke work, a dP/dt max and a width. A row of `systoles` is a loop's start, dP/dt min
-/// and end in the volume and the pressure, or there are none.
+/// The measures of one loop, under the names of their columns.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct PyLoop {
+    edv: f64,
+    edp_mmhg: f64,
+    esv: f64,
+    pv_esp_mmhg: f64,
+    stroke_work: f64,
+    dpdt_max_mmhg_s: f64,
+    loop_width: f64,
+}
+
+/// The relations through the loops from `first` on. A row of `systoles` is a loop's start, dP/dt
+/// min and end in the volume and the pressure. Without the signals, `systoles` is empty.
 #[pyfunction]
 fn relations(
     py: Python<'_>,
-    loops: Vec<[f64; 7]>,
+    loops: Vec<PyLoop>,
     systoles: Vec<[usize; 3]>,
     signals: [Floats; 2],
     first: usize,
@@ -95,13 +107,16 @@ fn relations(
 ) -> PyResult<PyRelations> {
     let [v, p] = [signals[0].as_array(), signals[1].as_array()];
     let found = detached(py, || {
-        let point =
-            |(i, &[edv, edp_mmhg, esv, esp, stroke_work, dpdt_max, width]): (_, &[f64; 7])| {
-                let systole = systoles.get(i).map(|&at| core::upper_systole(v, p, at));
-                let (corner, systole) = ([esv, esp], Option::unwrap_or_default(systole));
-                Point { edv, edp_mmhg, corner, systole, stroke_work, dpdt_max, width }
-            };
-        let points: Vec<Point> = (0usize..).zip(&loops).map(point).collect();
+        let point = |(i, measures): (usize, &PyLoop)| Point {
+            edv: measures.edv,
+            edp_mmhg: measures.edp_mmhg,
+            corner: [measures.esv, measures.pv_esp_mmhg],
+            systole: systoles.get(i).map(|&at| core::upper_systole(v, p, at)).unwrap_or_default(),
+            stroke_work: measures.stroke_work,
+            dpdt_max: measures.dpdt_max_mmhg_s,
+            width: measures.loop_width,
+        };
+        let points: Vec<Point> = loops.iter().enumerate().map(point).collect();
         Ok(core::relations(&points, first, Stated { esp_mmhg: stated[0], edp_mmhg: stated[1] }))
     })?;
     let figures =

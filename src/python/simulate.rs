@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::call::detached;
-use crate::simulate::{self as core, Beat, Chamber, Heart, Recorder, Relaxation, Stroke};
+use crate::simulate::{self as core, Chamber, Heart, Recorder, Relaxation, SimulatedBeat, Stroke};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -67,7 +67,7 @@ fn simulate<'py>(
         core::add_r_waves(&heart, &beats, fs, ecg.as_array_mut());
     }
     let truth = PyDict::new(py);
-    let column = |name: &str, of: fn(&Beat) -> f64| {
+    let column = |name: &str, of: fn(&SimulatedBeat) -> f64| {
         truth.set_item(name, beats.iter().map(of).collect::<Vec<_>>().into_pyarray(py))
     };
     column("time_s", |beat| beat.start_s)?;

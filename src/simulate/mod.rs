@@ -13,7 +13,7 @@ use rand_pcg::Pcg64;
 
 pub use rhythm::Heart;
 pub use volume::{Chamber, Stroke};
-pub use waveform::{Beat, Relaxation};
+pub use waveform::{Relaxation, SimulatedBeat};
 
 /// What the recorder adds to the pressure.
 #[derive(Debug, Clone, Copy)]
@@ -41,7 +41,7 @@ const R_WIDTH_PERIODS: f64 = 0.012;
 const QRS_REACH_SD: f64 = 6.0;
 
 /// Adds an R wave of 1 mV, with a shallow Q and S, at the start of each beat.
-pub fn add_r_waves(heart: &Heart, beats: &[Beat], fs: f64, mut ecg: ArrayViewMut1<f64>) {
+pub fn add_r_waves(heart: &Heart, beats: &[SimulatedBeat], fs: f64, mut ecg: ArrayViewMut1<f64>) {
     let width = R_WIDTH_PERIODS * 60.0 * fs / heart.rate_bpm;
     let reach = (QRS_REACH_SD * width).round() as usize;
     for peak in beats.iter().map(|beat| beat.start_s * fs) {
@@ -58,7 +58,7 @@ pub fn simulate(
     recorder: &Recorder,
     seed: u64,
     mut out: ArrayViewMut1<f64>,
-) -> Vec<Beat> {
+) -> Vec<SimulatedBeat> {
     let mut rng = Pcg64::seed_from_u64(seed);
     let beats = heart.beats(out.len() as f64 / recorder.fs, &mut rng);
     let breath_hz = heart.rate_bpm / 60.0 / BEATS_PER_BREATH;

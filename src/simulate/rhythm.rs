@@ -4,7 +4,7 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 
 use super::waveform::smooth_step;
-use super::{Beat, Relaxation};
+use super::{Relaxation, SimulatedBeat};
 
 /// The recording starts this share of a period before its first beat.
 const LEAD_IN: f64 = 0.25;
@@ -56,7 +56,7 @@ pub struct Heart {
 
 impl Heart {
     /// The beats that fit whole into the recording, after one that lies before it.
-    pub(super) fn beats(&self, duration_s: f64, rng: &mut impl Rng) -> Vec<Beat> {
+    pub(super) fn beats(&self, duration_s: f64, rng: &mut impl Rng) -> Vec<SimulatedBeat> {
         let period = 60.0 / self.rate_bpm;
         let load = |t: f64| {
             let held = (t / duration_s - OCCLUSION[0]) / (OCCLUSION[1] - OCCLUSION[0]);
@@ -86,13 +86,13 @@ impl Heart {
     }
 
     /// A beat without filling, whose EDP is the one that its load calls for.
-    fn beat(&self, start_s: f64, load: f64, premature: bool) -> Beat {
+    fn beat(&self, start_s: f64, load: f64, premature: bool) -> SimulatedBeat {
         let ectopic = |factor: f64| if premature { factor } else { 1.0 };
         let floor = -SUCTION_MMHG * (1.0 - load);
         let top = floor + (load * self.peak_mmhg - floor) * ectopic(ECTOPIC_HEIGHT);
         let left = self.relaxation.left(0.0, self.tau_s);
         let lower = left * self.peak_mmhg - (floor + left * (top - floor));
-        Beat {
+        SimulatedBeat {
             start_s,
             dpdt_min_s: start_s + self.systole_s * ectopic(ECTOPIC_SYSTOLE),
             relaxation: self.relaxation,
@@ -109,7 +109,7 @@ impl Heart {
     }
 
     /// Fills the ventricle towards the next beat's EDP, as time allows. Returns the EDP reached.
-    fn fill(&self, beat: &mut Beat, next: &Beat) -> f64 {
+    fn fill(&self, beat: &mut SimulatedBeat, next: &SimulatedBeat) -> f64 {
         let wanted = next.edp_mmhg;
         let level = beat.floor_mmhg + OPENING * (wanted.min(beat.edp_mmhg) - beat.floor_mmhg);
         let (mut above, mut below) = (beat.dpdt_min_s, next.start_s);

@@ -9,7 +9,7 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 
 use super::rhythm::{ECTOPIC_HEIGHT, EMPTY_FILLING, FILLING, SUCTION_MMHG};
-use super::{Beat, Heart, Recorder};
+use super::{Heart, Recorder, SimulatedBeat};
 
 /// V0, as a share of the EDV at full load.
 const V0_SHARE: f64 = 0.1;
@@ -72,12 +72,13 @@ impl Chamber {
     }
 
     /// The stroke of each beat.
-    pub fn strokes(&self, heart: &Heart, beats: &[Beat]) -> Vec<Stroke> {
+    pub fn strokes(&self, heart: &Heart, beats: &[SimulatedBeat]) -> Vec<Stroke> {
         // The EDP above C is proportional to the load, which the floor tells.
-        let load = |beat: &Beat| 1.0 + (beat.floor_mmhg - heart.offset_mmhg) / SUCTION_MMHG;
-        let full = |beat: &Beat| self.edv + load(beat).ln() / self.beta;
+        let load =
+            |beat: &SimulatedBeat| 1.0 + (beat.floor_mmhg - heart.offset_mmhg) / SUCTION_MMHG;
+        let full = |beat: &SimulatedBeat| self.edv + load(beat).ln() / self.beta;
         let mut edv = beats.first().map_or(self.edv, full);
-        let of_beat = |(i, beat): (usize, &Beat)| {
+        let of_beat = |(i, beat): (usize, &SimulatedBeat)| {
             let mut stroke = self.eject(beat, edv);
             let [opens, closes] = beat.filling_s;
             let time = if opens < closes { (closes - opens) * heart.rate_bpm / 60.0 } else { 0.0 };
@@ -91,7 +92,7 @@ impl Chamber {
     }
 
     /// The largest ejection from `edv` that keeps the loop on its side of the ESPVR.
-    fn eject(&self, beat: &Beat, edv: f64) -> Stroke {
+    fn eject(&self, beat: &SimulatedBeat, edv: f64) -> Stroke {
         let opens = beat.start_s + OPENING_SHARE * (beat.dpdt_min_s - beat.start_s);
         let moments = |until: f64| {
             (1..=STEPS).map(move |step| opens + (until - opens) * step as f64 / STEPS as f64)
@@ -101,8 +102,12 @@ impl Chamber {
         let closes = moments(beat.dpdt_min_s).find(|&t| t >= earliest && left(t) <= CLOSING_SHARE);
         let ejection_s = [opens, closes.unwrap_or(beat.dpdt_min_s)];
         let ees = self.ees * if beat.premature { ECTOPIC_HEIGHT } else { 1.0 };
-        let at_rest =
-            Beat { top_mmhg: beat.edp_mmhg, floor_mmhg: beat.edp_mmhg, filling_mmhg: 0.0, ..*beat };
+        let at_rest = SimulatedBeat {
+            top_mmhg: beat.edp_mmhg,
+            floor_mmhg: beat.edp_mmhg,
+            filling_mmhg: 0.0,
+            ..*beat
+        };
         let limits = moments(ejection_s[1]).map(|t| {
             let pressure = beat.pressure(t, &at_rest);
             let least = (self.v0 + pressure / ees).min(edv);
@@ -117,7 +122,7 @@ impl Chamber {
     pub fn record(
         &self,
         (heart, recorder, seed): (&Heart, &Recorder, u64),
-        beats: &[Beat],
+        beats: &[SimulatedBeat],
         mut out: ArrayViewMut1<f64>,
     ) -> Vec<Stroke> {
         let strokes = self.strokes(heart, beats);

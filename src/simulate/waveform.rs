@@ -52,7 +52,7 @@ impl Relaxation {
 
 /// A simulated beat.
 #[derive(Debug, Clone, Copy)]
-pub struct Beat {
+pub struct SimulatedBeat {
     /// When the contraction starts.
     pub start_s: f64,
     /// When the fall is steepest.
@@ -81,7 +81,7 @@ pub fn smooth_step(u: f64) -> f64 {
     u * u * u * (10.0 + u * (6.0 * u - 15.0))
 }
 
-impl Beat {
+impl SimulatedBeat {
     /// The spring behind a kinematic fall, with time in seconds.
     pub fn spring(&self) -> Option<Oscillator> {
         let Relaxation::Kinematic(ratio) = self.relaxation else { return None };

@@ -1,6 +1,6 @@
 //! Finds the artefacts of a catheter or a recorder on a fall: a jump, a climb or a frozen stretch.
 
-use super::relaxation::{Beat, STEEP_SHARES};
+use super::relaxation::{LiveBeat, STEEP_SHARES};
 
 /// A jump or a climb is an artefact above this share of the beat's height.
 const MIN_ARTEFACT_SHARE: f64 = 0.1;
@@ -18,7 +18,7 @@ const MAX_DIASTOLE_SHARE: f64 = 0.02;
 /// Whether the pressure climbs in the window, which is the first `count` samples of `fall`, or
 /// jumps or freezes there or `around` it. `noise` gives the noise's SD, which is seldom needed.
 pub fn has_artefact(
-    beat: &Beat,
+    beat: &LiveBeat,
     fall: &[f64],
     count: usize,
     around: &[f64],
@@ -43,7 +43,7 @@ pub fn has_artefact(
 }
 
 /// No heart rests midway. Lower down a coarse converter can, but it gets there by single steps.
-fn freezes(beat: &Beat, fall: &[f64], count: usize, around: &[f64]) -> bool {
+fn freezes(beat: &LiveBeat, fall: &[f64], count: usize, around: &[f64]) -> bool {
     let min_run = ((MIN_FROZEN_PERIODS * beat.period) as usize).max(MIN_FROZEN_SAMPLES);
     let midway =
         beat.candidate.levels.at(STEEP_SHARES[0])..beat.candidate.levels.at(STEEP_SHARES[1]);

@@ -19,7 +19,7 @@ mod tracker;
 use history::History;
 use offline::Offline;
 pub use relaxation::Row;
-use relaxation::{Beat, Relaxation, Stop};
+use relaxation::{LiveBeat, Relaxation, Stop};
 use rhythm::{CandidateBeat, MAX_PERIOD_S};
 use search::Search;
 pub use slope::Slope;
@@ -216,7 +216,7 @@ impl Stream {
         let floor = candidate.levels.base.min(rhythm.typical(|beat| beat.levels.base));
         self.slope.tune(self.fs, period);
         let pulse = rhythm.typical(CandidateBeat::height);
-        let beat = Beat { candidate, period, pulse, floor, known_fault };
+        let beat = LiveBeat { candidate, period, pulse, floor, known_fault };
         self.relaxation = Some(Relaxation::new(beat, &self.slope, &self.history));
     }
 

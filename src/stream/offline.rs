@@ -9,7 +9,7 @@ use std::ops::Range;
 use ndarray::aview1;
 
 use super::history::History;
-use super::relaxation::{Beat, Row};
+use super::relaxation::{LiveBeat, Row};
 use crate::beats::{MEASURES, Reason};
 use crate::pipeline::{self, Request, Table};
 use crate::signal::argmax;
@@ -55,7 +55,7 @@ impl Offline {
     pub fn measure(
         &mut self,
         row: &Row,
-        beat: &Beat,
+        beat: &LiveBeat,
         history: &History,
         is_rising: bool,
     ) -> Measured {

@@ -54,7 +54,7 @@ pub struct Row {
 
 /// The beat that a fall belongs to.
 #[derive(Debug, Clone, Copy)]
-pub struct Beat {
+pub struct LiveBeat {
     /// Its rise and its fall to half height.
     pub candidate: CandidateBeat,
     /// The heart's period, in samples.
@@ -70,7 +70,7 @@ pub struct Beat {
 /// A fall in progress.
 #[derive(Debug, Clone)]
 pub struct Relaxation {
-    pub beat: Beat,
+    pub beat: LiveBeat,
     /// The first sample that was looked at.
     first: usize,
     /// The next sample to look at, which lags the history by the delay of the slope.
@@ -86,7 +86,7 @@ pub struct Relaxation {
 
 impl Relaxation {
     /// Starts on the fall of a beat that is halfway down.
-    pub fn new(beat: Beat, slope: &Slope, history: &History) -> Self {
+    pub fn new(beat: LiveBeat, slope: &Slope, history: &History) -> Self {
         let CandidateBeat { rose, fell, .. } = beat.candidate;
         let high = history
             .span(rose..fell)
@@ -157,7 +157,7 @@ impl Relaxation {
 
     /// Whether enough of a true fall was seen.
     fn check(&self, stop: Stop, fall: &[f64]) -> Result<(), Status> {
-        let Beat { candidate, period, floor, known_fault, .. } = self.beat;
+        let LiveBeat { candidate, period, floor, known_fault, .. } = self.beat;
         let bottom = argmin(fall, 0..fall.len());
         let lowest = fall.get(bottom).copied().unwrap_or(candidate.levels.top);
         let rested = (fall.len() - bottom) as f64 > MIN_REST_PERIODS * period;

@@ -9,7 +9,7 @@ const FS: f64 = 1000.0;
 const TAU_MS: f64 = 40.0;
 
 /// Twelve seconds at 60 bpm, falling exponentially towards 0 mmHg.
-fn recording(noise_mmhg: f64) -> (Vec<f64>, Vec<simulate::Beat>) {
+fn recording(noise_mmhg: f64) -> (Vec<f64>, Vec<simulate::SimulatedBeat>) {
     let heart = Heart {
         rate_bpm: 60.0,
         systole_s: 0.35,

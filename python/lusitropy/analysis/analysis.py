@@ -23,7 +23,7 @@ from ..base import (
     as_count,
     as_spans,
     as_threads,
-    spell,
+    decode_names,
 )
 from ..errors import LusitropyError, muted, warn
 from .aggregate import By, aggregate_table, clock_times
@@ -80,7 +80,7 @@ class Analysis:
     def __init__(self, trace: Trace) -> None:
         measured, self.recording, self._trace = trace.measured, trace.recording, trace
         numbers = pd.RangeIndex(len(measured.beats["reason"]), name="beat")
-        self.beats = pd.DataFrame(measured.columns(spell), index=numbers, copy=False)
+        self.beats = pd.DataFrame(measured.columns(decode_names), index=numbers, copy=False)
         if self.recording.start is not None:
             clock = clock_times(self.recording.start, self.beats["time_s"])
             self.beats.insert(1, "clock_time", clock)

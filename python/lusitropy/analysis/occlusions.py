@@ -26,8 +26,8 @@ def occlusion_table(beats: pd.DataFrame) -> pd.DataFrame:
     counts &= ~beats.index.isin(beats.index[reasons.isin(["premature"])] + 1)
     loops = beats.reindex(columns=["edv", "v_max", "v_min", "loop_accepted"])
     edv = loops["edv"].where(loops["loop_accepted"].isin([True]))
-    rows = beats[_PRESSURES].assign(edv=edv, width=loops["v_max"] - loops["v_min"])[counts]
-    runs = _core.occlusions(rows.to_numpy(float, na_value=np.nan))
+    rows = beats[_PRESSURES].assign(edv=edv, loop_width=loops["v_max"] - loops["v_min"])[counts]
+    runs = _core.occlusions({n: rows[n].to_numpy(float, na_value=np.nan) for n in rows})
     first, last = rows.take([run[0] for run in runs]), rows.take([run[1] for run in runs])
     table = {
         "first_beat": first.index.to_numpy(int),

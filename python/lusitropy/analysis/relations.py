@@ -203,7 +203,7 @@ def _fitted(
         for beat, (a, _, b) in zip(used.index, systoles[len(run.before) :], strict=True):
             curves[beat] = signals[0][a : b + 1], signals[1][a : b + 1]
     figures, fits, corners = _core.relations(
-        loops[_LOOP].to_numpy(float).tolist(), systoles, signals, len(run.before), stated
+        loops[_LOOP].astype(float).to_dict("records"), systoles, signals, len(run.before), stated
     )
     ends = used if len(used) else run.beats
     row = dict(

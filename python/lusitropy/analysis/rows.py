@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..arrays import Trace
-from ..base import REASON_NAMES, as_samples, spell
+from ..base import REASON_NAMES, as_samples, decode_names
 from ..errors import LusitropyError
 from .decisions import same_recording
 
@@ -33,7 +33,7 @@ def reasons_of(beats: pd.DataFrame, trace: Trace) -> "pd.Series[str]":
         raise LusitropyError("beats has lost its column 'accepted', which says what beats count")
     rows = np.flatnonzero(~beats["accepted"].isin([True]))
     codes = trace.measured.beats["reason"][numbers_of(beats, trace)[rows]]
-    found = pd.Series(spell(REASON_NAMES, codes)).mask(codes == 0, "excluded")
+    found = pd.Series(decode_names(REASON_NAMES, codes)).mask(codes == 0, "excluded")
     if "reason" in beats:
         written = pd.Series(beats["reason"].iloc[rows].to_numpy(object), dtype=object)
         found = found.mask(written.notna() & written.ne(""), written.astype(str))

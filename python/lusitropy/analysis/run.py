@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..arrays import Trace, as_part, measure, with_loops
+from ..arrays import Trace, as_measured_span, measure, with_loops
 from ..base import (
     Recording,
     Samples,
@@ -95,7 +95,7 @@ def analyze(
             ecg = _as_recording(ecg, recording.fs).pressure
     signal = None if ecg is None else as_samples(ecg, "ecg")
     loops = None if volume is None else _as_volume(volume, recording)
-    between_s = None if between_s is None else as_part(between_s, recording)
+    between_s = None if between_s is None else as_measured_span(between_s, recording)
     measured = measure(recording, signal, names, settings, threads, between_s)
     trace = Trace(recording, signal, measured, between_s)
     return Analysis(trace if loops is None else with_loops(trace, *loops, threads))

@@ -9,15 +9,15 @@ from .functions import (
     lowpass,
     measure_beats,
 )
-from .loops import with_loops
+from .measure_loops import with_loops
 from .measuring import Measured, asymptote_of, measure
-from .part import as_part
+from .between import as_measured_span
 from .simulation import simulate
 from .stream import Stream
 from .trace import BeatFit, Trace, summarise_bins
 
 __all__ = [
-    "BeatFit", "Measured", "Rows", "Stream", "Trace", "as_part", "asymptote_of", "derivative",
+    "BeatFit", "Measured", "Rows", "Stream", "Trace", "as_measured_span", "asymptote_of", "derivative",
     "detect_beats", "fit_kinematic", "fit_tau", "lowpass", "measure", "measure_beats",
     "simulate", "summarise_bins", "with_loops",
 ]  # fmt: skip

@@ -30,12 +30,12 @@ from ..base import (
     window_of,
 )
 from ..errors import LusitropyError, warn
-from .part import Columns as Columns
-from .part import Span, only_near, rows_of
+from .between import Columns as Columns
+from .between import Span, only_near, rows_of
 from .warnings import warnings_about
 
 # Turns codes into their names, in the kind of array that the table needs.
-Spell = Callable[[NDArray[Any], NDArray[Any]], Any]
+DecodeNames = Callable[[NDArray[Any], NDArray[Any]], Any]
 
 # Below this no heartbeat can be drawn, and above it no amplifier for pressure records.
 _RATES_HZ = (20, 1_000_000)
@@ -56,25 +56,25 @@ class Measured:
     warnings: tuple[str, ...]
     thompson_spacing_samples: int
 
-    def columns(self, spell: Spell) -> dict[str, Any]:
+    def columns(self, decode_names: DecodeNames) -> dict[str, Any]:
         """Return the columns of the table of beats, in order."""
         columns = {column.name: self.beats[column.name] for column in (TIME, *LANDMARKS, *MEASURES)}
         columns |= {METHODS[name].tau.name: fits["tau_ms"] for name, fits in self.fits.items()}
         for name, fits in self.fits.items():
             columns |= {f"{name}_{more.name}": fits[more.name] for more in METHODS[name].details}
             if "damping_ratio" in fits:
-                columns[f"{name}_regime"] = spell(REGIMES, regime_codes(fits["damping_ratio"]))
+                columns[f"{name}_regime"] = decode_names(REGIMES, regime_codes(fits["damping_ratio"]))
             if METHODS[name].asymptote == "fitted":
                 columns[asymptote_of(name)] = fits["p_inf_mmhg"]
         if (codes := self.beats.get("loop_reason")) is not None:
             columns |= {name: self.beats[name] for name in LOOP_MEASURES}
-            columns |= {"loop_accepted": codes == 0, "loop_reason": spell(LOOP_REASON_NAMES, codes)}
-        return columns | self.verdicts(spell)
+            columns |= {"loop_accepted": codes == 0, "loop_reason": decode_names(LOOP_REASON_NAMES, codes)}
+        return columns | self.verdicts(decode_names)
 
-    def verdicts(self, spell: Spell) -> dict[str, Any]:
+    def verdicts(self, decode_names: DecodeNames) -> dict[str, Any]:
         """Return the columns ``accepted`` and ``reason``."""
         codes = self.beats["reason"]
-        return {"accepted": codes == 0, "reason": spell(REASON_NAMES, codes)}
+        return {"accepted": codes == 0, "reason": decode_names(REASON_NAMES, codes)}
 
 
 def asymptote_of(method: str) -> str:
@@ -137,9 +137,7 @@ def measure(
 
 def _volume_cutoff_hz(rates_bpm: Samples, fs: float) -> float:
     known = rates_bpm[np.isfinite(rates_bpm)]
-    known.sort()  # Several times as quick as np.median.
-    middle = len(known) // 2
-    rate_hz = float(known[middle] + known[~middle]) / 2 / 60 if len(known) else 1.0
+    rate_hz = float(np.median(known)) / 60 if len(known) else 1.0
     return float(f"{min(_VOLUME_HARMONICS * rate_hz, _MAX_CUTOFF_SHARE * fs):.3g}")
 
 

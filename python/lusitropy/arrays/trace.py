@@ -18,11 +18,11 @@ from ..base import (
     Recording,
     Samples,
     progress_bar,
-    spell,
+    decode_names,
 )
 from ..errors import LusitropyError
 from .measuring import Measured, request_for
-from .part import Columns, Span, only_near, rows_of
+from .between import Columns, Span, only_near, rows_of
 from .profile import profile_table
 
 # Diastole is seldom longer than twice the time from end-diastole to the end of the fall.
@@ -197,11 +197,11 @@ def _fits_table(fits: Mapping[str, Columns]) -> pd.DataFrame:
     beats, methods = np.divmod(np.arange(len(start)), max(len(fits), 1))
     columns = {
         "beat": beats,
-        "method": spell(np.array(list(fits)), methods),
+        "method": decode_names(np.array(list(fits)), methods),
         "start": start,
         "stop": start + column("samples", np.int64),
         **{name: column(name, float) for name in ("tau_ms", "p_inf_mmhg", "rmse_mmhg")},
-        "status": spell(STATUS_NAMES, column("status", np.uint8)),
-        "end_rule": spell(END_RULE_NAMES, column("end_rule", np.uint8)),
+        "status": decode_names(STATUS_NAMES, column("status", np.uint8)),
+        "end_rule": decode_names(END_RULE_NAMES, column("end_rule", np.uint8)),
     }
-    return pd.DataFrame(columns, copy=False)
+    return pd.DataFrame(columns)

@@ -17,7 +17,7 @@ from .catalogue import (
     Column,
     as_methods,
     regime_codes,
-    spell,
+    decode_names,
 )
 from .checks import (
     Samples,
@@ -34,7 +34,7 @@ from .checks import (
     as_unit,
     skipped_rows,
 )
-from .loops import (
+from .pv_columns import (
     FIGURE_FITS,
     FIGURE_STATUSES,
     FIGURES,
@@ -63,6 +63,6 @@ __all__ = [
     "as_continuous", "as_count", "as_methods", "as_number", "as_path", "as_rate", "as_samples",
     "as_settings", "as_span", "as_spans", "as_threads", "as_unit", "in_unit", "is_blank",
     "is_unit", "is_voltage", "mmhg_per", "pressure_units", "progress_bar", "publish",
-    "regime_codes", "replacing", "seconds_per", "skipped_rows", "small_pulse_of", "spell",
+    "regime_codes", "replacing", "seconds_per", "skipped_rows", "small_pulse_of", "decode_names",
     "split_unit", "volume_factor", "volume_power", "volume_unit", "window_of", "with_spread",
 ]  # fmt: skip

@@ -77,7 +77,7 @@ def regime_codes(damping_ratio: NDArray[np.float64]) -> NDArray[np.intp]:
     return np.where(np.isnan(damping_ratio), 0, limits.searchsorted(damping_ratio))
 
 
-def spell(names: NDArray[Any], codes: NDArray[Any]) -> Any:
+def decode_names(names: NDArray[Any], codes: NDArray[Any]) -> Any:
     """Return the names of the codes in pandas' own type for text, without a string per row."""
     return _as_text(tuple(names.tolist())).take(codes.astype(np.intp))
 

@@ -43,6 +43,8 @@ class Recording:
         Long stretches without samples, as in scheduled telemetry, take no room in the arrays: only
         a short gap stands for each. This gives the index of the first sample after each pause, and
         the seconds that are left out before it. `time_of` allows for them.
+    file : str
+        The absolute path of the file that it was read from, or ``""``.
     """
 
     pressure: Samples
@@ -57,6 +59,7 @@ class Recording:
     channel_units: dict[str, str] = field(default_factory=dict)
     start: pd.Timestamp | None = None
     pauses: dict[int, float] = field(default_factory=dict)
+    file: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pressure", as_continuous(self.pressure, "pressure"))

@@ -1,7 +1,7 @@
 """What is shown as HTML: notebook cards, reports and the review."""
 
 from .cards import analysis_html, recording_html, study_html
-from .loops import main_figures, relations_html
+from .pressure_volume import main_figures, relations_html
 from .measures import disagreements
 from .report import as_page_path, write_report
 from .review import Review

@@ -8,7 +8,7 @@ from ..arrays import asymptote_of
 from ..base import METHODS, REASONS, STATUSES, Recording
 from ..study import Study, labels_of
 from .html import card, facts, table, text, warnings
-from .loops import loops_table
+from .pressure_volume import loops_table
 from .measures import disagreements, measures_html
 
 # A column with more values than this is described by their number.

@@ -8,7 +8,7 @@ from .._core import __version__
 from ..analysis import Analysis, beats_of, trace_of
 from ..base import METHODS, REASON_NAMES, Settings, small_pulse_of, window_of
 from ..study import Study
-from .loops import loops_text
+from .pressure_volume import loops_text
 
 _GOPINATH = (
     "Gopinath S. Estimating tau from left ventricular pressure waveforms during vena caval "

@@ -10,7 +10,7 @@ from ..analysis import Analysis, beats_of, has_spans
 from ..base import as_path, replacing
 from ..errors import LusitropyError
 from . import cards, html
-from .loops import found_relations, loops_section
+from .pressure_volume import found_relations, loops_section
 from .measures import disagreements, measures_html
 from .methods_text import methods_text
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..analysis import By, as_names, main_columns
 from ..study import Study, animal_column
 from . import cards, html
-from .loops import loops_section
+from .pressure_volume import loops_section
 from .measures import disagreements, measures_html
 from .methods_text import study_methods_text
 from .report import DPI, MAX_ROWS, as_page_path, figure_html, methods_html, write_page

@@ -4,7 +4,7 @@ from .beat import plot_beat
 from .chun import plot_profile
 from .live import watch
 from .load import plot_regression
-from .loops import plot_loops, plot_steady_loops
+from .pressure_volume import plot_loops, plot_steady_loops
 from .perturbation import plot_errors, plot_fit, plot_run
 from .phase_plane import plot_phase_plane
 from .recording import plot_filter, plot_recording

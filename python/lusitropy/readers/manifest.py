@@ -22,17 +22,25 @@ from .model import check_size
 MAX_MANIFEST_BYTES = 2**24
 
 
-def read_manifest(path: str | os.PathLike[str], key: str = "file") -> pd.DataFrame:
+def read_manifest(
+    path: str | os.PathLike[str],
+    key: str = "file",
+    *,
+    max_bytes: int = MAX_MANIFEST_BYTES,
+    will_be_rewritten: bool = False,
+) -> pd.DataFrame:
     """Return a table as trimmed strings, with "" for an empty cell.
 
     The header is the first row with a cell that reads `key` in any letter case. If there is none,
     it is the first row of the table's full width. Title rows, empty rows and columns without a
     name are left out. In a workbook, a cell that is merged down counts for each of its rows, and
     the sheets that list files are joined.
+
+    A table that `will_be_rewritten` may have no rows, and keeps the cells that have no heading.
     """
     file, key = as_path(path), key.casefold()
     with opened(file) as kind:
-        check_size(file.stat().st_size, "bytes", MAX_MANIFEST_BYTES)
+        check_size(file.stat().st_size, "bytes", max_bytes)
         if kind is EXCEL:
             readings = _sheets(file)
         elif kind is TEXT:
@@ -46,6 +54,8 @@ def read_manifest(path: str | os.PathLike[str], key: str = "file") -> pd.DataFra
             raise LusitropyError(f"it is {kind.name}; a manifest is a text table or a workbook")
         tables = {name: _from_header(rows, key) for name, rows in readings.items()}
         best = max(tables.values(), key=lambda t: (bool(t[0]), sum(map(bool, t[1])), len(t[2])))
+        if will_be_rewritten:
+            return _frame(_with_all_headings(*best[1:]), best[2])
         if not best[2]:
             raise LusitropyError("it has no rows below a header")
         if kind is TEXT or not best[0]:
@@ -91,6 +101,13 @@ def _from_header(cells: Rows, key: str) -> tuple[list[str], list[str], Rows]:
     names, body = rows[at], [row for row in rows[at + 1 :] if row != rows[at]]
     keys = [i for i, name in enumerate(names) if name.casefold() == key]
     return ["".join(row[i : i + 1]) for i in keys for row in body], names, body
+
+
+def _with_all_headings(names: list[str], rows: Rows) -> list[str]:
+    """Return the headings, with one such as "column 8" for each filled column that has none."""
+    filled = {i for row in rows for i, cell in enumerate(row) if cell}
+    padded = names + [""] * (max(filled, default=0) + 1 - len(names))
+    return [name or (f"column {i + 1}" if i in filled else "") for i, name in enumerate(padded)]
 
 
 def _frame(names: list[str], rows: Rows) -> pd.DataFrame:

@@ -82,7 +82,7 @@ def read(
     with opened(file) as kind:
         label, chosen = choose_block(kind.read(file), block)
         recording = as_recording(chosen, file.name + label, channel, fs, unit)
-    return _warned(recording)
+    return _warned(replace(recording, file=os.path.abspath(file)))
 
 
 def from_table(

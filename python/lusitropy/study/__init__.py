@@ -1,6 +1,6 @@
 """Many recordings in one table."""
 
-from .loops import pressure_volume
+from .pressure_volume import pressure_volume
 from .manifest import read_spans
 from .plan import plan_study
 from .run import analyze_study, run_plan

@@ -22,7 +22,7 @@ from ..readers import EXCEL, READABLE, SUFFIXES, as_text, opened, without_parts
 from ..results import is_annotation, is_saved
 from .manifest import OPTIONS, Listing, Manifest, channel_name, merged, read_listing, span_labels_in
 from .pattern import Pattern
-from .work import Job, name_for, printable
+from .one_file import Job, name_for, printable
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 

@@ -18,7 +18,7 @@ from .plan import Paths, Plan, plan_study
 from .study import Study, no_events, warn_of
 from .tables import lookalikes, with_figures
 from .volumes import in_one_unit
-from .work import Failure, Job, Outcome, failure, run
+from .one_file import Failure, Job, Outcome, failure, run
 
 
 def analyze_study(

@@ -31,7 +31,7 @@ from ..base import LOOP_MEASURES, METHODS, Settings, as_choice, in_unit
 from ..errors import LusitropyError, warn
 from . import marks, tables
 from .volumes import common_unit
-from .work import Job, reopened
+from .one_file import Job, reopened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

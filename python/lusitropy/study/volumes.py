@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base import LOOP_MEASURES, ML_PER, volume_factor, volume_power
-from .work import Outcome
+from .one_file import Outcome
 
 
 def common_unit(sources: Iterable[Mapping[str, Any]]) -> str | None:

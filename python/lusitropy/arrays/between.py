@@ -17,7 +17,7 @@ Span = tuple[float, float]
 _MARGIN_S = 2.0
 
 
-def as_part(between_s: object, recording: Recording) -> Span:
+def as_measured_span(between_s: object, recording: Recording) -> Span:
     """Return a span that holds some of the recording."""
     start, stop = as_span(between_s)
     duration_s = float(recording.time_of(len(recording.pressure)))
