@@ -52,3 +52,13 @@ def write_experiment(path, phases, species="mouse", seconds=3, **more):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join(lines) + "\n")
     return dict(zip(phases, parts, strict=True))
+
+
+def write_loops(path, seed=1, **more):
+    """Write a dog's occlusion with its volume, and with a few premature beats."""
+    more = {"occlusion": 0.4, "premature": 0.08, "duration_s": 20} | more
+    dog = lu.simulate("dog", fs=250, volume=True, seed=seed, **more)
+    columns = {"Time (s)": np.arange(len(dog.pressure)) / 250, "LVP (mmHg)": dog.pressure}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    pd.DataFrame(columns | {"LVV (mL)": dog.channels["volume"]}).round(3).to_csv(path, index=False)
+    return path

@@ -19,6 +19,7 @@ from .analysis import (
     load_dependence,
     load_independent_index,
     parallel_volume,
+    pressure_volume,
 )
 from .arrays import (
     Stream,
@@ -34,7 +35,7 @@ from .base import Recording, Settings, Window, publish
 from .display import Review
 from .errors import LusitropyError, LusitropyWarning
 from .readers import read
-from .study import Study, analyze_study, load, pressure_volume
+from .study import Study, analyze_study, load
 
 __all__ = [
     "Analysis", "LusitropyError", "LusitropyWarning", "PressureVolume", "Recording", "Regression",

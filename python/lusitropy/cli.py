@@ -6,21 +6,21 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ._core import __version__
-from .analysis import NOTHING_FOR, Spans, analyze, has_spans, main_columns
+from .analysis import NOTHING_FOR, Spans, analyze, has_spans, main_columns, pressure_volume
 from .arrays import simulate
 from .base import DEFAULT_METHODS, METHODS, Settings, as_path, progress_bar, replacing
-from .display import Recordings, as_page_path, disagreements, main_figures
+from .display import apply_decisions_file, as_page_path, disagreements, main_figures
 from .errors import LusitropyError, muted
 from .readers import list_channels
-from .results import as_target, is_saved, write_plain
+from .results import DecisionsFile, as_target, is_saved, write_plain
 from .study import (
     Study,
     animal_column,
@@ -28,7 +28,6 @@ from .study import (
     labels_of,
     load,
     plan_study,
-    pressure_volume,
     read_spans,
     run_plan,
 )
@@ -42,7 +41,7 @@ _READING = ("channel", "fs", "block", "unit", "ecg", "volume")
 _PRESETS = {"gopinath2011": Settings.gopinath2011, "shmuylovich2008": Settings.shmuylovich2008}
 _DEMO_METHODS = ("weiss", "glantz", "exponential", "logistic")
 _LOOP_COLUMNS = ["n_loops", "edv", "esv", "ejection_fraction", "stroke_work", "pv_esp_mmhg", "ea"]
-# The headings of a table of relations or decisions end well before this.
+# The headings of a table of relations end well before this.
 _MAX_HEADING_BYTES = 2**16
 _EXAMPLES = """examples:
   lusitropy analyze dog1.xlsx -o tau.csv --report dog1.html
@@ -139,6 +138,17 @@ def _say(kind: str, message: str) -> None:
     print(f"lusitropy: {kind}: {options}", file=sys.stderr)
 
 
+@contextmanager
+def _printing_warnings() -> Iterator[None]:
+    """Print the warnings that arise, but for those that point at a study's own list of them."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for text in (str(raised.message) for raised in caught):
+        if "see .warnings" not in text:
+            _say("warning", text.partition(" To choose")[0])
+
+
 def _as_option(match: re.Match[str]) -> str:
     return f"--{match[1]} {match[2]}".rstrip()
 
@@ -170,7 +180,9 @@ def _analyze(arguments: argparse.Namespace) -> int:
     picture = None if arguments.plot is None else _picture_place(arguments.plot)
     relations = arguments.relations and _relations_place(arguments.relations, output)
     by, spans = _words(arguments.by), arguments.conditions
-    columns = {"recording", *planned.labels, *["condition"] * bool(spans or arguments.decisions)}
+    columns = {"recording", *planned.labels}
+    if spans or arguments.decisions:
+        columns.add("condition")
     if spans and spans not in NOTHING_FOR:
         spans = read_spans(spans)
         columns.update(spans.columns)
@@ -186,18 +198,15 @@ def _analyze(arguments: argparse.Namespace) -> int:
         _say("error", error)
     if study.recordings.empty:
         return _FAILED
-    with muted():  # The study keeps its warnings.
-        study = _marked(study, decisions, spans, arguments.skip_s, arguments.last_s)
+    study = _apply_marks(study, decisions, spans, arguments.skip_s, arguments.last_s)
     if by and has_spans(study.beats) and not {*by} & {*study.conditions.columns[1:]}:
         by.append("condition")  # Or else the groups would mix baseline and drug.
     for name, texts in study.warnings.items():
         for warning in texts:
             _say("warning", f"{name}: {warning}")
     if output:
-        with warnings.catch_warnings(record=True) as caught:
+        with _printing_warnings():
             print(f"Saved {len(study.beats)} beats to {study.save(output)}", file=sys.stderr)
-        for raised in caught:
-            _say("warning", str(raised.message))
     for warning in binned_blocks(study.recordings) if arguments.every_s else ():
         _say("warning", warning)
     with muted():  # The warnings about its labels have been printed.
@@ -223,13 +232,15 @@ def _decisions(name: str) -> pd.DataFrame | Path:
     if is_saved(path):
         with muted():  # Decisions are often made by editing the file.
             return load(path).decisions
-    with path.open("rb") as file:
-        if b",peak_after_ms,condition," in file.readline(_MAX_HEADING_BYTES):
-            return path
-    raise LusitropyError(f"--decisions takes saved results or the viewer's file, not {path}")
+    if not path.stat().st_size:
+        raise LusitropyError(
+            f"--decisions takes saved results or the viewer's file, but {path} is empty"
+        )
+    DecisionsFile(path).read()  # A file of another kind is refused before any analysis.
+    return path
 
 
-def _marked(
+def _apply_marks(
     study: Study,
     decisions: pd.DataFrame | Path | None,
     spans: Spans | None,
@@ -238,35 +249,28 @@ def _marked(
 ) -> Study:
     """Return the study with its conditions and decisions.
 
-    A review's spans lie over any other conditions as they were drawn. Alone, they can be shortened.
+    Spans that were named in the viewer are laid over any other conditions, just as they were drawn.
+    If they are the only conditions, `skip_s` and `last_s` shorten them instead.
     """
-    if isinstance(decisions, pd.DataFrame):
-        study, decisions = study.with_decisions(decisions), None
-    elif decisions and spans is None and study.conditions.empty:
-        study, decisions = _reviewed(study, decisions), None
-    if spans is not None or skip_s or last_s is not None:
-        if spans is None and (spans := study.conditions).empty:
-            raise LusitropyError("--skip-s and --last-s shorten conditions, but there are none")
-        study = study.with_conditions(spans, skip_s=skip_s, last_s=last_s)
-    return _reviewed(study, decisions) if decisions else study
-
-
-def _reviewed(study: Study, path: Path) -> Study:
-    reviewed: Study = Recordings(study, "study", path).result()
-    if reviewed is study:
-        _say("warning", f"{path} has no row for these recordings, such as {next(iter(study))!r}")
-    return reviewed
+    review_file = decisions if isinstance(decisions, Path) else None
+    with _printing_warnings():
+        if isinstance(decisions, pd.DataFrame):
+            study = study.with_decisions(decisions)
+        if review_file and spans is None and study.conditions.empty:
+            study, review_file = apply_decisions_file(study, review_file), None
+        if spans is not None or skip_s or last_s is not None:
+            if spans is None and (spans := study.conditions).empty:
+                raise LusitropyError("--skip-s and --last-s shorten conditions, but there are none")
+            study = study.with_conditions(spans, skip_s=skip_s, last_s=last_s)
+        return apply_decisions_file(study, review_file) if review_file else study
 
 
 def _show_loops(study: Study, target: Path | None) -> None:
     """Print each recording's median loop and each occlusion's main figures, and save them all."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with _printing_warnings():
         found = pressure_volume(study)
-    for raised in caught:
-        _say("warning", str(raised.message).partition(" To choose")[0])
     with muted():
-        table = study.aggregate(["recording", *["condition"] * has_spans(study.beats)])
+        table = study.aggregate(["recording", *_condition_if_any(study)])
     print(f"\nThe median loop, with volumes in {found.volume_unit or 'an unknown unit'}:")
     _show(table[_LOOP_COLUMNS].reset_index(), "{:.4g}")
     if len(found.relations):
@@ -300,14 +304,18 @@ def _groups(study: Study, by: list[str] | None) -> list[str]:
 
 def _table(study: Study, by: list[str] | None, every_s: float | None) -> pd.DataFrame:
     """Return what is printed: tau between animals, or the main measures of each group."""
-    within, labels = ["condition"] * has_spans(study.beats), labels_of(study.recordings)
+    within, labels = _condition_if_any(study), labels_of(study.recordings)
     if every_s is None and not within:
         if by:
             return study.summary(by).reset_index()
         return study.recordings.drop(columns=["file", "block", "fs_hz", *labels])
     table = study.aggregate(by or ["recording", *labels, *within], every_s=every_s)
-    counts = ["n_recordings"] * bool(by) + ["n_beats", "n_accepted"]
+    counts = ["n_recordings", "n_beats", "n_accepted"] if by else ["n_beats", "n_accepted"]
     return table[[*counts, *main_columns(table)]].reset_index()
+
+
+def _condition_if_any(study: Study) -> list[str]:
+    return ["condition"] if has_spans(study.beats) else []
 
 
 def _words(given: list[str] | None) -> list[str] | None:

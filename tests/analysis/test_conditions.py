@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import lusitropy as lu
-from lusitropy.analysis import conditions_of, trace_of
+from lusitropy.analysis import trace_of
 
 
 def drug(taus_ms=(20, 10, 15), comments=("baseline", "dobutamine", "washout")):
@@ -40,7 +40,7 @@ def test_each_comment_starts_a_condition_with_its_planted_tau(result):
 def test_a_comment_that_comes_again_is_the_same_condition():
     labelled = lu.analyze(drug(comments=("off", "drug", "off"))[0]).with_conditions("events")
     assert list(labelled.beats["condition"].cat.categories) == ["off", "drug"]
-    assert list(conditions_of(labelled)["condition"]) == ["off", "drug", "off"]
+    assert list(labelled.conditions["condition"]) == ["off", "drug", "off"]
 
 
 def test_spans_hold_both_ends_and_a_shared_end_goes_to_the_later(result):
@@ -53,7 +53,7 @@ def test_spans_hold_both_ends_and_a_shared_end_goes_to_the_later(result):
 def test_spans_are_shortened_at_their_start(result):
     spans = pd.DataFrame({"condition": ["a", "b"], "start_s": [0, 20], "stop_s": [8, 40]})
     short = result.with_conditions(spans, skip_s=5, last_s=10)
-    assert conditions_of(short).to_numpy().tolist() == [["a", 5, 8], ["b", 30, 40]]
+    assert short.conditions.to_numpy().tolist() == [["a", 5, 8], ["b", 30, 40]]
     times = short.beats["time_s"]
     assert short.beats["condition"].notna().equals(times.between(5, 8) | times.between(30, 40))
 

@@ -3,14 +3,25 @@ import pandas as pd
 import pytest
 
 import lusitropy as lu
-from lusitropy.analysis import occlusion_table
+from lusitropy.analysis import VerdictLog, guess_automatic, no_decisions
+from lusitropy.base import Identity
 from lusitropy.errors import muted
 
 RATES_BPM = {"mouse": 550, "rat": 350, "rabbit": 220, "dog": 110, "pig": 90, "human": 70}
 
 
+def loaded(beats):
+    """Return a loaded analysis that has these beats."""
+    beats = beats.rename_axis("beat") if "beat" not in beats else beats
+    log = VerdictLog(Identity(""), guess_automatic(beats, 1000, no_decisions()))
+    return lu.SavedAnalysis(
+        beats=beats, fits=None, methods=(), settings=lu.Settings(), warnings=(), name="",
+        channel="", fs=1000, duration_s=1e6, events=pd.DataFrame(), _noted={"": log},
+    )  # fmt: skip
+
+
 def runs(beats):
-    return occlusion_table(beats)[["first_beat", "last_beat"]].to_numpy().tolist()
+    return loaded(beats).occlusions()[["first_beat", "last_beat"]].to_numpy().tolist()
 
 
 def table(*corners, edp_share=0.1):
@@ -28,7 +39,7 @@ def test_each_of_several_falls_is_found_from_corner_to_corner():
         *FALL, (82, 0.8), (83, 0.8), (86, 1.05), (95, 1), (700, 0.7), (710, 0.4), (900, 0.4)
     )
     assert runs(beats) == [[20, 35], [70, 82], [700, 710]]
-    assert occlusion_table(beats).iloc[0][["start_s", "stop_s"]].tolist() == [10, 17.5]
+    assert loaded(beats).occlusions().iloc[0][["start_s", "stop_s"]].tolist() == [10, 17.5]
     assert runs(beats.sample(frac=1, random_state=0).reset_index(names="beat")) == runs(beats)
 
 
@@ -55,7 +66,7 @@ def test_beats_that_are_rejected_for_their_tau_count():
 
 
 def test_the_volume_has_its_say_only_where_there_are_loops():
-    beats = table(*FALL).assign(v_max=100, v_min=40, edv=100, loop_accepted=True)
+    beats = table(*FALL).assign(loop_width=60, edv=100, loop_accepted=True, loop_reason="")
     assert runs(beats) == []
     assert runs(beats.assign(loop_accepted=beats.index > 45)) == [[20, 35]]
     slight = beats.assign(edv=beats["p_max_mmhg"], p_max_mmhg=80 + beats["p_max_mmhg"] / 5)
@@ -93,3 +104,14 @@ def test_only_the_public_occlusions_are_found(data):
             found[path.stem] = spans
     assert set(found) == {"pig_occlusion_1", "sham_3"}
     np.testing.assert_allclose(found["pig_occlusion_1"], [[11, 29]], atol=2)
+
+
+@pytest.mark.parametrize("take_out", [False, True])
+def test_the_stronger_beat_after_a_premature_one_does_not_start_a_run(take_out):
+    beats = table(*FALL)
+    beats.loc[20, ["accepted", "reason"]] = False, "premature"
+    beats.loc[21, "p_max_mmhg"] = 104
+    saved = loaded(beats)
+    if take_out:
+        saved.beats = saved.beats.drop(index=20)
+    assert saved.occlusions()[["first_beat", "last_beat"]].to_numpy().tolist() == [[19, 35]]

@@ -205,7 +205,7 @@ def test_a_rounded_sorted_or_shortened_table_loads_with_a_warning(study, analysi
         (lambda rows: [*rows[:2], ["1", "3-Feb-24", *rows[2][2:]]], "'time_s'.*in row 2"),
         (
             lambda rows: [
-                [x.replace('{"format_version": 2, "l', '{"format_version": 3, "l') for x in row]
+                [x.replace('{"format_version": 3, "l', '{"format_version": 4, "l') for x in row]
                 for row in rows
             ],
             "upgrade",

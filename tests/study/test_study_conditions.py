@@ -93,7 +93,8 @@ def test_a_group_is_the_mean_of_its_recordings_and_never_of_their_beats(study):
 def test_a_condition_without_beats_keeps_its_row_only_where_it_was_given(study):
     spans = [("wt_m0.txt", "a", 0, 3), ("wt_m0.txt", "b", 4, 4), ("ko_m1.txt", "a", 0, 3)]
     table = pd.DataFrame(spans, columns=["recording", "condition", "start_s", "stop_s"])
-    other = study.with_conditions(table)
+    with pytest.warns(lu.LusitropyWarning, match="4 of 6 recordings .* has no span"):
+        other = study.with_conditions(table)
     counts = other.aggregate(["animal", "condition"])["n_accepted"]
     assert (counts > 0).to_dict() == {("m0", "a"): 1, ("m0", "b"): 0, ("m1", "a"): 1}
     assert other.summary("condition").loc["b", "n"].tolist() == [0] * 7

@@ -1,4 +1,4 @@
-"""One recording as tables: `analyze`, its result, and regressions over its beats."""
+"""Beats as tables: `analyze`, its result, decisions, conditions, and fits over the beats."""
 
 from .aggregate import (
     COUNTS,
@@ -6,46 +6,73 @@ from .aggregate import (
     STATISTICS,
     By,
     as_names,
-    binned,
-    counted,
-    grouped,
+    bin_times,
     has_spans,
     main_columns,
     measures_in,
+    rows_for_grouping,
+    summarise_groups,
     with_empty_groups,
 )
-from .analysis import Analysis, beats_of, conditions_of, trace_of, with_history
-from .calibration import calibrate_volume, conductance_alpha, klotz_edpvr, parallel_volume
+from .analysis import Analysis, beats_of, trace_of
 from .conditions import (
     NOTHING_FOR,
     SPAN_COLUMNS,
     Spans,
     as_span_table,
-    found_spans,
-    labelled,
-    misfits,
+    check_spans_fit,
+    label_beats,
     no_spans,
-    span_at,
     span_labels,
-    trimmed,
+    span_rows,
+    trim_spans,
 )
-from .decisions import Verdicts, as_decisions, is_by_hand, no_decisions, same_recording
-from .loops import LOOP_VERDICT, loop_reasons
-from .occlusions import occlusion_table
+from .one_recording import OneRecording, only_recording, provenance_of
+from .pressure_volume import (
+    PressureVolume,
+    calibrate_volume,
+    conductance_alpha,
+    klotz_edpvr,
+    parallel_volume,
+    pressure_volume,
+)
+from .recording_result import RecordingResult
 from .regression import Regression, load_dependence, load_independent_index
-from .relations import Loops, PressureVolume, relations_of
+from .result import (
+    Result,
+    Warnings,
+    copy_history,
+    current_beats,
+    identities_in,
+    new_warnings,
+    recordings_of,
+    tables_to_save,
+)
 from .run import analyze
 from .saved import SavedAnalysis
 from .summary import spread
+from .verdicts import (
+    VerdictLog,
+    Verdicts,
+    as_decisions,
+    as_entries,
+    count_loops_as_before,
+    guess_automatic,
+    no_decisions,
+    pack_log,
+    unpack_log,
+)
 
 __all__ = [
-    "COUNTS", "LOOP_VERDICT", "MAIN_MEASURES", "NOTHING_FOR", "SPAN_COLUMNS", "STATISTICS",
-    "Analysis", "By", "Loops", "PressureVolume", "Regression", "SavedAnalysis", "Spans", "Verdicts",
-    "analyze", "as_decisions", "as_names", "as_span_table", "beats_of", "binned",
-    "calibrate_volume", "conditions_of", "conductance_alpha", "counted", "found_spans", "grouped",
-    "has_spans", "is_by_hand", "klotz_edpvr", "labelled", "load_dependence",
-    "load_independent_index", "loop_reasons", "main_columns", "measures_in", "misfits",
-    "no_decisions", "no_spans", "occlusion_table", "parallel_volume", "relations_of",
-    "same_recording", "span_at", "span_labels", "spread", "trace_of", "trimmed",
-    "with_empty_groups", "with_history",
+    "COUNTS", "MAIN_MEASURES", "NOTHING_FOR", "SPAN_COLUMNS", "STATISTICS", "Analysis", "By",
+    "OneRecording", "PressureVolume", "RecordingResult", "Regression", "Result", "SavedAnalysis",
+    "Spans", "VerdictLog", "Verdicts", "Warnings", "analyze", "as_decisions", "as_entries",
+    "as_names", "as_span_table", "beats_of", "bin_times", "calibrate_volume", "check_spans_fit",
+    "conductance_alpha", "copy_history", "count_loops_as_before", "current_beats",
+    "guess_automatic", "has_spans", "identities_in", "klotz_edpvr", "label_beats",
+    "load_dependence", "load_independent_index", "main_columns", "measures_in", "new_warnings",
+    "no_decisions", "no_spans", "only_recording", "pack_log", "parallel_volume", "pressure_volume",
+    "provenance_of", "recordings_of", "rows_for_grouping", "span_labels", "span_rows", "spread",
+    "summarise_groups", "tables_to_save", "trace_of", "trim_spans", "unpack_log",
+    "with_empty_groups",
 ]  # fmt: skip

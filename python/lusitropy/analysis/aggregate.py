@@ -9,7 +9,6 @@ import pandas as pd
 from ..arrays import asymptote_of
 from ..base import LOOP_MEASURES, METHODS, as_choice, as_number
 from ..errors import LusitropyError
-from .loops import loops_that_count
 
 By = str | Iterable[str] | None
 
@@ -49,13 +48,18 @@ def measures_in(beats: pd.DataFrame, labels: Collection[str] = ()) -> list[str]:
     return sorted(names, key=places.__getitem__)
 
 
-def counted(beats: pd.DataFrame, keys: Sequence[str], measures: Sequence[str]) -> pd.DataFrame:
-    """Return the keys, a one under each count that a beat adds to, and the measures that count."""
+def rows_for_grouping(
+    beats: pd.DataFrame, keys: Sequence[str], measures: Sequence[str]
+) -> pd.DataFrame:
+    """Return a row per beat: the group columns, 0/1 columns to sum into counts, and the measures.
+
+    A measure is NaN where its beat is rejected, or for a measure of the loop, where the loop is.
+    """
     accepted = beats["accepted"].isin([True])
     counts: dict[str, Any] = {"n_beats": 1, "n_accepted": accepted.astype(np.int64)}
     loops = accepted
     if "loop_accepted" in beats:
-        loops = loops_that_count(beats)
+        loops = beats["loop_accepted"].isin([True])
         counts["n_loops"] = loops.astype(np.int64)
     values = {
         name: beats[name].astype(float).where(loops if name in LOOP_MEASURES else accepted)
@@ -70,26 +74,26 @@ def has_spans(beats: pd.DataFrame) -> bool:
 
 
 def with_empty_groups(rows: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
-    """Return `counted` rows with one that counts for nothing in each of these groups."""
+    """Add a row with zero counts to each of these groups, so that an empty group is listed."""
     zeros = {name: 0 for name in COUNTS if name in rows}
     extra = groups.astype(rows.dtypes[groups.columns].to_dict()).assign(**zeros)
     return pd.concat([rows, extra], ignore_index=True) if len(extra) else rows
 
 
-def within_conditions(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
-    """Return one recording's `counted` rows in a condition. One without a beat keeps its group."""
+def keep_rows_in_conditions(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """Keep one recording's rows that lie in a condition. A condition without beats is listed."""
     if not has_spans(rows):
         return rows
     names = list(rows["condition"].cat.categories) if len(keys) == 1 else []
     return with_empty_groups(rows[rows["condition"].notna()], pd.DataFrame({"condition": names}))
 
 
-def grouped(rows: pd.DataFrame, keys: Sequence[str], statistic: str) -> pd.DataFrame:
+def summarise_groups(rows: pd.DataFrame, keys: Sequence[str], statistic: str) -> pd.DataFrame:
     """Return the sum of the counts and the statistic of the measures, in each group."""
-    whole: Any = pd.Categorical.from_codes(
-        np.zeros(len(rows), np.int8), categories=pd.Index(["all"])
-    )
-    groups = rows.groupby(list(keys) or whole, dropna=False, observed=bool(keys))
+    # As a category, the one group "all" is listed even if there are no rows.
+    codes: Any = np.zeros(len(rows), np.int8)
+    one_group: Any = pd.Categorical.from_codes(codes, categories=pd.Index(["all"]))
+    groups = rows.groupby(list(keys) or one_group, dropna=False, observed=bool(keys))
     counts = [name for name in COUNTS if name in rows]
     measures = [name for name in rows.columns if name not in (*keys, *counts)]
     table = groups[counts].sum()
@@ -98,7 +102,7 @@ def grouped(rows: pd.DataFrame, keys: Sequence[str], statistic: str) -> pd.DataF
     return table if keys else table.set_axis(["all"])
 
 
-def binned(beats: pd.DataFrame, every_s: object) -> pd.DataFrame:
+def bin_times(beats: pd.DataFrame, every_s: object) -> pd.DataFrame:
     """Return the beats with the start of their time bin as ``time_s``."""
     width = as_number(every_s, "every_s", above=0)
     bins = np.floor(beats["time_s"] / width)
@@ -110,19 +114,19 @@ def binned(beats: pd.DataFrame, every_s: object) -> pd.DataFrame:
 def aggregate_table(
     beats: pd.DataFrame, by: By, every_s: float | None, statistic: str
 ) -> pd.DataFrame:
-    """Return the table of `Analysis.aggregate`."""
+    """Return the table of `Analysis.aggregate`, from `current_beats`."""
     keys = as_names(by, "by", beats.columns)
     statistic = as_choice(statistic, "statistic", STATISTICS)
     if every_s is None:
-        rows = counted(beats, keys, measures_in(beats, keys))
-        return grouped(within_conditions(rows, keys), keys, statistic)
-    bins, keys = binned(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
-    rows = within_conditions(counted(bins, keys, measures_in(beats, keys)), keys)
+        rows = rows_for_grouping(beats, keys, measures_in(beats, keys))
+        return summarise_groups(keep_rows_in_conditions(rows, keys), keys, statistic)
+    bins, keys = bin_times(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
+    rows = keep_rows_in_conditions(rows_for_grouping(bins, keys, measures_in(beats, keys)), keys)
     if keys == ["time_s"] and len(rows):  # An hour without beats keeps its row.
         first, last = (round(rows["time_s"].agg(end) / every_s) for end in ("min", "max"))
         starts = np.arange(first, last + 1) * float(every_s)
         rows = with_empty_groups(rows, pd.DataFrame({"time_s": starts}))
-    table = grouped(rows, keys, statistic)
+    table = summarise_groups(rows, keys, statistic)
     if "clock_time" in beats and len(beats):
         start = beats["clock_time"].iloc[0]
         elapsed_s = table.index.get_level_values("time_s") - beats["time_s"].iloc[0]

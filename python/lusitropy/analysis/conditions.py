@@ -1,6 +1,6 @@
 """Named spans of time, such as "baseline" and "dobutamine", and the beats that lie in them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..base import as_choice, as_number
 from ..errors import LusitropyError
+from .recording_result import RecordingResult
 
 Spans = str | Mapping[Any, Any] | pd.DataFrame
 
@@ -23,7 +24,8 @@ NOTHING_FOR = {
 
 def no_spans() -> pd.DataFrame:
     """Return a table of spans without rows."""
-    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in SPAN_COLUMNS.items()})
+    columns = {"recording": str} | SPAN_COLUMNS
+    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in columns.items()})
 
 
 def as_span_table(spans: object) -> pd.DataFrame | str:
@@ -31,7 +33,7 @@ def as_span_table(spans: object) -> pd.DataFrame | str:
     if isinstance(spans, str):
         return as_choice(spans, "spans", NOTHING_FOR)
     if isinstance(spans, Mapping):
-        rows = [(name, *pair) for name, given in spans.items() for pair in _pairs(name, given)]
+        rows = [(name, *pair) for name, given in spans.items() for pair in _as_pairs(name, given)]
         spans = pd.DataFrame(rows, columns=list(SPAN_COLUMNS), dtype=object)
     if not isinstance(spans, pd.DataFrame):
         raise LusitropyError(
@@ -46,7 +48,7 @@ def as_span_table(spans: object) -> pd.DataFrame | str:
         raise LusitropyError(
             f"the table of spans has no column {missing[0]}; it needs condition, start_s and stop_s"
         )
-    rows = [_checked(*row) for row in table[list(SPAN_COLUMNS)].itertuples(index=False)]
+    rows = [_check_span(*row) for row in table[list(SPAN_COLUMNS)].itertuples(index=False)]
     checked = pd.DataFrame(rows, columns=list(SPAN_COLUMNS)).astype(SPAN_COLUMNS)
     return checked.join(table.drop(columns=list(SPAN_COLUMNS)))
 
@@ -56,14 +58,14 @@ def span_labels(spans: pd.DataFrame) -> list[str]:
     return [name for name in spans.columns if name not in ("recording", *SPAN_COLUMNS)]
 
 
-def _pairs(name: object, given: object) -> list[Any]:
+def _as_pairs(name: object, given: object) -> list[Any]:
     pairs = np.array(given, object, ndmin=2)
     if pairs.shape[1:] != (2,):
         raise LusitropyError(f"the span of {name!r} must be (start_s, stop_s), got {given!r}")
     return list(pairs)
 
 
-def _checked(name: Any, start: Any, stop: Any) -> tuple[str, float, float]:
+def _check_span(name: Any, start: Any, stop: Any) -> tuple[str, float, float]:
     """Return a span, in which an open end is infinite."""
     if pd.isna(name) is True or not str(name).strip():
         raise LusitropyError(f"the span from {start} to {stop} s has no condition; give it a name")
@@ -77,68 +79,104 @@ def _checked(name: Any, start: Any, stop: Any) -> tuple[str, float, float]:
     return str(name), first, last
 
 
-def found_spans(
-    source: str, events: pd.DataFrame, occlusions: Callable[[], pd.DataFrame]
-) -> pd.DataFrame:
-    """Return a span for each occlusion, or from each comment until the next."""
-    if source == "occlusions":
-        runs = occlusions()
-        names = [f"occlusion {number}" for number in runs.index]
-        return runs.assign(condition=names)[list(SPAN_COLUMNS)].astype(SPAN_COLUMNS)
+def spans_of_occlusions(occlusions: pd.DataFrame) -> pd.DataFrame:
+    """Return a span for each row of `occlusion_table`."""
+    names = [f"occlusion {number}" for number in occlusions["occlusion"]]
+    return occlusions.assign(condition=names)[["recording", *SPAN_COLUMNS]].astype(SPAN_COLUMNS)
+
+
+def spans_of_comments(events: pd.DataFrame) -> pd.DataFrame:
+    """Return a span from each comment until the next one of its recording."""
     comments = events[events["text"].fillna("").astype(str).str.strip() != ""]
-    comments = comments.sort_values("time_s", kind="stable")
-    starts = comments["time_s"].clip(lower=0)
-    spans = {"condition": comments["text"], "start_s": starts}
-    return pd.DataFrame(spans | {"stop_s": starts.shift(-1, fill_value=np.inf)}).astype(
-        SPAN_COLUMNS
-    )
+    comments = comments.sort_values("time_s", kind="stable", ignore_index=True)
+    starts_s = comments["time_s"].astype(float).clip(lower=0)
+    stops_s = starts_s.groupby(comments["recording"], observed=True).shift(-1, fill_value=np.inf)
+    spans = comments[["recording"]].assign(condition=comments["text"])
+    return spans.assign(start_s=starts_s, stop_s=stops_s).astype(SPAN_COLUMNS)
 
 
-def misfits(spans: pd.DataFrame, duration_s: float) -> list[str]:
+def span_rows(spans: pd.DataFrame) -> list[tuple[str, float, float]]:
+    """Return each span's condition, start and stop."""
+    return list(zip(spans["condition"], spans["start_s"], spans["stop_s"], strict=True))
+
+
+def check_spans_fit(spans: Iterable[tuple[str, float, float]], duration_s: float) -> list[str]:
     """Refuse spans that overlap or miss the recording. Return warnings of those that overhang."""
-    ordered = list(spans[list(SPAN_COLUMNS)].sort_values(["start_s", "stop_s"]).to_numpy())
-    named = [f"{name!r} ({start:g} to {stop:g} s)" for name, start, stop in ordered]
     whole = f"the recording, which runs from 0 to {duration_s:g} s"
     warnings = []
-    for i, (_, start, stop) in enumerate(ordered):
+    previous, previous_stop = "", -np.inf
+    for name, start, stop in sorted(spans, key=lambda span: span[1:]):
+        span = f"{name!r} ({start:g} to {stop:g} s)"
         if start > duration_s or stop < 0:
             raise LusitropyError(
-                f"the span {named[i]} is outside {whole}; times are seconds from its first sample"
+                f"the span {span} is outside {whole}; times are seconds from its first sample"
             )
-        if i and start < ordered[i - 1][2]:
+        if start < previous_stop:
             raise LusitropyError(
-                f"the spans {named[i - 1]} and {named[i]} overlap, but a beat has one condition"
+                f"the spans {previous} and {span} overlap, but a beat has one condition"
             )
         if start < -_MAX_OVERHANG_S or duration_s + _MAX_OVERHANG_S < stop < np.inf:
-            warnings.append(f"The span {named[i]} reaches outside {whole}, and was cut to it.")
+            warnings.append(f"The span {span} reaches outside {whole}, and was cut to it.")
+        previous, previous_stop = span, stop
     return warnings
 
 
-def trimmed(spans: pd.DataFrame, duration_s: float, skip_s: object, last_s: object) -> pd.DataFrame:
-    """Return the spans in order of time, shortened. One of which nothing is left has no times."""
+def trim_spans(
+    spans: pd.DataFrame, durations_s: Mapping[str, float], skip_s: object, last_s: object
+) -> pd.DataFrame:
+    """Return the spans in order of recording and time, shortened as `with_conditions` says.
+
+    A span of which nothing is left keeps its row, without times.
+    """
     skip = as_number(skip_s, "skip_s", least=0)
     last = np.inf if last_s is None else as_number(last_s, "last_s", above=0)
-    spans = spans.drop(columns="recording", errors="ignore")
-    spans = spans.sort_values(["start_s", "stop_s"], ignore_index=True)
-    stop = spans["stop_s"].clip(upper=duration_s)
-    start = (spans["start_s"] + skip).clip(lower=stop - last).clip(lower=0)
-    return spans.assign(start_s=start.where(start <= stop), stop_s=stop.where(start <= stop))
+    ranks = {name: rank for rank, name in enumerate(durations_s)}
+    by_recording = np.array([ranks[name] for name in spans["recording"]])
+    order = np.lexsort((spans["stop_s"].to_numpy(), spans["start_s"].to_numpy(), by_recording))
+    spans = spans.iloc[order].reset_index(drop=True)
+    stop = np.minimum(
+        spans["stop_s"].to_numpy(), [durations_s[name] for name in spans["recording"]]
+    )
+    start = np.maximum(spans["start_s"].to_numpy() + skip, np.maximum(stop - last, 0))
+    is_left = start <= stop
+    spans["start_s"], spans["stop_s"] = (np.where(is_left, end, np.nan) for end in (start, stop))
+    return spans[["recording", *SPAN_COLUMNS, *span_labels(spans)]].astype({"recording": str})
 
 
-def span_at(times_s: Any, spans: pd.DataFrame) -> Any:
-    """Return the row of `trimmed` spans that holds each time, or -1. Of two, it is the later."""
-    rows = np.flatnonzero(spans["start_s"].notna())
-    before = spans["start_s"].to_numpy()[rows].searchsorted(times_s, "right") - 1
-    found = np.append(rows, -1)[before]
-    return np.where(times_s <= np.append(spans["stop_s"], -np.inf)[found], found, -1)
+def label_beats(
+    beats: pd.DataFrame, recordings: Iterable[RecordingResult], spans: pd.DataFrame
+) -> pd.DataFrame:
+    """Return the beats with the condition and the labels of the span that each begins in.
 
-
-def labelled(beats: pd.DataFrame, spans: pd.DataFrame, rows: Any) -> pd.DataFrame:
-    """Return the beats with the condition of these rows of the spans. No spans, no column."""
+    The spans are those of `trim_spans`. Without any, the beats get no column ``condition``.
+    """
     beats = beats.drop(columns="condition", errors="ignore")
-    if len(spans):
-        codes, names = pd.factorize(spans["condition"])
-        column: Any = pd.Categorical.from_codes(np.append(codes, -1)[rows], categories=names)
-        after_time = beats.columns.get_indexer(pd.Index(["time_s"]))[0] + 1
-        beats.insert(int(after_time), "condition", column)
-    return beats
+    if spans.empty:
+        return beats
+    span_of_row = _span_of_each_row(len(beats), recordings, spans)
+    codes, names = pd.factorize(spans["condition"])
+    row_codes: Any = np.where(span_of_row < 0, -1, codes[span_of_row])
+    conditions: Any = pd.Categorical.from_codes(row_codes, categories=names)
+    after_time = list(beats.columns).index("time_s") + 1 if "time_s" in beats else 0
+    beats.insert(after_time, "condition", conditions)
+    labels = {name: spans[name].reindex(span_of_row).array for name in span_labels(spans)}
+    return beats.assign(**labels)
+
+
+def _span_of_each_row(
+    count: int, recordings: Iterable[RecordingResult], spans: pd.DataFrame
+) -> Any:
+    """Return for each row of beats the row of its span, or -1. A shared end goes to the later."""
+    found = np.full(count, -1)
+    starts_s, stops_s = spans["start_s"].to_numpy(), spans["stop_s"].to_numpy()
+    spans_by_recording = spans.groupby("recording", sort=False).indices
+    for recording in recordings:
+        own = np.asarray(spans_by_recording.get(recording.name, []), np.int64)
+        own = own[np.isfinite(starts_s[own])]
+        if len(own):
+            positions, places = recording.rows
+            times_s = recording.log.automatic.time_s[places]
+            latest = starts_s[own].searchsorted(times_s, "right") - 1
+            is_within = (latest >= 0) & (times_s <= stops_s[own[latest]])
+            found[positions[is_within]] = own[latest[is_within]]
+    return found

@@ -1,38 +1,66 @@
-"""The runs of falling load in a table of beats."""
+"""The runs of falling load in a recording."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .. import _core
-from ..base import REASONS
-from ..errors import LusitropyError
+from .recording_result import RecordingResult
 
 # These beats say nothing about the load. Those with other faults have no tau, but a usable peak.
-_NO_LOAD = {"premature", "not_ventricular", "excluded"}
-_PRESSURES = ["time_s", "p_max_mmhg", "edp_mmhg"]
+_FAULTS_WITHOUT_LOAD = ("premature", "not_ventricular")
+_COLUMNS = {
+    "recording": str,
+    "occlusion": np.int64,
+    "first_beat": np.int64,
+    "last_beat": np.int64,
+    "start_s": float,
+    "stop_s": float,
+}
 
 
-def occlusion_table(beats: pd.DataFrame) -> pd.DataFrame:
-    """Return a row per run of steadily falling load in the beats of one recording.
+class Occlusion(NamedTuple):
+    """The number and the time of a run's first and last beat."""
 
-    The beats' numbers are the column ``beat``, or else the index. Volumes count if they are there.
-    """
-    if missing := [name for name in (*_PRESSURES, "accepted") if name not in beats]:
-        raise LusitropyError(f"beats has lost its column {missing[0]!r}, which occlusions need")
-    beats = (beats.set_index("beat") if "beat" in beats else beats).sort_values("time_s")
-    reasons = beats.get("reason", pd.Series("excluded", beats.index))
-    counts = beats["accepted"].isin([True]) | reasons.isin(set(REASONS) - _NO_LOAD - {""})
+    first_beat: int
+    last_beat: int
+    start_s: float
+    stop_s: float
+
+
+def occlusions_in(recording: RecordingResult) -> list[Occlusion]:
+    """Return each run of steadily falling load. Volumes count if there are loops."""
+    automatic, verdicts = recording.log.automatic, recording.log.verdicts
+    shows_load = ~verdicts.is_excluded
+    for fault in _FAULTS_WITHOUT_LOAD:
+        shows_load &= verdicts.reason != fault
     # The beat after a premature one has had longer to fill, and is stronger.
-    counts &= ~beats.index.isin(beats.index[reasons.isin(["premature"])] + 1)
-    loops = beats.reindex(columns=["edv", "v_max", "v_min", "loop_accepted"])
-    edv = loops["edv"].where(loops["loop_accepted"].isin([True]))
-    rows = beats[_PRESSURES].assign(edv=edv, loop_width=loops["v_max"] - loops["v_min"])[counts]
-    runs = _core.occlusions({n: rows[n].to_numpy(float, na_value=np.nan) for n in rows})
-    first, last = rows.take([run[0] for run in runs]), rows.take([run[1] for run in runs])
-    table = {
-        "first_beat": first.index.to_numpy(int),
-        "last_beat": last.index.to_numpy(int),
-        "start_s": first["time_s"].to_numpy(float),
-        "stop_s": last["time_s"].to_numpy(float),
-    }
-    return pd.DataFrame(table).rename_axis("occlusion")
+    is_premature = (verdicts.reason == "premature") | (
+        verdicts.is_excluded & (automatic.reason == "premature")
+    )
+    shows_load[1:] &= ~is_premature[:-1]
+    unknown = np.full(len(automatic), np.nan)
+    columns = {"time_s": automatic.time_s, "edv": unknown, "loop_width": unknown}
+    columns |= {name: recording.measure(name) for name in ("p_max_mmhg", "edp_mmhg")}
+    has_volumes = recording.has_column("edv") and recording.has_column("loop_width")
+    if verdicts.loop_reason is not None and has_volumes:
+        columns["edv"] = np.where(verdicts.loop_reason == "", recording.measure("edv"), np.nan)
+        columns["loop_width"] = recording.measure("loop_width")
+    runs = _core.occlusions({name: values[shows_load] for name, values in columns.items()})
+    numbers, times_s = automatic.beat[shows_load], automatic.time_s[shows_load]
+    return [
+        Occlusion(numbers[first], numbers[last], times_s[first], times_s[last])
+        for first, last in runs
+    ]
+
+
+def occlusion_table(recordings: Iterable[RecordingResult]) -> pd.DataFrame:
+    """Return a row per run, behind its recording and its number in that recording."""
+    rows = [
+        (recording.name, number, *run)
+        for recording in recordings
+        for number, run in enumerate(occlusions_in(recording))
+    ]
+    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)

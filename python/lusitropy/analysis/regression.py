@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import takewhile
 from typing import TYPE_CHECKING, Literal, get_args, overload
 
 import pandas as pd
@@ -11,12 +10,15 @@ import pandas as pd
 from .. import _core
 from ..base import COLUMNS, METHODS, Column, as_choice
 from ..errors import LusitropyError, warn
-from .analysis import Analysis
-from .regression_beats import Choice, StudyLike
+from .one_recording import OneRecording, only_recording
+from .regression_beats import Choice
+from .result import Result, recording_labels, recordings_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from ..study import Study
 
 Screen = Literal["median", "mean", "none"]
 
@@ -35,7 +37,7 @@ _MAX_FLOOR_CHANGE_SHARE = 0.03
 # Above this damping ratio the fast part of the motion is 14 times as quick as the slow part.
 _MAX_DAMPING_RATIO = 2
 
-_FIGURES = ("slope", "slope_ci_low", "slope_ci_high", "intercept", "r_squared", "n_beats")
+_LINE_COLUMNS = ("slope", "slope_ci_low", "slope_ci_high", "intercept", "r_squared", "n_beats")
 _RESISTIVE = Column("resistive_mmhg_s2", "mmHg/s²", "c |dP/dt min|")
 _ELASTIC = Column("elastic_mmhg_s2", "mmHg/s²", "Ek (P*max \N{MINUS SIGN} P∞)")
 
@@ -80,7 +82,7 @@ _Fit = Callable[[pd.DataFrame], tuple[Regression, list[str]]]
 
 @overload
 def load_independent_index(
-    analysis: Analysis,
+    analysis: OneRecording,
     *,
     screen: Screen = ...,
     condition: str | None = ...,
@@ -88,14 +90,14 @@ def load_independent_index(
 ) -> Regression: ...
 @overload
 def load_independent_index(
-    analysis: StudyLike,
+    analysis: "Study",
     *,
     screen: Screen = ...,
     condition: str | None = ...,
     occlusion: int | None = ...,
 ) -> pd.DataFrame: ...
 def load_independent_index(
-    analysis: Analysis | StudyLike,
+    analysis: Result,
     *,
     screen: Screen = "median",
     condition: str | None = None,
@@ -109,7 +111,7 @@ def load_independent_index(
 
     Parameters
     ----------
-    analysis : Analysis or Study
+    analysis : Analysis, SavedAnalysis or Study
         Beats over which the load changes. A study gives a table with a row per recording.
     screen : {"median", "mean", "none"}
         Keep the half of the beats with the lower RMSE, those below the mean RMSE, or all.
@@ -124,13 +126,13 @@ def load_independent_index(
     >>> round(index.slope, 1)
     1.4
     """
-    fit = partial(_index, screen=as_choice(screen, "screen", get_args(Screen)))
-    return _over(analysis, fit, Choice("kinematic", condition, occlusion))
+    fit = partial(_fit_index, screen=as_choice(screen, "screen", get_args(Screen)))
+    return _regress_result(analysis, fit, Choice("kinematic", condition, occlusion))
 
 
 @overload
 def load_dependence(
-    analysis: Analysis,
+    analysis: OneRecording,
     method: str = ...,
     *,
     condition: str | None = ...,
@@ -138,14 +140,14 @@ def load_dependence(
 ) -> Regression: ...
 @overload
 def load_dependence(
-    analysis: StudyLike,
+    analysis: "Study",
     method: str = ...,
     *,
     condition: str | None = ...,
     occlusion: int | None = ...,
 ) -> pd.DataFrame: ...
 def load_dependence(
-    analysis: Analysis | StudyLike,
+    analysis: Result,
     method: str = "logistic",
     *,
     condition: str | None = None,
@@ -157,7 +159,7 @@ def load_dependence(
 
     Parameters
     ----------
-    analysis : Analysis or Study
+    analysis : Analysis, SavedAnalysis or Study
         Beats over which the load changes, as in a vena caval occlusion. A study gives a table with
         a row per recording.
     method : str
@@ -175,44 +177,43 @@ def load_dependence(
     >>> round(lu.load_dependence(lu.analyze(recording), method="logistic").slope, 1)
     0.1
     """
-    fit = partial(_dependence, method=as_choice(method, "method", METHODS))
-    return _over(analysis, fit, Choice(method, condition, occlusion))
+    fit = partial(_fit_dependence, method=as_choice(method, "method", METHODS))
+    return _regress_result(analysis, fit, Choice(method, condition, occlusion))
 
 
-def _over(source: Analysis | StudyLike, fit: _Fit, choice: Choice) -> Regression | pd.DataFrame:
-    if isinstance(source, Analysis):
-        line, warnings = fit(choice.of_analysis(source))
-        for warning in warnings:
-            warn(warning)
-        return line
-    if not isinstance(source, StudyLike):
+def _regress_result(result: Result, fit: _Fit, choice: Choice) -> Regression | pd.DataFrame:
+    if not isinstance(result, Result):
         raise LusitropyError(
-            f"analysis must be what analyze or analyze_study returns, got a {type(source).__name__}"
+            "analysis must be what analyze, analyze_study or load returns, got a "
+            f"{type(result).__name__}"
         )
-    return _per_recording(source, fit, choice)
+    choice.check_condition(result.beats)
+    if not isinstance(result, OneRecording):
+        return _regress_each_recording(result, fit, choice)
+    line, warnings = fit(choice.beats_in(only_recording(result)))
+    for warning in warnings:
+        warn(warning)
+    return line
 
 
-def _per_recording(study: StudyLike, fit: _Fit, choice: Choice) -> pd.DataFrame:
+def _regress_each_recording(study: Result, fit: _Fit, choice: Choice) -> pd.DataFrame:
     """Return a row per recording. One without a line has NaN, and says why under ``warning``."""
-    choice.check_condition(study.beats)
     taus = [method.tau.name for method in METHODS.values() if method.tau.name in study.beats]
     rows = []
-    for name in study.recordings["recording"]:
+    for recording in recordings_of(study):
         try:
-            beats = choice.of_recording(study, name)
+            beats = choice.beats_in(recording)
             line, warnings = fit(beats)
         except (LusitropyError, OSError) as error:
             rows.append({"n_beats": 0, "warning": str(error)})
             continue
-        figures = (line.slope, *line.slope_ci, line.intercept, line.r_squared, line.n_beats)
+        values = (line.slope, *line.slope_ci, line.intercept, line.r_squared, line.n_beats)
         medians = {name: beats[name].median() for name in taus}
         rows.append(
-            dict(zip(_FIGURES, figures, strict=True), **medians, warning=" ".join(warnings))
+            dict(zip(_LINE_COLUMNS, values, strict=True), **medians, warning=" ".join(warnings))
         )
-    before_beat = list(takewhile(lambda column: column != "beat", study.beats.columns))
-    labels = study.recordings[[column for column in before_beat if column in study.recordings]]
-    found = pd.DataFrame(rows, columns=[*_FIGURES, *taus, "warning"])
-    table = labels.reset_index(drop=True).merge(
+    found = pd.DataFrame(rows, columns=[*_LINE_COLUMNS, *taus, "warning"])
+    table = recording_labels(study).merge(
         found, left_index=True, right_index=True, suffixes=("_label", "")
     )
     if len(warned := table[table["warning"] != ""]):
@@ -223,7 +224,7 @@ def _per_recording(study: StudyLike, fit: _Fit, choice: Choice) -> pd.DataFrame:
     return table
 
 
-def _index(beats: pd.DataFrame, screen: str) -> tuple[Regression, list[str]]:
+def _fit_index(beats: pd.DataFrame, screen: str) -> tuple[Regression, list[str]]:
     fitted, rmse = beats, beats["rmse_mmhg_s"]
     if screen == "median":
         beats = beats.nsmallest((len(beats) + 1) // 2, "rmse_mmhg_s").sort_index()
@@ -236,9 +237,11 @@ def _index(beats: pd.DataFrame, screen: str) -> tuple[Regression, list[str]]:
             * (beats["p_star_max_mmhg"] - beats["p_inf_mmhg"]),
         }
     ).join(beats[["damping_per_s", "stiffness_per_s2", "damping_ratio", "rmse_mmhg_s"]])
-    counted = f"{len(rmse)} accepted beats have a kinematic fit, and screening leaves {len(beats)}"
-    line = _regress(points, (_RESISTIVE, _ELASTIC), counted, robust=False)
-    warnings = list(_about_load(fitted, beats.index))
+    beat_counts = (
+        f"{len(rmse)} accepted beats have a kinematic fit, and screening leaves {len(beats)}"
+    )
+    line = _regress(points, (_RESISTIVE, _ELASTIC), beat_counts, robust=False)
+    warnings = list(_warn_of_steady_load(fitted, beats.index))
     if (ratio := beats["damping_ratio"].median()) > _MAX_DAMPING_RATIO:
         warnings.append(
             f"The beats are strongly overdamped (median damping ratio {ratio:.1f}), so they fix "
@@ -247,23 +250,24 @@ def _index(beats: pd.DataFrame, screen: str) -> tuple[Regression, list[str]]:
     return line, warnings
 
 
-def _dependence(beats: pd.DataFrame, method: str) -> tuple[Regression, list[str]]:
+def _fit_dependence(beats: pd.DataFrame, method: str) -> tuple[Regression, list[str]]:
     axes = (COLUMNS["esp_mmhg"], METHODS[method].tau)
     points = pd.DataFrame({axes[0].name: beats["esp_mmhg"], axes[1].name: beats["tau_ms"]})
     line = _regress(points, axes, f"{len(beats)} accepted beats have a {method} tau", robust=True)
-    warnings = list(_about_load(beats, beats.index))
+    warnings = list(_warn_of_steady_load(beats, beats.index))
     shares = beats["p_min_mmhg"] / beats["esp_mmhg"]
     if METHODS[method].asymptote == "zero" and _spread(shares) > _MAX_FLOOR_CHANGE_SHARE:
         low, high = beats["p_min_mmhg"].quantile([0.05, 0.95])
         warnings.append(
-            f"{_when(beats)}, the floor lies between {low:.1f} and {high:.1f} mmHg, and changes "
-            f"against the pressure. Tau by {method} assumes a zero asymptote and moves with the "
-            "floor, so it has a slope even if relaxation does not change. Use method='logistic'."
+            f"{_describe_span(beats)}, the floor lies between {low:.1f} and {high:.1f} mmHg, and "
+            f"changes against the pressure. Tau by {method} assumes a zero asymptote and moves "
+            "with the floor, so it has a slope even if relaxation does not change. Use "
+            "method='logistic'."
         )
     return line, warnings
 
 
-def _about_load(beats: pd.DataFrame, used: pd.Index) -> Iterator[str]:
+def _warn_of_steady_load(beats: pd.DataFrame, used: pd.Index) -> Iterator[str]:
     """Breathing and drift move the whole pressure, so the load is judged from each beat's floor."""
     heights, fillings = (beats[name] - beats["p_min_mmhg"] for name in ("p_max_mmhg", "edp_mmhg"))
     run = min(_SMOOTHING_BEATS, len(beats) // 3)
@@ -273,9 +277,9 @@ def _about_load(beats: pd.DataFrame, used: pd.Index) -> Iterator[str]:
     )
     if not (change >= _MIN_LOAD_CHANGE_SHARE or filling_change >= _MIN_FILLING_CHANGE_SHARE):
         yield (
-            f"{_when(beats)}, the load hardly changes: apart from breathing, the height of the "
-            f"beats varies by {change:.0%}. The slope is then mostly breathing and noise, however "
-            "high its r². Use beats in which the load does change, such as an occlusion."
+            f"{_describe_span(beats)}, the load hardly changes: apart from breathing, the height "
+            f"of the beats varies by {change:.0%}. The slope is then mostly breathing and noise, "
+            "however high its r². Use beats in which the load does change, such as an occlusion."
         )
 
 
@@ -283,15 +287,17 @@ def _spread(values: "pd.Series[float]") -> float:
     return float(values.quantile(0.95) - values.quantile(0.05))
 
 
-def _when(beats: pd.DataFrame) -> str:
+def _describe_span(beats: pd.DataFrame) -> str:
     return f"From {beats['time_s'].min():.1f} to {beats['time_s'].max():.1f} s"
 
 
 def _regress(
-    points: pd.DataFrame, axes: tuple[Column, Column], counted: str, *, robust: bool
+    points: pd.DataFrame, axes: tuple[Column, Column], beat_counts: str, *, robust: bool
 ) -> Regression:
     if len(points) < _MIN_BEATS:
-        raise LusitropyError(f"too few beats: {counted}, and a line needs at least {_MIN_BEATS}")
+        raise LusitropyError(
+            f"too few beats: {beat_counts}, and a line needs at least {_MIN_BEATS}"
+        )
     x, y = (points[axis.name].to_numpy(float, copy=True) for axis in axes)
     slope, intercept, r_squared, margin = _core.regress(x, y, robust)
     interval = (slope - margin, slope + margin)

@@ -1,24 +1,14 @@
-"""Chooses the beats of a regression, in one recording or in each of a study's."""
+"""Chooses the beats of a regression in one recording."""
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
 
 import pandas as pd
 
+from ..arrays import asymptote_of
 from ..base import METHODS, as_choice, as_count
 from ..errors import LusitropyError
-from .analysis import Analysis, fits_of
-from .occlusions import occlusion_table
-
-
-@runtime_checkable
-class StudyLike(Protocol):
-    """What is used of a `Study`, which belongs to a later layer."""
-
-    beats: pd.DataFrame
-    recordings: pd.DataFrame
-
-    def __getitem__(self, name: str) -> Analysis: ...
+from .occlusions import occlusions_in
+from .recording_result import RecordingResult
 
 
 @dataclass(frozen=True)
@@ -44,35 +34,40 @@ class Choice:
         names = beats["condition"].astype("category").cat.categories
         as_choice(str(self.condition), "condition", [str(name) for name in names])
 
-    def of_analysis(self, analysis: Analysis) -> pd.DataFrame:
-        """Return the chosen beats, with the columns of the method's fit."""
-        self.check_condition(analysis.beats)
-        return self._among(fits_of(analysis, self.method))
-
-    def of_recording(self, study: StudyLike, name: str) -> pd.DataFrame:
-        """Return the same for one recording. Its file is read only if the study lacks the fit."""
-        method = METHODS[self.method]
-        names = {f"{method.name}_{more.name}": more.name for more in method.details}
-        names |= {f"p_inf_{method.name}_mmhg": "p_inf_mmhg"} if names else {}
-        beats = study.beats[study.beats["recording"] == name].set_index("beat").sort_index()
-        if {method.tau.name, *names} <= set(beats.columns):
-            return self._among(beats.rename(columns=names).assign(tau_ms=beats[method.tau.name]))
-        again = fits_of(study[name], self.method).set_index("peak_index")
-        fit = again[["tau_ms", *names.values()]]
-        return self._among(beats.join(fit, on="peak_index"))
-
-    def _among(self, beats: pd.DataFrame) -> pd.DataFrame:
+    def beats_in(self, recording: RecordingResult) -> pd.DataFrame:
+        """Return the chosen beats, with ``tau_ms`` and the other columns of the method's fit."""
+        beats = self._with_fit(recording)
         chosen = pd.Series(True, beats.index)
         if self.condition is not None:
             chosen = beats["condition"].astype(str) == str(self.condition)
         if self.occlusion is not None:
-            runs = occlusion_table(beats)
-            runs = runs[runs["first_beat"].isin(beats.index[chosen])]
+            may_start = beats.index[chosen]
+            runs = [run for run in occlusions_in(recording) if run.first_beat in may_start]
             if self.occlusion >= len(runs):
                 raise LusitropyError(
                     f"occlusion={self.occlusion} counts from 0, but occlusions() finds {len(runs)}"
                     + ("" if self.condition is None else f" in {self.condition!r}")
                 )
-            run = runs.iloc[self.occlusion]
-            chosen &= (beats.index >= run["first_beat"]) & (beats.index <= run["last_beat"])
-        return beats[chosen & beats["accepted"].isin([True]) & beats["tau_ms"].notna()]
+            run = runs[self.occlusion]
+            chosen &= (beats.index >= run.first_beat) & (beats.index <= run.last_beat)
+        return beats[chosen & beats["accepted"] & beats["tau_ms"].notna()]
+
+    def _with_fit(self, recording: RecordingResult) -> pd.DataFrame:
+        """Take the fit from the table, and from the samples only what the table lacks."""
+        method, beats = METHODS[self.method], recording.beats
+        columns = {"tau_ms": method.tau.name}
+        columns |= {detail.name: f"{method.name}_{detail.name}" for detail in method.details}
+        if method.details:
+            columns["p_inf_mmhg"] = asymptote_of(method.name)
+        fit = {name: beats[column].array for name, column in columns.items() if column in beats}
+        if lacking := [name for name in columns if name not in fit]:
+            try:
+                trace = recording.signal()
+            except LusitropyError as error:
+                raise LusitropyError(
+                    f"the method {method.name!r} was not run, and {error}"
+                ) from None
+            peaks = recording.log.automatic.peak_index[recording.rows.places]
+            again = trace.fits(self.method).set_axis(trace.measured.beats["peak_index"])
+            fit |= {name: again[name].reindex(peaks).array for name in lacking}
+        return beats.assign(**fit)

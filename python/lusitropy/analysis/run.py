@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -24,6 +25,7 @@ from ..base import (
 from ..errors import LusitropyError, muted
 from ..readers import from_table, in_mmhg, position, read, resampled_channel, with_channel
 from ..results import is_saved
+from .alignment import align_with_pressure
 from .analysis import Analysis
 
 Source = str | os.PathLike[str] | Recording | pd.DataFrame | ArrayLike
@@ -65,6 +67,7 @@ def analyze(
     volume : array_like or str, optional
         The ventricle's volume, or the name of its channel, which may have any rate. `beats` then
         has the measures of each loop. The unit is that of the channel, or in a Series' name.
+        If the source and the volume or ECG both have an index of times, those times pair them.
     methods : list of str or "all", optional
         The estimators of tau. The default is ``weiss``, ``rousseau``, ``thompson``, ``glantz``,
         ``exponential``, ``logistic`` and ``half_time``. The others are ``rousseau_late``,
@@ -88,6 +91,10 @@ def analyze(
         raise LusitropyError(f"block={block!r} was given, but only a file has blocks")
     else:
         recording = _as_recording(source, fs, channel, unit)
+    ecg, ecg_warnings = align_with_pressure(ecg, source, "ecg")
+    volume, volume_warnings = align_with_pressure(volume, source, "volume")
+    if warnings := (*ecg_warnings, *volume_warnings):
+        recording = replace(recording, warnings=(*recording.warnings, *warnings))
     if isinstance(ecg, str | int):
         ecg = resampled_channel(recording, _other_channel(recording, ecg, "ecg"))
     elif isinstance(ecg, pd.Series):  # It lacks the rows that the pressure lacks.

@@ -1,27 +1,48 @@
 """An analysis in a file."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from .._core import __version__
+from ..arrays import Trace
 from ..base import Settings
+from ..errors import LusitropyError
 from ..results import as_target, write_results
-from .aggregate import By, aggregate_table, has_spans
+from .aggregate import has_spans
 from .conditions import no_spans
-from .decisions import Verdicts, no_decisions
-from .occlusions import occlusion_table
-from .summary import summary_table
+from .one_recording import OneRecording, Provenance
+from .result import tables_to_save
+from .verdicts import VerdictLog, pack_log
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-@dataclass(eq=False, repr=False)
-class SavedAnalysis:
-    """What `load` gives for an `Analysis`: its attributes, without the pressure behind them.
+@dataclass(eq=False, repr=False, kw_only=True)
+class SavedAnalysis(OneRecording):
+    """What `load` gives for an `Analysis`. All of it works that needs no samples.
 
-    `fits` is None after a CSV file, and `version` is that of the lusitropy that measured the beats.
-    `between_s` is the span that was analysed, if not all of the recording was.
+    Attributes
+    ----------
+    beats, methods, settings, volume_unit, warnings
+        As in `Analysis`.
+    fits : DataFrame or None
+        As in `Analysis`. A CSV file has no room for them.
+    name, channel : str
+        The recording's name, and that of its pressure.
+    fs, duration_s : float
+        Its sample rate in Hz, and its length.
+    events : DataFrame
+        Its comments: ``time_s`` and ``text``.
+    between_s : pair of float, or None
+        The span that was analysed, if not all of the recording was.
+    version : str
+        The version of lusitropy that measured the beats.
     """
 
     beats: pd.DataFrame
@@ -32,42 +53,51 @@ class SavedAnalysis:
     name: str
     channel: str
     fs: float
+    duration_s: float
+    events: pd.DataFrame
     version: str = __version__
     between_s: tuple[float, float] | None = None
     volume_unit: str | None = None
+    _noted: dict[str, VerdictLog]
     _spans: pd.DataFrame = field(default_factory=no_spans)
-    _noted: pd.DataFrame = field(default_factory=no_decisions)
 
-    @property
-    def conditions(self) -> pd.DataFrame:
-        """The spans behind ``condition``, for `Analysis.with_conditions`."""
-        return self._spans.dropna(ignore_index=True)
+    def plot(
+        self,
+        *,
+        between_s: tuple[float, float] | None = None,
+        methods: Iterable[str] | str | None = None,
+    ) -> "Figure":
+        """Draw each beat's tau, as `Analysis.plot` does below the pressure.
 
-    @property
-    def decisions(self) -> pd.DataFrame:
-        """What was excluded or restored by hand, for `Analysis.with_decisions`."""
-        beats = self.beats.reset_index(drop="time_s" not in self.beats.index.names)
-        if not {"time_s", "accepted", "reason"} <= set(beats.columns):
-            return self._noted.copy()
-        return Verdicts(self.name, beats.sort_values("time_s"), self.fs, self._noted).decisions()
+        Parameters
+        ----------
+        between_s : pair of float, optional
+            The span of time to draw.
+        methods : list of str, optional
+            Some of the methods that were run.
 
-    def summary(self, by: By = None) -> pd.DataFrame:
-        """Return each method's n, median, quartiles, mean and SD over the accepted beats."""
-        return summary_table(self.beats, self.methods, by)
+        Returns
+        -------
+        Figure
+        """
+        from ..plots import plot_taus
 
-    def aggregate(
-        self, by: By = None, *, every_s: float | None = None, statistic: str = "median"
-    ) -> pd.DataFrame:
-        """Return every measure and tau by group or time bin, as `Analysis.aggregate` does."""
-        return aggregate_table(self.beats, by, every_s, statistic)
-
-    def occlusions(self) -> pd.DataFrame:
-        """Return a row per run of falling load, as `Analysis.occlusions` does."""
-        return occlusion_table(self.beats)
+        return plot_taus(self, between_s, methods)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the results again, for example to another kind of file."""
+        """Write the results again, for example to another kind of file.
+
+        Parameters
+        ----------
+        path : path
+            A name that ends in ``.csv``, ``.xlsx`` or ``.parquet``.
+
+        Returns
+        -------
+        Path
+        """
         target = as_target(path, [self.name])
+        logs, tables = tables_to_save(self)
         header = {
             "lusitropy_version": self.version,
             "methods": self.methods,
@@ -75,20 +105,32 @@ class SavedAnalysis:
             "name": self.name,
             "channel": self.channel,
             "fs_hz": self.fs,
+            "duration_s": self.duration_s,
             "between_s": self.between_s,
             "volume_unit": self.volume_unit,
             "settings": self.settings,
             "warnings": self.warnings,
+            "automatic": {name: pack_log(log) for name, log in logs.items()},
         }
-        small = {"conditions": self._spans, "decisions": self.decisions}
-        tables = {"beats": self.beats, "fits": self.fits}
-        tables |= {name: table for name, table in small.items() if len(table)}
-        return write_results(target, header, tables, self._overviews)
+        large = {"beats": tables.pop("beats"), "fits": self.fits}
+        small = {name: t for name, t in (tables | {"events": self.events}).items() if len(t)}
+        return write_results(target, header, large | small, self._overviews)
 
     def _overviews(self) -> dict[str, pd.DataFrame]:
         by = "condition" if has_spans(self.beats) else None
         return {"summary": self.aggregate(by).reset_index(drop=not by)}
 
-    def __repr__(self) -> str:
-        accepted = f"{self.beats['accepted'].sum()} of {len(self.beats)} beats accepted"
-        return f"<SavedAnalysis {self.name!r}: {accepted}>"
+    def _provenance(self) -> Provenance:
+        return Provenance(self.channel, self.between_s, self.version)
+
+    def _duration_s(self, name: str) -> float:
+        return self.duration_s
+
+    def _comments(self) -> pd.DataFrame:
+        return self.events.assign(recording=self._identity.name)
+
+    def _signal(self, name: str) -> Trace:
+        raise LusitropyError(
+            "a loaded analysis has no samples. Analyse the recording again with its settings, and "
+            "give that result its conditions and decisions"
+        )

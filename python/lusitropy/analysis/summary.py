@@ -6,15 +6,15 @@ from typing import Any
 import pandas as pd
 
 from ..base import METHODS
-from .aggregate import By, as_names, counted, within_conditions
+from .aggregate import By, as_names, keep_rows_in_conditions, rows_for_grouping
 
 
 def summary_table(beats: pd.DataFrame, methods: Iterable[str], by: By = None) -> pd.DataFrame:
     """Return the spread of each method's tau over the accepted beats that have one."""
     keys = as_names(by, "by", beats.columns)
     taus = {METHODS[name].tau.name: name for name in methods}
-    rows = counted(beats, keys, [name for name in taus if name in beats])
-    rows = within_conditions(rows, keys).reindex(columns=[*keys, *taus])
+    rows = rows_for_grouping(beats, keys, [name for name in taus if name in beats])
+    rows = keep_rows_in_conditions(rows, keys).reindex(columns=[*keys, *taus])
     if not keys:
         return spread(rows.rename(columns=taus)).rename_axis("method")
     long = rows.melt(keys, var_name="method", value_name="tau_ms")

@@ -63,12 +63,17 @@ class Measured:
         for name, fits in self.fits.items():
             columns |= {f"{name}_{more.name}": fits[more.name] for more in METHODS[name].details}
             if "damping_ratio" in fits:
-                columns[f"{name}_regime"] = decode_names(REGIMES, regime_codes(fits["damping_ratio"]))
+                columns[f"{name}_regime"] = decode_names(
+                    REGIMES, regime_codes(fits["damping_ratio"])
+                )
             if METHODS[name].asymptote == "fitted":
                 columns[asymptote_of(name)] = fits["p_inf_mmhg"]
         if (codes := self.beats.get("loop_reason")) is not None:
             columns |= {name: self.beats[name] for name in LOOP_MEASURES}
-            columns |= {"loop_accepted": codes == 0, "loop_reason": decode_names(LOOP_REASON_NAMES, codes)}
+            columns |= {
+                "loop_accepted": codes == 0,
+                "loop_reason": decode_names(LOOP_REASON_NAMES, codes),
+            }
         return columns | self.verdicts(decode_names)
 
     def verdicts(self, decode_names: DecodeNames) -> dict[str, Any]:

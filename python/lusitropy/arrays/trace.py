@@ -17,12 +17,12 @@ from ..base import (
     STATUS_NAMES,
     Recording,
     Samples,
-    progress_bar,
     decode_names,
+    progress_bar,
 )
 from ..errors import LusitropyError
-from .measuring import Measured, request_for
 from .between import Columns, Span, only_near, rows_of
+from .measuring import Measured, request_for
 from .profile import profile_table
 
 # Diastole is seldom longer than twice the time from end-diastole to the end of the fall.

@@ -66,6 +66,8 @@ REASONS, STATUSES, END_RULES = dict(_core.REASONS), dict(_core.STATUSES), dict(_
 REASON_NAMES, STATUS_NAMES, END_RULE_NAMES = (
     np.array(list(codes)) for codes in (REASONS, STATUSES, END_RULES)
 )
+# What a person can decide: on a beat together with its loop, or on the loop alone.
+DECISIONS = ("excluded", "restored", "loop_excluded", "loop_restored")
 REGIMES = np.array(["", "underdamped", "critical", "overdamped"])
 # A damping ratio this near to one is critical, to the accuracy of a fit.
 _CRITICAL = 1e-3

@@ -10,8 +10,9 @@ def publish(package: dict[str, Any]) -> None:
         thing = package[name]
         if isinstance(thing, type):
             thing.__module__ = package["__name__"]
-            for member in vars(thing).values():
-                _hide_types(getattr(member, "__func__", member))
+            for kind in thing.__mro__:
+                for member in vars(kind).values():
+                    _hide_types(getattr(member, "__func__", member))
         else:
             _hide_types(thing)
 
@@ -21,7 +22,7 @@ def _hide_types(function: object) -> None:
 
     The annotations stay, for type checkers.
     """
-    if inspect.isfunction(function):
+    if inspect.isfunction(function) and function.__module__.startswith("lusitropy"):
         signature = inspect.signature(function)
         bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
         vars(function)["__signature__"] = inspect.Signature(bare)

@@ -1,14 +1,15 @@
 """What is shown as HTML: notebook cards, reports and the review."""
 
 from .cards import analysis_html, recording_html, study_html
-from .pressure_volume import main_figures, relations_html
 from .measures import disagreements
+from .pressure_volume import main_figures, relations_html
 from .report import as_page_path, write_report
 from .review import Review
 from .study_report import write_study_report
-from .viewer import Recordings
+from .viewer import apply_decisions_file
 
 __all__ = [
-    "Recordings", "Review", "analysis_html", "as_page_path", "disagreements", "main_figures",
-    "recording_html", "relations_html", "study_html", "write_report", "write_study_report",
+    "Review", "analysis_html", "apply_decisions_file", "as_page_path", "disagreements",
+    "main_figures", "recording_html", "relations_html", "study_html", "write_report",
+    "write_study_report",
 ]  # fmt: skip

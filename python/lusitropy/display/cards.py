@@ -3,13 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from ..analysis import MAIN_MEASURES, Analysis, beats_of, has_spans, trace_of
+from ..analysis import (
+    MAIN_MEASURES,
+    Analysis,
+    OneRecording,
+    beats_of,
+    current_beats,
+    has_spans,
+    only_recording,
+    provenance_of,
+    trace_of,
+)
 from ..arrays import asymptote_of
 from ..base import METHODS, REASONS, STATUSES, Recording
 from ..study import Study, labels_of
 from .html import card, facts, table, text, warnings
-from .pressure_volume import loops_table
 from .measures import disagreements, measures_html
+from .pressure_volume import loops_table
 
 # A column with more values than this is described by their number.
 _MAX_VALUES = 8
@@ -28,7 +38,7 @@ def recording_html(recording: Recording) -> str:
     )
     events = recording.events[["time_s", "text"]].set_axis(["Time (s)", "Text"], axis="columns")
     return card(
-        title("Recording", recording),
+        title("Recording", recording.name),
         facts(recording_facts(recording) | _pressure_facts(recording)),
         warnings(recording.warnings),
         table(channels, "Channels"),
@@ -36,10 +46,10 @@ def recording_html(recording: Recording) -> str:
     )
 
 
-def analysis_html(analysis: Analysis) -> str:
-    """Return the card of an `Analysis`."""
+def analysis_html(analysis: OneRecording) -> str:
+    """Return the card of an `Analysis` or a `SavedAnalysis`."""
     return card(
-        title("Analysis", analysis.recording),
+        title("Analysis", name_of(analysis)),
         facts(analysis_facts(analysis)),
         warnings(analysis.warnings),
         _by_condition(analysis, "The median of the accepted beats")
@@ -52,28 +62,33 @@ def analysis_html(analysis: Analysis) -> str:
     )
 
 
-def _by_condition(result: Analysis | Study, caption: str) -> str:
+def _by_condition(result: OneRecording | Study, caption: str) -> str:
     found = result.aggregate("condition" if "condition" in result.beats else None)
     return measures_html(found, caption) + warnings(disagreements(found, result.methods))
 
 
 def recording_facts(recording: Recording) -> dict[str, object]:
     """Return which signal this is, and how long."""
-    seconds = recording.time_of(len(recording.pressure))
-    length = f"{seconds:,.1f} s at {recording.fs:g} Hz"
-    return {"Pressure channel": recording.channel, "Length": length}
+    duration_s = float(recording.time_of(len(recording.pressure)))
+    return _signal_facts(recording.channel, duration_s, recording.fs)
 
 
-def analysis_facts(analysis: Analysis) -> dict[str, object]:
+def _signal_facts(channel: str, duration_s: float, fs: float) -> dict[str, object]:
+    return {"Pressure channel": channel, "Length": f"{duration_s:,.1f} s at {fs:g} Hz"}
+
+
+def analysis_facts(analysis: OneRecording) -> dict[str, object]:
     """Return what was found, and how the pressure was treated."""
     beats, settings = beats_of(analysis), analysis.settings
     accepted = beats[beats["accepted"]]
-    found = recording_facts(analysis.recording)
+    recording = only_recording(analysis)
+    channel = provenance_of(analysis).channel
+    found = _signal_facts(channel, recording.duration_s, recording.log.automatic.fs)
     found["Beats"] = f"{len(accepted):,} of {len(beats):,} accepted"
     if len(accepted):
         rate, peak, edp, rise, fall = (
             text(round(value)) if np.isfinite(value) else text(value)
-            for value in accepted[list(MAIN_MEASURES)].median()
+            for value in accepted.reindex(columns=MAIN_MEASURES).median()
         )
         found["Median beat"] = f"{rate} bpm, peak {peak} mmHg, end-diastolic {edp} mmHg"
         found["Median dP/dt"] = f"max {rise}, min {fall} mmHg/s"
@@ -82,7 +97,7 @@ def analysis_facts(analysis: Analysis) -> dict[str, object]:
     return found
 
 
-def summary(analysis: Analysis) -> pd.DataFrame:
+def summary(analysis: OneRecording) -> pd.DataFrame:
     """Return `Analysis.summary` with headings for a reader."""
     rows = analysis.summary().rename(index=lambda name: METHODS[name].title)
     fitted = (
@@ -99,8 +114,10 @@ def rejections(beats: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Reason", "Beats", "Meaning"])
 
 
-def missing_taus(analysis: Analysis) -> pd.DataFrame:
-    """Return how many accepted beats lack each method's tau, for each cause."""
+def missing_taus(analysis: OneRecording) -> pd.DataFrame:
+    """Return how many accepted beats lack each method's tau, for each cause, if that is known."""
+    if not isinstance(analysis, Analysis):
+        return pd.DataFrame()
     trace, accepted = trace_of(analysis), beats_of(analysis).query("accepted").index
     rows = [
         (METHODS[name].title, count, STATUSES[str(status)])
@@ -111,9 +128,14 @@ def missing_taus(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Method", "Beats", "Cause"])
 
 
-def title(kind: str, recording: Recording) -> str:
+def name_of(analysis: OneRecording) -> str:
+    """Return the name of an analysis's recording."""
+    return only_recording(analysis).name
+
+
+def title(kind: str, name: str) -> str:
     """Return a heading that names the recording, if it has a name."""
-    return f"{kind}: {recording.name}" if recording.name else kind
+    return f"{kind}: {name}" if name else kind
 
 
 def _pressure_facts(recording: Recording) -> dict[str, object]:
@@ -135,7 +157,7 @@ def study_html(study: Study) -> str:
         facts(study_facts(study)),
         study_troubles(study),
         _by_condition(study, "The mean over the recordings of each one's median"),
-        table(rejections(study.beats), "Rejected beats"),
+        table(rejections(current_beats(study)), "Rejected beats"),
     )
 
 

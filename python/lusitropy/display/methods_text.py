@@ -1,12 +1,21 @@
 """The methods paragraph of a report, written from the settings that were used."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from .._core import __version__
-from ..analysis import Analysis, beats_of, trace_of
-from ..base import METHODS, REASON_NAMES, Settings, small_pulse_of, window_of
+from ..analysis import (
+    Analysis,
+    OneRecording,
+    RecordingResult,
+    beats_of,
+    only_recording,
+    provenance_of,
+    recordings_of,
+    trace_of,
+)
+from ..base import METHODS, REASONS, Settings, small_pulse_of, window_of
 from ..study import Study
 from .pressure_volume import loops_text
 
@@ -30,15 +39,23 @@ _END_DIASTOLES = {
 _MAX_LISTED = 20
 
 
-def methods_text(analysis: Analysis) -> tuple[str, list[str]]:
+def methods_text(analysis: OneRecording) -> tuple[str, list[str]]:
     """Return the paragraph, and the references that it cites."""
-    settings, fs = analysis.settings, analysis.recording.fs
-    spacing_ms = trace_of(analysis).measured.thompson_spacing_samples * 1000 / fs
-    sentences = [*_signal([settings], [fs], __version__)]
-    if analysis.methods:
+    settings, recording = analysis.settings, only_recording(analysis)
+    fs, provenance = recording.log.automatic.fs, provenance_of(analysis)
+    sentences = [*_signal([settings], [fs], provenance.version)]
+    if analysis.methods and isinstance(analysis, Analysis):
+        spacing_ms = trace_of(analysis).measured.thompson_spacing_samples * 1000 / fs
         sentences += _estimates(analysis.methods, settings, f"{spacing_ms:.3g}")
         sentences += [*_small_pulses(analysis), *_window_ends(analysis)]
-    sentences += [*_selection(analysis), *loops_text(analysis, _volume_cutoffs([settings]))]
+    else:
+        sentences += _estimates_from_settings(analysis.methods, [settings])
+    if span := provenance.between_s:
+        sentences.append(
+            f"Only the beats that began from {span[0]:g} to {span[1]:g} s were analysed."
+        )
+    sentences += _verdicts([recording], settings, "")
+    sentences += [*_conditions(analysis), *loops_text(analysis, _volume_cutoffs([settings]))]
     return " ".join(sentences), _sources(analysis.methods, settings)
 
 
@@ -46,24 +63,12 @@ def study_methods_text(study: Study) -> tuple[str, list[str]]:
     """Return the same for a study, with the range of what was found for each recording."""
     if not study.settings:
         return "No recording could be analysed.", []
-    each, beats = list(study.settings.values()), study.beats
+    each = list(study.settings.values())
     settings = each[0]
-    sentences = [*_signal(each, study.recordings["fs_hz"], study.version)]
-    if study.methods:
-        spacing_ms = _range((one.thompson_spacing_ms for one in each), 3)
-        sentences += _estimates(study.methods, settings, f"about {spacing_ms}")
-    if any(small_pulse_of(settings, name) for name in study.methods):
-        limit = f"{settings.small_pulse_mmhg:g} mmHg"
-        sentences.append(
-            f"Where a peak was less than {limit} above the EDP, a level of 5 mmHg was multiplied "
-            f"by the square of that height over {limit}."
-        )
-    made = study.decisions.merge(beats[["recording", "time_s"]])["decision"]
-    sentences += [
-        *_switched_off(settings),
-        f"Of {_beats(len(beats))} in {len(each):,} recordings, {beats['accepted'].sum():,} were "
-        f"accepted. The analyst excluded {made.eq('excluded').sum():,} and restored "
-        f"{made.eq('restored').sum():,} by hand.",
+    sentences = [
+        *_signal(each, study.recordings["fs_hz"], study.version),
+        *_estimates_from_settings(study.methods, each),
+        *_verdicts(recordings_of(study), settings, f" in {len(each):,} recordings"),
         "Each recording counts as the median of its accepted beats"
         f"{' in each condition' if len(study.conditions) else ''}.",
         *loops_text(study, _volume_cutoffs(each)),
@@ -116,6 +121,20 @@ def _estimates(methods: Iterable[str], settings: Settings, spacing_ms: str) -> I
         estimate = method.description.replace("{spacing_ms}", spacing_ms)
         cited = f" ({method.source[0]})" if method.source else ""
         yield f"{method.title}: {estimate}{cited}{_window(settings, name)}."
+
+
+def _estimates_from_settings(methods: Sequence[str], each: Sequence[Settings]) -> Iterator[str]:
+    """Yield what can be said of the estimates without the samples."""
+    settings = each[0]
+    if methods:
+        spacing_ms = _range((one.thompson_spacing_ms for one in each), 3)
+        yield from _estimates(methods, settings, f"about {spacing_ms}")
+    if any(small_pulse_of(settings, name) for name in methods):
+        limit = f"{settings.small_pulse_mmhg:g} mmHg"
+        yield (
+            f"Where a peak was less than {limit} above the EDP, a level of 5 mmHg was multiplied "
+            f"by the square of that height over {limit}."
+        )
 
 
 def _window(settings: Settings, name: str) -> str:
@@ -171,21 +190,33 @@ def _window_ends(analysis: Analysis) -> Iterator[str]:
         yield f"A window of fixed length {fate} it ran past the end of isovolumic relaxation."
 
 
-def _selection(analysis: Analysis) -> Iterator[str]:
-    beats, automatic = beats_of(analysis), trace_of(analysis).measured.beats["reason"]
-    reasons = zip(REASON_NAMES, np.bincount(automatic), strict=False)
-    causes = ", ".join(f"{name}: {count:,}" for name, count in reasons if name and count)
-    rejected = f"{np.count_nonzero(automatic):,} ({causes})" if causes else "none"
-    if span := trace_of(analysis).between_s:
-        yield f"Only the beats that began from {span[0]:g} to {span[1]:g} s were analysed."
-    yield f"Of {_beats(len(automatic))} found, automatic rules rejected {rejected}."
-    yield from _switched_off(analysis.settings)
-    accepted = np.isin(np.arange(len(automatic)), beats.index[beats["accepted"]])
-    if len(restored := np.flatnonzero(accepted & (automatic != 0))):
-        yield f"The analyst restored {len(restored):,} of those by hand{_numbers(restored)}."
-    if len(excluded := np.flatnonzero(~accepted & (automatic == 0))):
-        yield f"The analyst excluded {_beats(len(excluded))} by hand{_numbers(excluded)}."
-    yield f"The summary is of the {_beats(accepted.sum())} accepted."
+def _verdicts(
+    recordings: Sequence[RecordingResult], settings: Settings, where: str
+) -> Iterator[str]:
+    """Yield the counts of beats that were found, rejected, restored, excluded and accepted."""
+    logs = [recording.log for recording in recordings]
+    numbers = np.concatenate([log.automatic.beat for log in logs])
+    faults = np.concatenate([log.automatic.reason for log in logs])
+    is_accepted = np.concatenate([log.verdicts.reason == "" for log in logs])
+    has_fault = faults != ""
+    counts = Counter(faults[has_fault])
+    causes = ", ".join(f"{name}: {counts[name]:,}" for name in REASONS if name in counts)
+    rejected = f"{has_fault.sum():,} ({causes})" if has_fault.any() else "none"
+    yield f"Of {_beats(len(faults))} found{where}, automatic rules rejected {rejected}."
+    yield from _switched_off(settings)
+    restored, excluded = numbers[is_accepted & has_fault], numbers[~is_accepted & ~has_fault]
+    if where:  # In a study, a beat's number does not say which beat it is.
+        yield f"The analyst excluded {len(excluded):,} and restored {len(restored):,} by hand."
+    else:
+        if len(restored):
+            yield f"The analyst restored {len(restored):,} of those by hand{_numbers(restored)}."
+        if len(excluded):
+            yield f"The analyst excluded {_beats(len(excluded))} by hand{_numbers(excluded)}."
+    yield f"The summary is of the {_beats(is_accepted.sum())} accepted."
+
+
+def _conditions(analysis: OneRecording) -> Iterator[str]:
+    beats = beats_of(analysis)
     if len(spans := analysis.conditions):
         listed = "; ".join(
             f"{n}, {start:.1f} to {stop:.1f} s" for n, start, stop in spans.to_numpy()

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis, By, PressureVolume, loop_reasons
+from ..analysis import By, OneRecording, PressureVolume, pressure_volume, recordings_of
 from ..base import FIGURES, LOOP_MEASURES, LOOP_REASONS, ML_PER, in_unit, with_spread
 from ..errors import muted
-from ..study import Study, pressure_volume
+from ..study import Study
 from . import html
 
 # What a table of several occlusions has room for.
@@ -66,13 +66,13 @@ def main_figures(result: PressureVolume) -> pd.DataFrame:
     return table
 
 
-def found_relations(result: Analysis | Study) -> PressureVolume:
+def found_relations(result: OneRecording | Study) -> PressureVolume:
     """Return the relations for a page, which says itself if there is no occlusion."""
     with muted():
         return pressure_volume(result)
 
 
-def loops_table(result: Analysis | Study, by: By = None, max_groups: int = _MAX_GROUPS) -> str:
+def loops_table(result: OneRecording | Study, by: By = None, max_groups: int = _MAX_GROUPS) -> str:
     """Return the loops' measures in each group, or nothing without a volume."""
     if result.volume_unit is None or "loop_accepted" not in result.beats:
         return ""
@@ -90,11 +90,11 @@ def loops_table(result: Analysis | Study, by: By = None, max_groups: int = _MAX_
     return html.table(table, "The median loop", len(table))
 
 
-def loops_section(result: Analysis | Study, by: By) -> str:
+def loops_section(result: OneRecording | Study, by: By) -> str:
     """Return a report's tables of loops and relations, or nothing without a volume."""
     if not (measures := loops_table(result, by, _MAX_ROWS)):
         return ""
-    counts = _rejections(result)
+    counts = _count_loops(result).drop("", errors="ignore")
     rows = [(name, count, LOOP_REASONS.get(str(name), "")) for name, count in counts.items()]
     rejected = html.table(pd.DataFrame(rows, columns=["Reason", "Loops", "Meaning"]), "Rejected")
     return (
@@ -103,7 +103,7 @@ def loops_section(result: Analysis | Study, by: By) -> str:
     )
 
 
-def loops_text(result: Analysis | Study, cutoffs_hz: str) -> Iterator[str]:
+def loops_text(result: OneRecording | Study, cutoffs_hz: str) -> Iterator[str]:
     """Yield the sentences of the methods paragraph about the volume, if there is one."""
     if (unit := result.volume_unit) is None or "loop_accepted" not in result.beats:
         return
@@ -118,10 +118,11 @@ def loops_text(result: Analysis | Study, cutoffs_hz: str) -> Iterator[str]:
         "A loop ran from one end-diastole to the next, stroke work was its area, and end-systole "
         "was its top left corner, with P and V each scaled to its range."
     )
-    counts = _rejections(result)
+    counts = _count_loops(result)
+    accepted, counts = counts.get("", 0), counts.drop("", errors="ignore")
     causes = ", ".join(f"{name}: {count:,}" for name, count in counts.items())
     yield (
-        f"Loops were judged apart from tau: {len(result.beats) - counts.sum():,} were accepted, "
+        f"Loops were judged apart from tau: {accepted:,} were accepted, "
         f"and {f'{counts.sum():,} rejected ({causes})' if causes else 'none rejected'}."
     )
     if count := len(result.occlusions()):
@@ -136,9 +137,11 @@ def loops_text(result: Analysis | Study, cutoffs_hz: str) -> Iterator[str]:
         )
 
 
-def _rejections(result: Analysis | Study) -> "pd.Series[int]":
-    reasons = loop_reasons(result.beats)
-    return reasons[reasons != ""].value_counts()
+def _count_loops(result: OneRecording | Study) -> "pd.Series[int]":
+    """Return how many loops have each reason, of which the empty one means accepted."""
+    each = [recording.log.verdicts.loop_reason for recording in recordings_of(result)]
+    reasons = [reasons for reasons in each if reasons is not None]
+    return pd.Series(np.concatenate([np.zeros(0, object), *reasons])).value_counts()
 
 
 def _calibration_note(unit: str) -> str:

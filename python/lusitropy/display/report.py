@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from ..analysis import Analysis, beats_of, has_spans
+from ..analysis import Analysis, OneRecording, SavedAnalysis, beats_of, has_spans
 from ..base import as_path, replacing
 from ..errors import LusitropyError
 from . import cards, html
-from .pressure_volume import found_relations, loops_section
 from .measures import disagreements, measures_html
 from .methods_text import methods_text
+from .pressure_volume import found_relations, loops_section
 
 # A figure is then 1,200 pixels wide, on a page of 900.
 DPI = 120
@@ -34,9 +34,9 @@ summary { cursor: pointer; margin-top: 1em } pre { font-size: .85em }
 """
 
 
-def write_report(analysis: Analysis, path: str | os.PathLike[str]) -> Path:
+def write_report(analysis: OneRecording, path: str | os.PathLike[str]) -> Path:
     """Write the report. A file that is already there is replaced only by a complete one."""
-    title = cards.title("Relaxation", analysis.recording)
+    title = cards.title("Relaxation", cards.name_of(analysis))
     return write_page(as_page_path(path), title, _body(analysis))
 
 
@@ -72,7 +72,7 @@ def methods_html(paragraph: str, sources: list[str]) -> str:
     return f"<h2>Methods</h2>\n<p>{html.text(paragraph)}</p>\n<ul>{references}</ul>"
 
 
-def _body(analysis: Analysis) -> str:
+def _body(analysis: OneRecording) -> str:
     by = "condition" if has_spans(analysis.beats) else None
     table = analysis.aggregate(by)
     spans = analysis.conditions.set_axis(["Condition", "From (s)", "To (s)"], axis="columns")
@@ -95,7 +95,7 @@ def _body(analysis: Analysis) -> str:
 <pre>{html.text(analysis.settings.to_json())}</pre></details>"""
 
 
-def _rejected(analysis: Analysis) -> str:
+def _rejected(analysis: OneRecording) -> str:
     rejected = beats_of(analysis).query("~accepted")
     if rejected.empty:
         return "<p>None.</p>"
@@ -110,9 +110,14 @@ def _rejected(analysis: Analysis) -> str:
     )
 
 
-def _figures(analysis: Analysis) -> Iterator[str]:
+def _figures(analysis: OneRecording) -> Iterator[str]:
     from .. import plots
 
+    if isinstance(analysis, SavedAnalysis):
+        caption = "Each beat's tau. The taus of rejected beats are faint."
+        yield figure_html(plots.as_png(analysis.plot, DPI), caption)
+    if not isinstance(analysis, Analysis):
+        return
     yield figure_html(
         plots.as_png(partial(plots.plot_recording, analysis, None), DPI),
         "The pressure, and each beat's tau. Rejected beats are shaded, and their taus are faint.",
@@ -136,7 +141,7 @@ def _figures(analysis: Analysis) -> Iterator[str]:
     )
 
 
-def _loop_figures(analysis: Analysis) -> Iterator[str]:
+def _loop_figures(analysis: OneRecording) -> Iterator[str]:
     from .. import plots
 
     if analysis.volume_unit is None or "loop_accepted" not in analysis.beats:
@@ -148,7 +153,7 @@ def _loop_figures(analysis: Analysis) -> Iterator[str]:
             "An occlusion's loops, of which the first is dark, with the end-systolic and "
             "end-diastolic relations; and stroke work against end-diastolic volume.",
         )
-    if found.relations.empty:
+    if found.relations.empty and isinstance(analysis, Analysis):
         yield figure_html(
             plots.as_png(partial(plots.plot_steady_loops, analysis), DPI),
             "Accepted loops from all through the recording, with their corners.",

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..analysis import By, as_names, main_columns
+from ..analysis import By, as_names, current_beats, main_columns
 from ..study import Study, animal_column
 from . import cards, html
-from .pressure_volume import loops_section
 from .measures import disagreements, measures_html
 from .methods_text import study_methods_text
+from .pressure_volume import loops_section
 from .report import DPI, MAX_ROWS, as_page_path, figure_html, methods_html, write_page
 
 # The measures that are drawn after tau.
@@ -22,13 +22,13 @@ _MAX_GROUPS = 60
 
 def write_study_report(study: Study, path: str | os.PathLike[str], by: By) -> Path:
     """Write the report. A file that is already there is replaced only by a complete one."""
-    target, beats = as_page_path(path), study.beats
+    target, beats = as_page_path(path), current_beats(study)
     conditions = ["condition"] if "condition" in beats else []
     groups = conditions if by is None else as_names(by, "by", beats.columns)
     table = study.aggregate(groups)
     each = study.aggregate(["recording", *conditions])
     each = each[["n_beats", "n_accepted", *main_columns(each)]].reset_index()
-    decisions = study.decisions.drop(columns="peak_after_ms")
+    decisions = study.decisions.drop(columns=["peak_after_ms", "file", "checksum"])
     body = f"""{html.facts(cards.study_facts(study))}
 {cards.study_troubles(study, MAX_ROWS)}
 <h2>Summary</h2>

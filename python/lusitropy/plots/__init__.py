@@ -4,10 +4,10 @@ from .beat import plot_beat
 from .chun import plot_profile
 from .live import watch
 from .load import plot_regression
-from .pressure_volume import plot_loops, plot_steady_loops
 from .perturbation import plot_errors, plot_fit, plot_run
 from .phase_plane import plot_phase_plane
-from .recording import plot_filter, plot_recording
+from .pressure_volume import plot_loops, plot_steady_loops
+from .recording import plot_filter, plot_recording, plot_taus
 from .signals import typical_beats
 from .study import plot_study
 from .style import as_png
@@ -15,5 +15,5 @@ from .style import as_png
 __all__ = [
     "as_png", "plot_beat", "plot_errors", "plot_filter", "plot_fit", "plot_loops",
     "plot_phase_plane", "plot_profile", "plot_recording", "plot_regression", "plot_run",
-    "plot_steady_loops", "plot_study", "typical_beats", "watch",
+    "plot_steady_loops", "plot_study", "plot_taus", "typical_beats", "watch",
 ]  # fmt: skip

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..analysis import Analysis, PressureVolume, beats_of, loop_reasons, trace_of
+from ..analysis import Analysis, PressureVolume, beats_of, trace_of
 from ..base import FIGURES, Samples, as_count, in_unit, with_spread
 from ..errors import LusitropyError
 from .style import BLUE, GREEN, GREY, INK, VERMILION, label, new_figure, note, one_panel, plain
@@ -60,7 +60,7 @@ def plot_loops(
 def plot_steady_loops(analysis: Analysis) -> Figure:
     """Draw an even sample of the accepted loops, for a recording without an occlusion."""
     beats, trace = beats_of(analysis), trace_of(analysis)
-    beats = beats[loop_reasons(beats).eq("") & beats["cycle_duration_ms"].notna()]
+    beats = beats[beats["loop_accepted"] & beats["cycle_duration_ms"].notna()]
     beats = beats[:: len(beats) // _MAX_LOOPS + 1]
     figure, ax = one_panel(None, 9.5, 4.4)
     lengths = np.rint(beats["cycle_duration_ms"] * analysis.recording.fs / 1000).astype(int)

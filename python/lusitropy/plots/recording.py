@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from ..analysis import Analysis, beats_of, conditions_of, trace_of
+from ..analysis import Analysis, SavedAnalysis, beats_of, only_recording, trace_of
 from ..arrays import summarise_bins
-from ..base import METHODS, Recording, as_choice, as_methods
+from ..base import METHODS, Recording, as_choice, as_methods, as_span
 from ..looks import condition_colours, samples_within
 from .signals import PRESSURE, Span, draw_landmarks, draw_per_beat, draw_signal
 from .style import (
@@ -52,9 +52,7 @@ def plot_recording(
 ) -> Figure:
     """Draw the pressure with its landmarks and rejected beats, above each beat's tau."""
     start, stop = samples_within(analysis, between_s)
-    names = analysis.methods if methods is None or str(methods) == "all" else as_methods(methods)
-    for name in names:
-        as_choice(name, "a method to draw, of those that were run,", analysis.methods)
+    names = _methods_to_draw(methods, analysis.methods)
     recording = analysis.recording
     first_s, last_s = recording.time_of([start, max(stop - 1, 1)])
     beats = beats_of(analysis)
@@ -64,17 +62,37 @@ def plot_recording(
     bottom.set_xlim(first_s, last_s)
     _draw_pressure(top, analysis, beats)
     _draw_rejected([top, bottom], beats, recording)
-    _draw_conditions(bottom, conditions_of(analysis), first_s, last_s)
+    _draw_conditions(bottom, analysis.conditions, first_s, last_s)
     _draw_events(top, recording.events, first_s, last_s)
     _number_beats(top, beats[beats["peak_index"].between(start, stop - 1)], recording)
     falls = beats[beats["dpdt_min_index"].between(start, stop - 1)]
-    _draw_taus(bottom, names, falls, recording)
+    _draw_taus(bottom, names, falls, recording.time_of(falls["dpdt_min_index"]))
     label(top, None, PRESSURE)
     label(bottom, mark_time(bottom, recording, last_s - first_s), "Tau (ms)")
     legend(top)
     legend(bottom)
     figure.align_ylabels()
     return figure
+
+
+def plot_taus(saved: SavedAnalysis, between_s: Span, methods: Iterable[str] | str | None) -> Figure:
+    """Draw each beat's tau at its end-diastole, for a result that has no samples."""
+    names = _methods_to_draw(methods, saved.methods)
+    first_s, last_s = as_span(between_s or saved.between_s or (0, saved.duration_s))
+    beats = only_recording(saved).beats
+    beats = beats[beats["time_s"].between(first_s, last_s)]
+    figure, ax = one_panel(None, 10, 3.6)
+    ax.set_xlim(first_s, last_s)
+    _draw_conditions(ax, saved.conditions, first_s, last_s)
+    _draw_taus(ax, names, beats, beats["time_s"].to_numpy())
+    label(ax, "Time (s)", "Tau (ms)")
+    legend(ax)
+    return figure
+
+
+def _methods_to_draw(wanted: Iterable[str] | str | None, run: Sequence[str]) -> Sequence[str]:
+    names = run if wanted is None or str(wanted) == "all" else as_methods(wanted)
+    return [as_choice(name, "a method to draw, of those that were run,", run) for name in names]
 
 
 def plot_filter(analysis: Analysis, between_s: Span, ax: Axes | None) -> Figure:
@@ -181,12 +199,12 @@ def _number_beats(ax: Axes, beats: pd.DataFrame, recording: Recording) -> None:
     axis.set_xlabel("Beat")
 
 
-def _draw_taus(ax: Axes, methods: Sequence[str], beats: pd.DataFrame, recording: Recording) -> None:
+def _draw_taus(ax: Axes, methods: Sequence[str], beats: pd.DataFrame, times: Any) -> None:
     taus = beats.reindex(columns=[METHODS[name].tau.name for name in methods])
     if not taus.count().any():
         note(ax, "No tau was measured here" if len(beats) else "No beats were found here")
         return
-    times, accepted = recording.time_of(beats["dpdt_min_index"]), beats["accepted"]
+    accepted = beats["accepted"]
     ceiling = _ceiling(taus[accepted] if taus[accepted].count().any() else taus)
     edge = ax.get_xaxis_transform()
     for name, column in zip(methods, taus, strict=True):

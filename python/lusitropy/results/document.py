@@ -13,7 +13,7 @@ from . import excel_file
 from .columns import changes, plain_table, restore, store
 from .files import container_of
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Result = TypeVar("Result")
 

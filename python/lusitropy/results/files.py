@@ -1,8 +1,6 @@
 """Which kind of file a name asks for, and whether results can go there."""
 
 import errno
-import os
-import re
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
@@ -14,9 +12,7 @@ from ..base import as_path
 from ..errors import LusitropyError
 from ..readers import is_recording, read_manifest
 from . import csv_file, excel_file, parquet_file
-
-# The headings of a table of decisions or conditions end well before this.
-_MAX_HEADING_BYTES = 1000
+from .decisions_file import has_headings, is_decisions_file
 
 
 class Container(Protocol):
@@ -58,16 +54,7 @@ def is_saved(path: Path) -> bool:
 
 def is_annotation(path: Path) -> bool:
     """Tell quickly whether a text file is a table of decisions or of conditions."""
-    if not os.path.isfile(path):
-        return False
-    with suppress(OSError), path.open("rb") as file:
-        words = set(re.findall(rb"\w+", file.readline(_MAX_HEADING_BYTES).lower()))
-        return words >= {b"decision", b"peak_after_ms"} or words >= {
-            b"condition",
-            b"start_s",
-            b"stop_s",
-        }
-    return False
+    return is_decisions_file(path) or has_headings(path, "condition", "start_s", "stop_s")
 
 
 def as_target(path: object, sources: Collection[str]) -> Path:
@@ -91,8 +78,8 @@ def _kind_of_data(file: Path, sources: Collection[str]) -> str:
         return "the recording itself"
     with suppress(LusitropyError):
         headings = set(map(str.casefold, read_manifest(file).columns))
-        if "file" in headings:
-            return "a study's manifest"
         if headings >= {"time_s", "decision"} or headings >= {"condition", "start_s", "stop_s"}:
             return "a table of decisions or conditions"
+        if "file" in headings:
+            return "a study's manifest"
     return "a recording" if is_recording(file) else ""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis import SPAN_COLUMNS, as_span_table, misfits
+from ..analysis import SPAN_COLUMNS, as_span_table, check_spans_fit, span_rows
 from ..base import Settings, as_count, as_rate, as_spans, as_unit
 from ..errors import LusitropyError
 from ..readers import as_text, read_manifest
@@ -144,7 +144,8 @@ def read_listing(manifest: Manifest) -> Listing:
     if table.columns.has_duplicates:
         raise LusitropyError("the manifest has two columns for condition, start_s or stop_s")
     warnings = []
-    for name in table.columns.difference([*OPTIONS, *SPAN_COLUMNS] if has_spans else [*OPTIONS]):
+    not_labels = [*OPTIONS, *SPAN_COLUMNS] if has_spans else [*OPTIONS]
+    for name in table.columns.difference(not_labels):
         if name.casefold().startswith("exclu"):  # As a label, it would exclude nothing.
             raise LusitropyError(
                 f"the manifest has a column {name!r}; name it exclude_beats or exclude_between_s, "
@@ -171,7 +172,7 @@ def read_listing(manifest: Manifest) -> Listing:
     warnings.sort(key=lambda text: "partner" in text)
     records = table.to_dict("records")
     rows = [_row(row) for row in records]
-    labels = table.drop(columns=["file", *OPTIONS, *[*SPAN_COLUMNS] * has_spans], errors="ignore")
+    labels = table.drop(columns=["file", *not_labels], errors="ignore")
     labels = labels if given else labels.apply(_typed)
     for (file, options), row in zip(rows, records, strict=True):
         if both := {*options.get("exclude_beats", ())} & {*options.get("restore_beats", ())}:
@@ -217,7 +218,7 @@ def span_labels_in(labels: pd.DataFrame, groups: list[list[int]]) -> list[str]:
     ]
 
 
-def merged(file: str, rows: list[dict[str, Any]], labels: pd.DataFrame) -> dict[str, Any]:
+def merge_span_rows(file: str, rows: list[dict[str, Any]], labels: pd.DataFrame) -> dict[str, Any]:
     """Return the options of a recording that has a row, and these labels, for each span."""
     options: dict[str, Any] = {}
     for row in rows:
@@ -234,7 +235,7 @@ def merged(file: str, rows: list[dict[str, Any]], labels: pd.DataFrame) -> dict[
     try:
         table = as_span_table(pd.DataFrame(spans, columns=list(SPAN_COLUMNS), dtype=object))
         assert isinstance(table, pd.DataFrame)
-        misfits(table, np.inf)
+        check_spans_fit(span_rows(table), np.inf)
     except LusitropyError as error:
         raise LusitropyError(f"the manifest's rows for {file}: {error}") from None
     own = labels[[bool(row["spans"]) for row in rows]].reset_index(drop=True)

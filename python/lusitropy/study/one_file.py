@@ -1,5 +1,6 @@
 """The work on one file of a study. What goes in and what comes out is plain data."""
 
+import os
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -8,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis import Analysis, analyze, misfits, trimmed
-from ..base import LOOP_MEASURES, ML_PER, Settings, volume_unit
+from ..analysis import Analysis, VerdictLog, analyze, check_spans_fit, only_recording, span_rows
+from ..base import LOOP_MEASURES, ML_PER, Settings, printable, volume_unit
 from ..errors import LusitropyError, muted
 from ..readers import (
     NO_SAMPLES,
@@ -73,7 +74,7 @@ class Outcome:
     source: dict[str, Any]
     events: pd.DataFrame
     spans: pd.DataFrame | None
-    decisions: pd.DataFrame | None
+    log: VerdictLog
 
 
 @dataclass(frozen=True)
@@ -89,23 +90,23 @@ def run(job: Job, threads: int) -> list[Outcome | Failure]:
     """Return what became of each recording in a file."""
     try:
         pattern = None if job.pattern is None else Pattern(job.pattern)
-        parts = _parts(job, pattern)
+        parts = _find_parts(job, pattern)
     except Exception as error:
         return [failure(job, job.name, error)]
     results: list[Outcome | Failure] = []
     for part in parts:
         try:
             with muted():
-                results.append(_outcome(job, part, pattern, threads))
+                results.append(_outcome_of(job, part, pattern, threads))
         except Exception as error:
             results.append(failure(job, part.name(job), error))
     return results
 
 
-def reopened(job: Job) -> Analysis:
+def analyze_again(job: Job) -> Analysis:
     """Return the analysis of the one recording that a job names, without its warnings."""
     with muted():
-        return _analysis(job, _parts(job, None)[0], job.name, None)
+        return _analyze_part(job, _find_parts(job, None)[0], job.name, None)
 
 
 def failure(job: Job, name: str, error: BaseException) -> Failure:
@@ -117,11 +118,6 @@ def failure(job: Job, name: str, error: BaseException) -> Failure:
     else:
         cause = f"{type(error).__name__}: {error}"
     return Failure(name, printable(job.path), printable(f"{name}: {cause}"))
-
-
-def printable(text: object) -> str:
-    """Return text that can be saved, though it holds a file's name in another encoding."""
-    return str(text).encode(errors="backslashreplace").decode()
 
 
 def name_for(pattern: Pattern, path: Path, sheet: str = "") -> str:
@@ -146,7 +142,7 @@ class _Part:
         return job.name if self.alone else f"{job.name} [{title}]"
 
 
-def _parts(job: Job, pattern: Pattern | None) -> list[_Part]:
+def _find_parts(job: Job, pattern: Pattern | None) -> list[_Part]:
     if job.fault:
         raise LusitropyError(job.fault)
     if is_saved(job.path):
@@ -158,9 +154,9 @@ def _parts(job: Job, pattern: Pattern | None) -> list[_Part]:
         # pandas writes a position as 1.0 if its column has an empty cell.
         whole = job.block not in sheets and re.fullmatch(r"([0-9]+)\.0", str(job.block))
         at = find_block(blocks, int(whole[1]) if whole else job.block)
-        part = _Part(sheets[at], at, _loaded(job.path, blocks, at), len(blocks) == 1)
-        return [part] if whole or str(job.block).isdecimal() else _titled([part])
-    contents = [_loaded(job.path, blocks, i) for i in range(len(blocks))]
+        part = _Part(sheets[at], at, _load_block(job.path, blocks, at), len(blocks) == 1)
+        return [part] if whole or str(job.block).isdecimal() else _give_titles([part])
+    contents = [_load_block(job.path, blocks, i) for i in range(len(blocks))]
     everything = range(len(blocks))
     chosen = [i for i in everything if not (sheets[i] and _is_short(contents[i], NOTES_ROWS))]
     chosen = chosen or [i for i in everything if not _is_short(contents[i], 1)]
@@ -175,17 +171,17 @@ def _parts(job: Job, pattern: Pattern | None) -> list[_Part]:
         # A sheet that is named like a recording but has no samples is a failure, and not notes.
         named = {i for i in everything if pattern.match([name_for(pattern, job.path, sheets[i])])}
         chosen = sorted(named.union(chosen))
-    return _titled([_Part(sheets[i], i, contents[i], len(chosen) == 1) for i in chosen])
+    return _give_titles([_Part(sheets[i], i, contents[i], len(chosen) == 1) for i in chosen])
 
 
-def _titled(parts: list[_Part]) -> list[_Part]:
+def _give_titles(parts: list[_Part]) -> list[_Part]:
     """Return the blocks, each named by its comment or title unless another has the same."""
     titles = [printable(getattr(part.content, "title", "")) for part in parts]
     uses = Counter(titles)
     return [replace(p, title=t) if uses[t] == 1 else p for p, t in zip(parts, titles, strict=True)]
 
 
-def _loaded(path: Path, blocks: Blocks, at: int) -> Block | LusitropyError:
+def _load_block(path: Path, blocks: Blocks, at: int) -> Block | LusitropyError:
     try:
         with opened(path):
             return blocks[at][1]()
@@ -197,12 +193,12 @@ def _is_short(content: Block | LusitropyError, rows: int) -> bool:
     return isinstance(content, Block) and all(len(c.values) < rows for c in content.channels)
 
 
-def _analysis(job: Job, part: _Part, name: str, threads: int | None) -> Analysis:
+def _analyze_part(job: Job, part: _Part, name: str, threads: int | None) -> Analysis:
     if isinstance(part.content, LusitropyError):
         raise part.content
     recording = as_recording(part.content, name, job.channel, job.fs, job.unit)
     return analyze(
-        recording,
+        replace(recording, file=os.path.abspath(job.path)),
         ecg=job.ecg,
         volume=job.volume,
         methods=job.methods,
@@ -211,14 +207,14 @@ def _analysis(job: Job, part: _Part, name: str, threads: int | None) -> Analysis
     )
 
 
-def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None) -> Outcome:
+def _outcome_of(job: Job, part: _Part, pattern: Pattern | None, threads: int | None) -> Outcome:
     if isinstance(part.content, LusitropyError):
         raise part.content
     name = part.name(job)
-    labels, warnings = _labels(job, part, pattern) if pattern else ({}, [])
+    labels, warnings = _match_pattern(job, part, pattern) if pattern else ({}, [])
     job, notes = _with_volume(job, part.content)
     warnings += notes
-    result = _analysis(job, part, name, threads)
+    result = _analyze_part(job, part, name, threads)
     recording = result.recording
     duration_s = float(recording.time_of(len(recording.pressure)))
     if result.beats.empty:
@@ -230,10 +226,14 @@ def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None
             "manifest"
         )
     if job.has_decisions:
-        result = result.exclude(job.exclude_beats, job.exclude_between_s).restore(job.restore_beats)
+        decided = result.exclude(job.exclude_beats, job.exclude_between_s).restore(
+            job.restore_beats
+        )
+        # The manifest gives them anew in each run, so they are inherited like those of a file.
+        result = decided.with_decisions(decided.decisions)
     warnings += [text.removeprefix(f"{name}: ") for text in result.warnings]
     if job.spans is not None:
-        warnings += misfits(job.spans, duration_s)
+        warnings += check_spans_fit(span_rows(job.spans), duration_s)
     clock_s = part.content.clock_s
     clock_s += next(c.start_s for c in part.content.channels if c.name == recording.channel)
     if (job.exclude_between_s or job.spans is not None) and abs(clock_s) > _SAME_START_S:
@@ -250,6 +250,7 @@ def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None
     }
     reading = {"block": part.sheet or part.position, "channel": recording.channel}
     reading |= {option: getattr(job, option) for option in ("fs", "unit", "ecg", "volume")}
+    log = only_recording(result).log
     return Outcome(
         name,
         facts,
@@ -260,8 +261,10 @@ def _outcome(job: Job, part: _Part, pattern: Pattern | None, threads: int | None
         tuple(warnings),
         source={"duration_s": duration_s, "reading": reading, "volume_unit": result.volume_unit},
         events=recording.events[["time_s", "text"]],
-        spans=None if job.spans is None else trimmed(job.spans, duration_s, 0, None),
-        decisions=result.decisions if job.has_decisions else None,
+        spans=job.spans,
+        log=replace(
+            log, identity=log.identity._replace(block=None if part.sheet else part.position)
+        ),
     )
 
 
@@ -274,11 +277,11 @@ def _with_volume(job: Job, block: Block) -> tuple[Job, list[str]]:
         position(cell, [channel.name for channel in block.channels], "channel")
     except LusitropyError as error:
         has_volume = any(volume_unit(c.name, c.unit) in ML_PER for c in block.channels)
-        return job, [f"the manifest's volume is only a label, since {error}"] * has_volume
+        return job, [f"the manifest's volume is only a label, since {error}"] if has_volume else []
     return replace(job, volume=cell), []
 
 
-def _labels(job: Job, part: _Part, pattern: Pattern) -> tuple[dict[str, Any], list[str]]:
+def _match_pattern(job: Job, part: _Part, pattern: Pattern) -> tuple[dict[str, Any], list[str]]:
     by_file, by_sheet = name_for(pattern, job.path), name_for(pattern, job.path, part.sheet)
     if part.alone:  # "Sheet1" is a last resort, and no rival to the file's name.
         match = pattern.match([by_file]) or pattern.match([by_sheet])

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,13 +15,22 @@ import numpy as np
 import pandas as pd
 
 from ..analysis import Analysis, analyze
-from ..base import Settings, as_methods, as_path, as_settings
+from ..base import Settings, as_methods, as_path, as_settings, comparable_name, printable
 from ..errors import LusitropyError, muted
 from ..readers import EXCEL, READABLE, SUFFIXES, as_text, opened, without_parts
 from ..results import is_annotation, is_saved
-from .manifest import OPTIONS, Listing, Manifest, channel_name, merged, read_listing, span_labels_in
+from .locations import shared_depth
+from .manifest import (
+    OPTIONS,
+    Listing,
+    Manifest,
+    channel_name,
+    merge_span_rows,
+    read_listing,
+    span_labels_in,
+)
+from .one_file import Job, name_for
 from .pattern import Pattern
-from .one_file import Job, name_for, printable
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -173,14 +181,13 @@ def _names_for(pattern: Pattern, files: list[Path]) -> Iterator[str]:
 
 def _named(files: list[Path]) -> Iterator[tuple[Path, str]]:
     """Yield each file with its path from the folder that holds them all."""
-    levels = zip(*(file.parent.parts for file in files), strict=False)
-    shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+    shared = shared_depth(file.parent.parts for file in files)
     for file in files:
         yield file, printable(Path(*file.parts[shared:]).as_posix())
 
 
 def _key(name: object) -> str:
-    return as_text(name).replace("\\", "/").casefold()
+    return comparable_name(as_text(name))
 
 
 def _listed(
@@ -215,7 +222,9 @@ def _listed(
     for group in groups.values():
         name, options = rows[group[0]]
         if "spans" in options:
-            options = merged(name, [rows[row][1] for row in group], span_labels.iloc[group])
+            options = merge_span_rows(
+                name, [rows[row][1] for row in group], span_labels.iloc[group]
+            )
         path, matches = meant(name)
         if len(matches) == 1:
             own = {column: labels[column].iloc[group[0]] for column in labels.columns}

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis import no_spans
+from ..analysis import label_beats, no_spans, recordings_of, trim_spans
 from ..base import Settings, as_threads, progress_bar
 from ..errors import LusitropyError, warn
+from .conditions import recordings_without_spans
 from .manifest import Manifest
-from .marks import joined, with_spans
+from .one_file import Failure, Job, Outcome, failure, run
 from .plan import Paths, Plan, plan_study
 from .study import Study, no_events, warn_of
-from .tables import lookalikes, with_figures
+from .tables import lookalikes, renew_recordings
 from .volumes import in_one_unit
-from .one_file import Failure, Job, Outcome, failure, run
 
 
 def analyze_study(
@@ -147,33 +147,53 @@ def _assemble(planned: Plan, results: list[Outcome | Failure]) -> Study:
         {"recording": column([outcome.name for outcome in done])}
         | {name: column([o.labels[name] for o in done], types[name]) for name in types}
     )
-    beats = _stacked(keys, [o.beats.reset_index() for o in done], blank.beats.reset_index())
+    beats = _stack_behind_keys(
+        keys, [o.beats.reset_index() for o in done], blank.beats.reset_index()
+    )
     facts = {
         name: column([outcome.facts[name] for outcome in done], dtype)
         for name, dtype in {"file": str, "block": str, "channel": str, "fs_hz": float}.items()
     }
-    spans = joined({o.name: o.spans for o in done if o.spans is not None}, no_spans())
-    warnings = {outcome.name: outcome.warnings for outcome in done}
+    durations_s = {outcome.name: outcome.source["duration_s"] for outcome in done}
+    spans = _stack_named({o.name: o.spans for o in done if o.spans is not None}, no_spans())
+    spans = trim_spans(spans, durations_s, 0, None)
+    lacking = recordings_without_spans(spans, durations_s)
+    warnings = {outcome.name: (*outcome.warnings, *lacking[outcome.name]) for outcome in done}
     for name in types:
         alike = lookalikes(keys[name])
         for recording, label in zip(keys["recording"], keys[name], strict=True):
             warnings[recording] += (alike[label],) if label in alike else ()
-    return Study(
-        beats=with_spans(beats, spans) if len(spans) else beats,
-        fits=_stacked(keys[["recording"]], [outcome.fits for outcome in done], blank.fits),
-        recordings=with_figures(keys.assign(**facts), beats, blank.methods),
+    study = Study(
+        beats=beats,
+        fits=_stack_behind_keys(
+            keys[["recording"]], [outcome.fits for outcome in done], blank.fits
+        ),
+        recordings=renew_recordings(keys.assign(**facts), beats, blank.methods),
         failures=pd.DataFrame(failed, columns=[f.name for f in fields(Failure)], dtype=str),
         methods=blank.methods,
         settings={outcome.name: outcome.settings for outcome in done},
         warnings={name: texts for name, texts in warnings.items() if texts},
-        events=joined({outcome.name: outcome.events for outcome in done}, no_events()),
+        events=_stack_named({outcome.name: outcome.events for outcome in done}, no_events()),
         _sources={outcome.name: outcome.source for outcome in done},
         _spans=spans,
-        _noted={o.name: o.decisions for o in done if o.decisions is not None},
+        _noted={outcome.name: outcome.log for outcome in done},
     )
+    if len(spans):
+        study.beats = label_beats(beats, recordings_of(study), spans)
+    return study
 
 
-def _stacked(keys: pd.DataFrame, tables: list[pd.DataFrame], blank: pd.DataFrame) -> pd.DataFrame:
+def _stack_named(tables: dict[str, pd.DataFrame], blank: pd.DataFrame) -> pd.DataFrame:
+    """Return the recordings' rows in one table, behind the column that names them."""
+    filled = [rows.assign(recording=name) for name, rows in tables.items() if len(rows)]
+    table = pd.concat(filled or [blank], ignore_index=True)
+    table.insert(0, "recording", table.pop("recording").astype(str))
+    return table
+
+
+def _stack_behind_keys(
+    keys: pd.DataFrame, tables: list[pd.DataFrame], blank: pd.DataFrame
+) -> pd.DataFrame:
     """Return the tables one below another, each behind its row of `keys`."""
     rows = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
     if len({str(table["clock_time"].dt.tz) for table in tables if "clock_time" in table}) > 1:

@@ -1,11 +1,12 @@
 """The result of `analyze_study`."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -16,32 +17,38 @@ from ..analysis import (
     STATISTICS,
     Analysis,
     By,
-    Spans,
-    as_decisions,
+    RecordingResult,
+    Result,
+    VerdictLog,
+    Warnings,
     as_names,
-    as_span_table,
-    binned,
+    bin_times,
+    copy_history,
+    current_beats,
+    identities_in,
     measures_in,
+    new_warnings,
+    no_decisions,
     no_spans,
+    only_recording,
+    recordings_of,
     span_labels,
     spread,
-    with_history,
+    trace_of,
 )
-from ..base import LOOP_MEASURES, METHODS, Settings, as_choice, in_unit
-from ..errors import LusitropyError, warn
-from . import marks, tables
+from ..arrays import Trace
+from ..base import LOOP_MEASURES, METHODS, Identity, RecordingNames, Settings, as_choice, in_unit
+from ..errors import LusitropyError, muted, warn
+from . import conditions, tables
+from .locations import MissingRecordingError
+from .one_file import Job, analyze_again
 from .volumes import common_unit
-from .one_file import Job, reopened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from ..display import Review
-
-# Files of format 1 do not say how long a recording is. It ends about a slow cycle after its last
-# beat.
-_LAST_CYCLE_S = 2.0
 
 
 class _UnknownRecordingError(LusitropyError, KeyError):
@@ -50,11 +57,12 @@ class _UnknownRecordingError(LusitropyError, KeyError):
 
 def no_events() -> pd.DataFrame:
     """Return a table of comments without rows."""
-    return marks.joined({}, pd.DataFrame({"time_s": [], "text": pd.Series(dtype=str)}))
+    types = {"recording": str, "time_s": float, "text": str}
+    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
 
 
 @dataclass(eq=False, repr=False)
-class Study:
+class Study(Result):
     """The beats of many recordings, as `analyze_study` and `load` give them.
 
     ``study[name]`` reads one recording again, and gives its `Analysis` with its conditions and
@@ -64,13 +72,13 @@ class Study:
     ----------
     beats : DataFrame
         A row per beat: ``recording``, the columns from the pattern and the manifest, ``beat``, and
-        the columns of `Analysis.beats`.
+        the columns of `Analysis.beats`. You may edit it as you may that table, and correct labels.
     fits : DataFrame or None
         ``recording``, and the columns of `Analysis.fits`. A CSV file has no room for them.
     recordings : DataFrame
         A row per recording: its source, its counts, and the median taus, asymptotes and main
-        measures of its accepted beats. They follow `with_decisions`, but no edit of `beats` by
-        hand; ``aggregate("recording")`` follows both.
+        measures of its accepted beats. After an edit of `beats` it is renewed only in the next
+        copy, such as `with_decisions` gives; ``aggregate("recording")`` follows at once.
     failures : DataFrame
         A row per recording that gave no beats: ``recording``, ``file`` and ``error``.
     methods : tuple of str
@@ -96,59 +104,16 @@ class Study:
     events: pd.DataFrame = field(default_factory=no_events)
     # By recording: its ``duration_s`` and ``volume_unit``, and its options for ``reading``.
     _sources: dict[str, dict[str, Any]] = field(default_factory=dict)
-    _spans: pd.DataFrame = field(default_factory=lambda: marks.joined({}, no_spans()))
-    _noted: marks.Tables = field(default_factory=dict)
-
-    @property
-    def conditions(self) -> pd.DataFrame:
-        """The spans behind ``condition``: ``recording``, ``condition``, ``start_s``, ``stop_s``."""
-        return self._spans.dropna(subset="start_s", ignore_index=True)
+    _spans: pd.DataFrame = field(default_factory=no_spans)
+    _noted: dict[str, VerdictLog] = field(default_factory=dict)
+    # Decisions on recordings that the study lacks, perhaps only because their files failed today.
+    _stray_decisions: pd.DataFrame = field(default_factory=no_decisions)
+    _is_study: ClassVar[bool] = True
 
     @property
     def volume_unit(self) -> str | None:
         """The unit of every volume in `beats`, as for an `Analysis`. mL and µL are converted."""
         return common_unit(self._sources.values())
-
-    @property
-    def decisions(self) -> pd.DataFrame:
-        """A row per beat that was excluded or restored by hand, as `Analysis.decisions` has it."""
-        return marks.decisions_of(self.beats, self.recordings, self._noted)
-
-    def with_conditions(
-        self, spans: Spans, *, skip_s: float = 0, last_s: float | None = None
-    ) -> "Study":
-        """Return a copy whose beats have a ``condition``, as `Analysis.with_conditions` does.
-
-        Spans hold for every recording, unless their table has a column ``recording``. Its other
-        columns, such as ``dose``, label each span's beats. Earlier spans and their labels go.
-        """
-        if "condition" in self.recordings:
-            raise LusitropyError(
-                "the study has a column named condition already; rename the one in the pattern or "
-                "the manifest"
-            )
-        durations_s = self._durations_s()
-        beats = self.beats.drop(columns=span_labels(self._spans), errors="ignore")
-        given = as_span_table(spans)
-        own, warnings = marks.spans_for(given, beats, self._named(), self.events, durations_s)
-        table = marks.shortened(own, durations_s, skip_s, last_s)
-        for name, lost in marks.lost_labels(self._spans, table).items():
-            warnings[name] = [*warnings.get(name, []), *lost]
-        return self._copy(warnings, beats=marks.with_spans(beats, table), _spans=table)
-
-    def with_decisions(self, table: pd.DataFrame) -> "Study":
-        """Return a copy with the `decisions` of another study, or of one recording, too.
-
-        They hold whatever the settings were. One that finds no beat gives a warning, and is kept.
-        """
-        new = as_decisions(table)
-        beats, noted, warnings = marks.decided(self.beats, self._named(), self._noted, new)
-        recordings = tables.with_figures(self.recordings, beats, self.methods)
-        return self._copy(warnings, beats=beats, recordings=recordings, _noted=noted)
-
-    def occlusions(self) -> pd.DataFrame:
-        """Return ``recording``, ``occlusion`` and the rows of each `Analysis.occlusions`."""
-        return marks.occlusions_of(self.beats, self)
 
     def aggregate(
         self, by: By = None, *, every_s: float | None = None, statistic: str = "median"
@@ -163,14 +128,14 @@ class Study:
         >>> table = study.aggregate(["animal", "condition"])  # doctest: +SKIP
         >>> table["tau_weiss_ms"].unstack()  # animals by conditions, for Prism  # doctest: +SKIP
         """
-        beats, keys = self.beats, as_names(by, "by", self.beats.columns)
+        beats, keys = current_beats(self), as_names(by, "by", self.beats.columns)
         statistic = as_choice(statistic, "statistic", STATISTICS)
         tables.warn_of_lookalikes(beats, keys)
         if every_s is not None:
             for warning in tables.binned_blocks(self.recordings):
                 warn(warning)
-            beats, keys = binned(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
-        rows = tables.counted_rows(beats, self._spans, keys, self._measures(keys))
+            beats, keys = bin_times(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
+        rows = tables.rows_by_recording(beats, self._spans, keys, self._measures(keys))
         return tables.per_group(rows, keys, statistic)
 
     def summary(self, by: By = None, *, per: str | None = None) -> pd.DataFrame:
@@ -224,7 +189,9 @@ class Study:
                 as_names(self.methods if method is None else method, "method", self.methods)
             )
         elif method is None:
-            counts = [*COUNTS[1:3], *COUNTS[3:] * ("loop_accepted" in self.beats)]
+            counts = ["n_beats", "n_accepted"]
+            if "loop_accepted" in self.beats:
+                counts.append("n_loops")
             as_choice(measure, "measure", [*counts, *self._measures([*groups, per])])
             methods = {tau: name for name, tau in _taus(self.methods).items()}
             loops = {n: in_unit(c, self.volume_unit).label for n, c in LOOP_MEASURES.items()}
@@ -255,35 +222,26 @@ class Study:
         """Write the tables and settings to a .csv, .xlsx or .parquet file, which `load` reads."""
         from .saved import save_study
 
-        return save_study(self, path, self._sources, self._spans)
+        return save_study(self, path, self._sources)
 
     def __getitem__(self, name: str) -> Analysis:
-        own, _ = marks.shared_out(pd.DataFrame({"recording": [name]}), self._named(), "name")
-        if not own:
+        (own,) = self._find_recordings([Identity(str(name))], "name")
+        if own is None:
             causes = self.failures["error"][self.failures["recording"] == name]
             first = ", ".join(map(repr, self.recordings["recording"][:3]))
             raise _UnknownRecordingError(
                 next(iter(causes), f"the study has no recording {name!r}; its first are {first}")
             )
-        (name,) = own
-        row = self.recordings[self.recordings["recording"] == name].iloc[0]
-        known = {"block": row["block"] or None, "channel": row["channel"], "fs": row["fs_hz"]}
-        reading = self._sources.get(name, {}).get("reading", known)
-        result = reopened(
-            Job(Path(row["file"]), name, self.methods, self.settings[name], **reading)
-        )
-        beats = self.beats[self.beats["recording"] == name]
-        warnings = self.warnings.get(name, ())
-        if not _are_among(beats, result.beats):
-            warn(f"{name} no longer gives the study's beats; the file or lusitropy has changed.")
-        noted = {name: self._noted[name]} if name in self._noted else {}
-        decisions = marks.decisions_of(beats, self.recordings, noted)
-        spans = self._spans[self._spans["recording"] == name]
-        return with_history(result, spans, decisions, warnings)
+        fresh = self._read_again(own)
+        fresh.warnings = self.warnings.get(own, ())
+        recording = self._recording(own)
+        analysis: Analysis = copy_history(fresh, recording)
+        if not _has_same_beats(recording, only_recording(analysis)):
+            warn(f"{own} no longer gives the study's beats; the file or lusitropy has changed.")
+        return analysis
 
     def __contains__(self, name: object) -> bool:
-        names = pd.DataFrame({"recording": [name]})
-        return isinstance(name, str) and bool(marks.shared_out(names, self._named(), "name")[0])
+        return isinstance(name, str) and self._find_recordings([Identity(name)], "name") != [None]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.recordings["recording"])
@@ -299,11 +257,106 @@ class Study:
 
         return study_html(self)
 
-    def _named(self) -> pd.DataFrame:
-        """Return the recordings' files and rates, with the ``position`` of each block."""
-        blocks = (self._sources.get(name, {}).get("reading", {}).get("block") for name in self)
-        positions = [str(block) if isinstance(block, int) else None for block in blocks]
-        return self.recordings[["recording", "file", "fs_hz"]].assign(position=np.array(positions))
+    def _recording(self, name: str) -> RecordingResult:
+        """Return one recording's result, without tracing the rows of all the others."""
+        rows = self.beats["recording"] == name if "recording" in self.beats else slice(None)
+        one = replace(self, beats=self.beats[rows], _noted={name: self._noted[name]})
+        with muted():
+            return next(iter(recordings_of(one)))
+
+    def _read_again(self, name: str) -> Analysis:
+        """Return a recording's analysis from its file, without decisions or conditions."""
+        rows = self.recordings[self.recordings["recording"] == name]
+        if rows.empty:
+            raise _UnknownRecordingError(f"the row of {name!r} was taken out of recordings")
+        row = rows.iloc[0]
+        if not os.path.exists(row["file"]):
+            raise MissingRecordingError(name, row["file"])
+        # Format 1 did not save the options, but its table of recordings has the main ones.
+        known = {"block": row["block"] or None, "channel": row["channel"], "fs": row["fs_hz"]}
+        reading = self._sources[name].get("reading", known)
+        return analyze_again(
+            Job(Path(row["file"]), name, self.methods, self.settings[name], **reading)
+        )
+
+    def _find_recordings(self, given: list[Identity], what: str) -> list[str | None]:
+        """Return the name of the recording that each identity means, or None."""
+        names = RecordingNames(log.identity for log in self._noted.values())
+        found: dict[Identity, str | None] = {}
+        for identity in dict.fromkeys(given):
+            meant = names.find(identity) if identity.name else list(self._noted)
+            if len(meant) > 1:
+                raise LusitropyError(
+                    f"the {what} for {identity.name or 'an unnamed recording'} could be for "
+                    f"{meant[0]} or {meant[1]}; give their column recording the name that the "
+                    "study has"
+                )
+            found[identity] = meant[0] if meant else None
+        return [found[identity] for identity in given]
+
+    def _duration_s(self, name: str) -> float:
+        return float(self._sources[name]["duration_s"])
+
+    def _signal(self, name: str) -> Trace:
+        return trace_of(self._read_again(name))
+
+    def _comments(self) -> pd.DataFrame:
+        return self.events
+
+    def _labels(self) -> pd.DataFrame:
+        return tables.labels_by_recording(self.recordings, self.beats, list(self._noted))
+
+    def _owners_of(self, table: pd.DataFrame, what: str) -> tuple[list[str | None], Warnings]:
+        given = identities_in(table)
+        owners, warnings = self._find_recordings(given, what), new_warnings()
+        strays = Counter(each for each, owner in zip(given, owners, strict=True) if owner is None)
+        for stray, count in strays.items():
+            subject = f"the file {stray.file}" if stray.name in self._noted else "it"
+            warnings[stray.name].append(
+                f"{subject} is not in the study, so its {count} {what} did nothing"
+            )
+        return owners, warnings
+
+    def _assign_spans(self, spans: pd.DataFrame) -> tuple[pd.DataFrame, Warnings]:
+        taken = {*self.beats.columns, *self.recordings.columns} - {*span_labels(self._spans)}
+        conditions.refuse_taken_labels(spans, taken)
+        if "recording" not in spans:
+            return conditions.spans_for_all(spans, list(self._noted)), new_warnings()
+        owners, _ = self._owners_of(spans[["recording"]], "spans")
+        table = conditions.spans_for_owners(spans, owners)
+        return table, conditions.recordings_without_spans(table, self._noted)
+
+    def _with_spans(
+        self,
+        beats: pd.DataFrame,
+        logs: dict[str, VerdictLog],
+        spans: pd.DataFrame,
+        warnings: Warnings,
+    ) -> "Study":
+        if "condition" in self.recordings:
+            raise LusitropyError(
+                "the study has a column named condition already; rename the one in the pattern or "
+                "the manifest"
+            )
+        for name, lost in conditions.lost_labels(self._spans, spans).items():
+            warnings[name] += lost
+        other = self._copy(beats, logs, spans, warnings)
+        for name, texts in self.warnings.items():
+            if conditions.NO_SPAN in texts and conditions.NO_SPAN not in warnings[name]:
+                still_true = tuple(t for t in other.warnings.pop(name) if t != conditions.NO_SPAN)
+                other.warnings |= {name: still_true} if still_true else {}
+        return other
+
+    def _keep_strays(self, decisions: pd.DataFrame) -> None:
+        if len(decisions):
+            both = [table for table in (self._stray_decisions, decisions) if len(table)]
+            self._stray_decisions = pd.concat(both).drop_duplicates(keep="last", ignore_index=True)
+
+    def _decisions_in(self, logs: Sequence[VerdictLog]) -> pd.DataFrame:
+        own = super()._decisions_in(logs)
+        if self._stray_decisions.empty:
+            return own
+        return pd.concat([t for t in (own, self._stray_decisions) if len(t)], ignore_index=True)
 
     def _measures(self, keys: Sequence[str]) -> list[str]:
         labels = [*tables.labels_of(self.recordings), *span_labels(self._spans)]
@@ -315,22 +368,27 @@ class Study:
             raise LusitropyError("there is no tau to give: no method was asked for")
         keys = list(dict.fromkeys(keys))
         wanted = [name for name in measures.values() if name not in COUNTS]
-        rows = tables.counted_rows(self.beats, self._spans, keys, wanted)
+        rows = tables.rows_by_recording(current_beats(self), self._spans, keys, wanted)
         each = [tables.per_animal(rows, keys, m).assign(method=n) for n, m in measures.items()]
         order = pd.CategoricalDtype(list(measures))
         return pd.concat(each, ignore_index=True).astype({"method": order})
 
-    def _durations_s(self) -> dict[str, float]:
-        ends_s = self.beats.groupby("recording", observed=True)["time_s"].max() + _LAST_CYCLE_S
-        return {
-            name: self._sources.get(name, {}).get("duration_s", ends_s.get(name, np.inf))
-            for name in self
-        }
-
-    def _copy(self, warnings: marks.Warnings, **changes: Any) -> "Study":
-        """Return a copy with these changes and these warnings, of which the first is issued."""
-        editable = ("fits", "recordings", "failures", "settings", "warnings", "events")
-        other = replace(self, **{name: copy(getattr(self, name)) for name in editable} | changes)
+    def _copy(
+        self,
+        beats: pd.DataFrame,
+        logs: dict[str, VerdictLog],
+        spans: pd.DataFrame,
+        warnings: Warnings,
+    ) -> "Study":
+        editable = ("fits", "failures", "settings", "warnings", "events")
+        other = replace(
+            self,
+            beats=beats,
+            recordings=tables.renew_recordings(self.recordings, beats, self.methods),
+            _noted=logs,
+            _spans=spans,
+            **{name: copy(getattr(self, name)) for name in editable},
+        )
         new = {name: texts for name, texts in warnings.items() if texts}
         for name, texts in new.items():
             other.warnings[name] = tuple(dict.fromkeys([*self.warnings.get(name, ()), *texts]))
@@ -349,9 +407,17 @@ def _taus(methods: Iterable[str]) -> dict[str, str]:
     return {name: METHODS[name].tau.name for name in methods}
 
 
-def _are_among(beats: pd.DataFrame, found: pd.DataFrame) -> bool:
-    """Tell whether a study's beats are beats that were found again, with the same pressure."""
-    if not {"peak_index", "p_max_mmhg"} <= set(beats.columns):
+def _has_same_beats(stored: RecordingResult, again: RecordingResult) -> bool:
+    """Tell whether a study's beats were all found again, with the same verdicts and peaks."""
+    rows = stored.rows.places
+    places = again.log.automatic.places_of("peak_index", stored.log.automatic.peak_index[rows])
+    if (places < 0).any():
+        return False
+    was_accepted = stored.log.verdicts.reason[rows] == ""
+    is_accepted = again.log.verdicts.reason == ""
+    if (was_accepted != is_accepted[places]).any() or is_accepted.sum() > was_accepted.sum():
+        return False
+    if not stored.has_column("p_max_mmhg"):
         return True
-    again = found.set_index("peak_index")["p_max_mmhg"].reindex(beats["peak_index"])
-    return np.allclose(again, beats["p_max_mmhg"], rtol=1e-3, equal_nan=True)
+    peaks = again.measure("p_max_mmhg")[places], stored.measure("p_max_mmhg")[rows]
+    return np.allclose(*peaks, rtol=1e-3, equal_nan=True)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis import COUNTS, MAIN_MEASURES, counted, grouped, with_empty_groups
+from ..analysis import COUNTS, MAIN_MEASURES, rows_for_grouping, summarise_groups, with_empty_groups
 from ..arrays import asymptote_of
 from ..base import METHODS, as_choice
-from ..errors import LusitropyError, warn
+from ..errors import LusitropyError, muted, warn
 
 # What labs call the column that tells one animal from another.
 _ANIMAL = re.compile(
@@ -60,15 +60,19 @@ def lookalikes(labels: "pd.Series[Any]") -> dict[str, str]:
     }
 
 
-def counted_rows(
+def rows_by_recording(
     beats: pd.DataFrame, spans: pd.DataFrame, keys: Sequence[str], measures: Sequence[str]
 ) -> pd.DataFrame:
-    """Return `counted` beats by these keys and recording, with a row for each span's group too."""
+    """Return `rows_for_grouping` by these keys and by recording.
+
+    If the keys name conditions, beats outside the spans are left out, and a span without beats gets
+    a row with zero counts.
+    """
     within = list(dict.fromkeys([*keys, "recording"]))
     of_spans = [name for name in within if name in spans and name != "recording"]
     if spans.empty or "condition" not in beats or not of_spans:
-        return counted(beats, within, measures)
-    rows = counted(beats[beats["condition"].notna()], within, measures)
+        return rows_for_grouping(beats, within, measures)
+    rows = rows_for_grouping(beats[beats["condition"].notna()], within, measures)
     labels = beats[[name for name in within if name not in of_spans]].drop_duplicates()
     labels = labels.drop_duplicates("recording", keep=False)
     spans = spans[spans["condition"].isin(beats["condition"].astype("category").cat.categories)]
@@ -77,9 +81,11 @@ def counted_rows(
 
 def per_group(rows: pd.DataFrame, keys: Sequence[str], statistic: str) -> pd.DataFrame:
     """Return the mean over each group's recordings of each one's statistic."""
-    recordings = grouped(rows, list(dict.fromkeys([*keys, "recording"])), statistic).reset_index()
+    recordings = summarise_groups(
+        rows, list(dict.fromkeys([*keys, "recording"])), statistic
+    ).reset_index()
     recordings["n_recordings"] = (recordings["n_accepted"] > 0).astype(np.int64)
-    return grouped(recordings.drop(columns=list({"recording"} - set(keys))), keys, "mean")
+    return summarise_groups(recordings.drop(columns=list({"recording"} - set(keys))), keys, "mean")
 
 
 def per_animal(rows: pd.DataFrame, keys: Sequence[str], measure: str) -> pd.DataFrame:
@@ -93,16 +99,45 @@ def per_animal(rows: pd.DataFrame, keys: Sequence[str], measure: str) -> pd.Data
     return animals.reset_index()
 
 
-def with_figures(
+def renew_recordings(
     recordings: pd.DataFrame, beats: pd.DataFrame, methods: Sequence[str]
 ) -> pd.DataFrame:
-    """Return the recordings with their counts, and the medians of their accepted beats."""
+    """Return the recordings with the labels, the counts and the medians of these beats."""
+    with muted():
+        labels = labels_by_recording(recordings, beats, list(recordings["recording"]))
+    recordings = recordings.assign(**{str(name): labels[name].array for name in labels})
     wanted = [*(METHODS[name].tau.name for name in methods), *map(asymptote_of, methods)]
     measures = [name for name in (*wanted, *MAIN_MEASURES) if name in beats]
-    table = grouped(counted(beats, ["recording"], measures), ["recording"], "median")
+    table = summarise_groups(
+        rows_for_grouping(beats, ["recording"], measures), ["recording"], "median"
+    )
     table = table.reindex(recordings["recording"]).set_axis(recordings.index)
     counts = {name: table[name].fillna(0).astype(np.int64) for name in COUNTS if name in table}
     return recordings.assign(**dict(table.assign(**counts).items()))  # type: ignore[arg-type]
+
+
+def labels_by_recording(
+    recordings: pd.DataFrame, beats: pd.DataFrame, names: list[str]
+) -> pd.DataFrame:
+    """Return a row for each name, with its labels as the user has them in `beats`.
+
+    A label or a recording that was taken out of `beats` comes from `recordings`.
+    """
+    labels = labels_of(recordings)
+    table = recordings.set_index("recording")[labels].reindex(names)
+    in_beats = [label for label in labels if label in beats]
+    if in_beats and "recording" in beats:
+        values = beats[["recording", *in_beats]].drop_duplicates()
+        if len(mixed := values["recording"][values["recording"].duplicated()]):
+            warn(
+                f"The rows of {mixed.iloc[0]!r} in beats differ in one of {in_beats}, which label "
+                "whole recordings, so its first row's were used. Correct a label in all its rows."
+            )
+        edited = values.drop_duplicates("recording").set_index("recording")
+        others = table.loc[~table.index.isin(edited.index), in_beats]
+        edited = pd.concat([edited, others]) if len(others) else edited
+        table = table.assign(**{label: edited[label].reindex(names).array for label in in_beats})
+    return table.rename_axis("recording").reset_index().astype({"recording": str})
 
 
 def labels_of(recordings: pd.DataFrame) -> list[str]:

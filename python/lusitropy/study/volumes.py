@@ -21,10 +21,10 @@ def common_unit(sources: Iterable[Mapping[str, Any]]) -> str | None:
 def in_one_unit(outcomes: list[Outcome]) -> list[Outcome]:
     """Return the outcomes with their loops in the common unit, or left out with a warning."""
     unit = common_unit(outcome.source for outcome in outcomes)
-    return [_converted(outcome, unit) for outcome in outcomes]
+    return [_convert_loops(outcome, unit) for outcome in outcomes]
 
 
-def _converted(outcome: Outcome, unit: str | None) -> Outcome:
+def _convert_loops(outcome: Outcome, unit: str | None) -> Outcome:
     own, beats = outcome.source["volume_unit"], outcome.beats
     if own in (None, unit):
         return outcome
@@ -37,8 +37,10 @@ def _converted(outcome: Outcome, unit: str | None) -> Outcome:
         "which cannot be pooled, so the study has its taus but not its loops. Calibrate it to mL "
         f"or µL, or look at study[{outcome.name!r}] alone"
     )
+    without_loops = replace(outcome.log.automatic, loop_reason=None)
     return replace(
         outcome,
+        log=replace(outcome.log, automatic=without_loops),
         beats=beats.assign(**blank, loop_accepted=False, loop_reason="other_unit"),
         warnings=(warning, *outcome.warnings),
     )

@@ -1,121 +1,118 @@
-"""What a review has changed in a recording, and the result and the code that follow from it."""
+"""What a review has changed in its recordings, in memory and in the file of decisions."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
-
-from ...analysis import Analysis, conditions_of
-from ...study import Study
-
-DECISION_COLUMNS = ["time_s", "decision", "peak_after_ms"]
-# From this many beats in a row, a range is shorter to read than their numbers.
-_MIN_RANGE_BEATS = 5
+from ...base import Identity, RecordingNames, share_path_ending
+from ...errors import LusitropyError, warn
+from ...results import DecisionsFile, ReviewRow
 
 
-class NamedSpan(NamedTuple):
-    """A span of a condition. Without a name, it is a span that was taken out of any condition."""
+class Step(NamedTuple):
+    """One edit, as the rows that it takes out and puts in. Any other row is left as it is."""
 
-    condition: str
-    start_s: float
-    stop_s: float
+    removed: tuple[ReviewRow, ...]
+    added: tuple[ReviewRow, ...]
+
+    @classmethod
+    def between(cls, before: Sequence[ReviewRow], after: Sequence[ReviewRow]) -> "Step":
+        """Return the step that makes one list of rows into the other."""
+        old, new = set(before), set(after)
+        return cls(
+            tuple(row for row in before if row not in new),
+            tuple(row for row in after if row not in old),
+        )
+
+    def reverse(self) -> "Step":
+        """Return the step that undoes this one."""
+        return Step(self.added, self.removed)
+
+    def apply(self, rows: Iterable[ReviewRow]) -> list[ReviewRow]:
+        """Return the rows after this step."""
+        replaced = {*self.removed, *self.added}
+        return [*(row for row in rows if row not in replaced), *self.added]
 
 
-@dataclass(frozen=True)
 class Changes:
-    """Decisions as `with_decisions` takes them, and spans that lie over the earlier conditions."""
+    """The rows of a review, of which some may be for recordings that are not under review.
 
-    decisions: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=DECISION_COLUMNS))
-    spans: tuple[NamedSpan, ...] = ()
+    Parameters
+    ----------
+    recordings : list of Identity
+        The recordings under review.
+    path : path or None
+        The file of decisions. Another viewer may write to it at any time.
+    """
 
-    def deciding(self, new: pd.DataFrame, first_s: float, last_s: float) -> "Changes":
-        """Return the changes with new decisions in place of those whose beats peak in a span."""
-        peaks_s = self.decisions["time_s"] + self.decisions["peak_after_ms"] / 1000
-        kept = self.decisions[~peaks_s.between(first_s, last_s)]
-        table = pd.concat([part for part in (kept, new) if len(part)] or [new])
-        return replace(self, decisions=table.sort_values("time_s", ignore_index=True))
+    def __init__(self, recordings: Sequence[Identity], path: object) -> None:
+        self._recordings, self._names = recordings, RecordingNames(recordings)
+        self._owners: dict[Identity, str | None] = {}
+        self._unsaved: list[Step] = []
+        self.file = None if path is None else DecisionsFile(path)
+        self._take_over(self.file.read() if self.file else [])
+        self._warn_of_unused_rows()
 
-    def naming(self, span: NamedSpan) -> "Changes":
-        """Return the changes with one more span, which takes over from those that it overlaps."""
-        return replace(self, spans=tuple(_overlaid(list(self.spans), span)))
+    def rows_of(self, name: str) -> list[ReviewRow]:
+        """Return a recording's rows, in the order in which they were made."""
+        return self.by_recording.get(name, [])
 
-    def conditions(self, earlier: list[NamedSpan]) -> list[NamedSpan]:
-        """Return the conditions that these changes make of the earlier ones, in order of time."""
-        spans = earlier
-        for span in self.spans:
-            spans = _overlaid(spans, span)
-        return [span for span in spans if span.condition]
+    def refresh(self) -> None:
+        """Take in what others have written. A file that cannot be read shows at the next edit."""
+        if self.file is None or self._unsaved:
+            return
+        try:
+            rows = self.file.read()
+        except (LusitropyError, OSError):
+            return
+        if rows is not self._rows:
+            self._take_over(rows)
 
+    def make(self, step: Step) -> None:
+        """Make an edit and write it. If writing raises an error, the next edit tries again."""
+        self._take_over(step.apply(self._rows))
+        if self.file is not None:
+            self._unsaved.append(step)
+            self._take_over(self.file.update(self._with_unsaved_steps))
+            self._unsaved.clear()
 
-def named_spans(table: pd.DataFrame) -> list[NamedSpan]:
-    """Return the rows of a table of conditions."""
-    return [NamedSpan(*row) for row in table[list(NamedSpan._fields)].to_numpy().tolist()]
+    def _with_unsaved_steps(self, rows: list[ReviewRow]) -> list[ReviewRow]:
+        for step in self._unsaved:
+            rows = step.apply(rows)
+        return rows
 
+    def _take_over(self, rows: list[ReviewRow]) -> None:
+        by_recording = defaultdict(list)
+        for row in rows:
+            if (name := self._owner_of(row)) is not None:
+                by_recording[name].append(row)
+        self._rows, self.by_recording = rows, dict(by_recording)
 
-def _overlaid(spans: list[NamedSpan], new: NamedSpan) -> list[NamedSpan]:
-    before = [
-        s._replace(stop_s=min(s.stop_s, new.start_s)) for s in spans if s.start_s < new.start_s
-    ]
-    after = [s._replace(start_s=max(s.start_s, new.stop_s)) for s in spans if s.stop_s > new.stop_s]
-    return [*before, new, *after]
+    def _owner_of(self, row: ReviewRow) -> str | None:
+        given = Identity(row.recording, row.file, row.checksum)
+        if given not in self._owners:
+            found = self._names.find(given)
+            self._owners[given] = found[0] if len(found) == 1 else None
+        return self._owners[given]
 
-
-def applied(original: Any, changes: Mapping[str, Changes]) -> Any:
-    """Return an analysis or a study with the changes to each of its recordings."""
-    for method, table in _calls(original, changes).items():
-        original = getattr(original, method)(table)
-    return original
-
-
-def code_for(
-    original: Analysis | Study,
-    changes: Mapping[str, Changes],
-    beats: Mapping[str, NDArray[np.intp]] | None = None,
-) -> str:
-    """Return the calls that do as `applied` does. `beats` has those to "exclude" and "restore"."""
-    calls = _calls(original, changes)
-    if beats is None:
-        tables = {method: table.to_dict("list") for method, table in calls.items()}
-        return "".join(f".{method}(pd.DataFrame({table}))" for method, table in tables.items())
-    code = "".join(f".{verb}(beats={_listed(some)})" for verb, some in beats.items() if len(some))
-    if "with_conditions" not in calls:
-        return code
-    spans: dict[str, list[tuple[float, float]]] = {}
-    for name, start_s, stop_s in calls["with_conditions"].to_numpy().tolist():
-        spans.setdefault(name, []).append((start_s, stop_s))
-    short = {name: pairs if len(pairs) > 1 else pairs[0] for name, pairs in spans.items()}
-    return f"{code}.with_conditions({short})"
-
-
-def _calls(original: Analysis | Study, changes: Mapping[str, Changes]) -> dict[str, pd.DataFrame]:
-    """Return the table for `with_decisions` and that for `with_conditions`, if they are needed."""
-    calls = {}
-    if decided := [c.decisions.assign(recording=n) for n, c in changes.items() if len(c.decisions)]:
-        calls["with_decisions"] = pd.concat(decided, ignore_index=True)
-    if named := {name: change for name, change in changes.items() if change.spans}:
-        if isinstance(original, Study):
-            earlier = original.conditions
-        else:
-            earlier = conditions_of(original).assign(recording=original.recording.name)
-        rows = [
-            (*span, name)
-            for name in dict.fromkeys([*earlier["recording"], *named])
-            for span in named.get(name, Changes()).conditions(
-                named_spans(earlier[earlier["recording"] == name])
+    def _warn_of_unused_rows(self) -> None:
+        """Warn of rows that look meant for the recordings under review, but are for none."""
+        unused = [given for given, owner in self._owners.items() if owner is None]
+        if self.by_recording:
+            unused = [given for given in unused if not self._is_clearly_another(given)]
+        if unused and self.file:
+            has = "has" if self.by_recording else "has no row for these recordings, but has"
+            warn(
+                f"{self.file.path} {has} decisions for other recordings, such as "
+                f"{unused[0].file or unused[0].name!r}. They were not used, and stay in the file. "
+                "If the recording was renamed, rename it there too, and empty its cells under "
+                "file and checksum."
             )
-        ]
-        calls["with_conditions"] = pd.DataFrame(rows, columns=[*NamedSpan._fields, "recording"])
-    if isinstance(original, Study):
-        return calls
-    return {method: table.drop(columns="recording") for method, table in calls.items()}
 
-
-def _listed(numbers: NDArray[np.intp]) -> str:
-    parts: list[str] = []
-    for run in np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1):
-        is_long = len(run) >= _MIN_RANGE_BEATS
-        parts += [f"*range({run[0]}, {run[-1] + 1})"] if is_long else map(str, run)
-    return f"[{', '.join(parts)}]"
+    def _is_clearly_another(self, given: Identity) -> bool:
+        if os.path.exists(given.file):
+            return True
+        # Recordings that are reviewed one at a time often share a file.
+        is_alone = len(self._recordings) == 1
+        return is_alone and not share_path_ending(given.name, self._recordings[0].name)

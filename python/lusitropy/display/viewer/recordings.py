@@ -1,16 +1,22 @@
 """The recordings under review: which one is open, and the changes to them all."""
 
 import warnings
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
 
-from ...analysis import Analysis, same_recording
-from ...errors import LusitropyError, LusitropyWarning, warn
+from ...analysis import Analysis, recordings_of, span_labels
+from ...errors import LusitropyError, LusitropyWarning
 from ...study import Study
-from .changes import Changes, NamedSpan, applied, code_for
-from .changes_file import ChangesFile
-from .editor import Editor, Step
+from .calls import apply_changes, code_with_numbers, code_with_tables
+from .changes import Changes, Step
+from .editor import Editor
+
+
+def apply_decisions_file(original: Analysis | Study, path: object) -> Any:
+    """Return an analysis or a study with what a file of decisions has for it."""
+    return apply_changes(original, _changes_for(original, path).by_recording)
 
 
 class Recordings:
@@ -26,42 +32,53 @@ class Recordings:
         self.place = 0
         self.warnings: list[str] = []
         self._editor: Editor | None = None
-        self._histories: dict[str, list[Step]] = {}
-        self._unsaved: set[str] = set()
-        self._file = None if path is None else ChangesFile(path)
-        self.whereabouts = f"Kept in {self._file.path.name}" if self._file else "Not kept in a file"
-        saved = self._file.load() if self._file else {}
-        self._changes = {name: saved.pop(name) for name in self._names if name in saved}
-        # Other recordings may share the file, but these look meant for the ones under review.
-        if unused := [it for it in saved if not self._changes or same_recording(it, self._names)]:
-            warn(
-                f"{path} has decisions for other recordings, such as {unused[0]!r}. "
-                "They stay in the file. If the recording was renamed, rename it there too."
-            )
+        # The steps that this viewer can undo, by recording.
+        self._steps: dict[str, list[Step]] = defaultdict(list)
+        self._changes = _changes_for(original, path)
+        file = self._changes.file
+        if file and not file.path.exists():
+            file.update(list)  # A folder that cannot be written to shows now.
+        self._kept_in = f"Kept in {file.path.name}" if file else "Not kept in a file"
+        self.whereabouts = self._kept_in
         # Applied at once, a decision that finds no beat is a warning in the user's own cell.
-        self._result = applied(original, self._changes)
+        self._applied_rows = self._changes.by_recording
+        self._result = apply_changes(original, self._applied_rows)
 
     @property
     def is_open(self) -> bool:
         """Whether a recording has been opened yet."""
         return self._editor is not None
 
+    @property
+    def can_undo(self) -> bool:
+        """Whether this viewer has changed the open recording."""
+        return bool(self._steps[self._names[self.place]])
+
     def result(self) -> Any:
-        """Return the original with every change."""
-        if self._result is None:
-            self._result = applied(self._original, self._changes)
+        """Return the original with every change, also those of other viewers on the file."""
+        self._changes.refresh()
+        if (rows := self._changes.by_recording) != self._applied_rows:
+            self._result, self._applied_rows = apply_changes(self._original, rows), rows
         return self._result
 
     def code(self) -> str:
         """Return the expression that gives `result` again."""
-        by_number = self._changes and isinstance(self._original, Analysis)
-        beats = self.editor().decided_beats() if by_number else None
-        return self._variable + code_for(self._original, self._changes, beats)
+        self._changes.refresh()
+        original, rows = self._original, self._changes.by_recording
+        if rows and isinstance(original, Analysis) and (beats := self.editor().decided_beats()):
+            return self._variable + code_with_numbers(original, rows, beats)
+        return self._variable + code_with_tables(original, rows)
+
+    def refresh(self) -> None:
+        """Take in what other viewers have written to the file."""
+        self._changes.refresh()
 
     def editor(self) -> Editor:
-        """Return the editor of the open recording."""
+        """Return the editor of the open recording, with the review's rows as they are now."""
+        name = self._names[self.place]
         if self._editor is None:
-            self._editor = self._open(self._names[self.place])
+            self._editor = self._open(name)
+        self._editor.show(self._changes.rows_of(name))
         return self._editor
 
     def turn(self, place: int, by: int) -> str | None:
@@ -82,27 +99,35 @@ class Recordings:
         """Raise an error if a study cannot take other conditions, or only by losing labels."""
         if not isinstance(study := self._original, Study):
             return
-        if labels := list(study.conditions.columns.difference(["recording", *NamedSpan._fields])):
+        if labels := span_labels(study.conditions):
             raise LusitropyError(
                 f"The manifest gives each span a {labels[0]}, so change the spans in the manifest."
             )
-        study.with_conditions({})
+        if "condition" in study.recordings:
+            raise LusitropyError(
+                "The study has a column named condition already; rename the one in the pattern or "
+                "the manifest."
+            )
 
-    def keep(self) -> str | None:
-        """Take over the editor's changes and write them. Return what went wrong, if anything."""
-        name, changes = self._names[self.place], self.editor().now.changes
-        self._changes[name], self._result = changes, None
-        if self._file is None:
+    def make(self, step: Step) -> str | None:
+        """Make an edit of the open recording, and write it. Return what went wrong, if anything."""
+        if not (step.added or step.removed):
             return None
-        self._unsaved.add(name)
+        self._steps[self._names[self.place]].append(step)
+        return self._write(step)
+
+    def undo(self) -> str | None:
+        """Take back this viewer's latest edit of the open recording, and return as `make` does."""
+        steps = self._steps[self._names[self.place]]
+        return self._write(steps.pop().reverse()) if steps else None
+
+    def _write(self, step: Step) -> str | None:
         try:
-            for name in sorted(self._unsaved):
-                self._file.save(name, self._changes[name])
+            self._changes.make(step)
         except (LusitropyError, OSError) as error:
             self.whereabouts = "NOT SAVED"
             return f"The change was made, but not saved: {error}. The next change will try again."
-        self._unsaved.clear()
-        self.whereabouts = f"Kept in {self._file.path.name}"
+        self.whereabouts = self._kept_in
         return None
 
     def _open(self, name: str) -> Editor:
@@ -111,11 +136,14 @@ class Recordings:
         with warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always", LusitropyWarning)
             analysis = original[name] if isinstance(original, Study) else original
-            editor = Editor(analysis, self._changes.get(name, Changes()))
+            editor = Editor(analysis, self._changes.rows_of(name))
         new = [str(each.message) for each in raised if each.category is LusitropyWarning]
         self.warnings = list(dict.fromkeys([*new, *analysis.warnings]))
-        editor.steps = self._histories.setdefault(name, editor.steps)
         return editor
+
+
+def _changes_for(original: Analysis | Study, path: object) -> Changes:
+    return Changes([recording.log.identity for recording in recordings_of(original)], path)
 
 
 def _most_in_need_first(study: Study) -> dict[str, str]:

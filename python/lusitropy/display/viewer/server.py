@@ -7,7 +7,6 @@ import numpy as np
 
 from ...errors import LusitropyError
 from ...looks import condition_colours
-from .changes import NamedSpan
 from .closeup import closeup
 from .editor import Editor
 from .recordings import Recordings
@@ -72,21 +71,21 @@ class Server:
         view.columns = min(view.columns, _MAX_COLUMNS)
         if view.beat is None:  # This browser has only just started.
             action, options = "open", {}
+        if action in ("open", "turn", "refresh", *_EDITS):
+            self._recordings.refresh()
         if action not in ("look", "refresh"):
             reply["message"] = getattr(self, f"_{action}")(view, **options)
         if action in ("open", "turn"):
             reply |= {"about": self._about(), "methods": view.methods}
         if action in ("turn", *_EDITS):
             reply["others_should"] = "open" if action == "turn" else "refresh"
-        if action in _EDITS:
-            reply["message"] = self._recordings.keep()
         editor = self._editor
         if "about" in reply or span != (view.start_s, view.stop_s):
             reply["view"] = view.start_s, view.stop_s
         reply["frame"] = self._frame(view.start_s, view.stop_s, view.columns, view.methods)
         if action != "look":
             row = self._row(view)
-            reply["beat"] = closeup(editor.scene, row, view.methods, editor.now.accepted[row])
+            reply["beat"] = closeup(editor.scene, row, view.methods, editor.accepted[row])
         if action in ("open", "turn", "refresh", *_EDITS):
             reply["overview"] = self._frame(*editor.scene.whole_s, view.columns, view.methods[:1])
             reply["edits"] = self._edits()
@@ -96,7 +95,7 @@ class Server:
         scene = self._editor.scene
         wanted = _FIRST_METHODS if view.methods is None else view.methods
         view.methods = [name for name in scene.taus if name in wanted] or list(scene.taus)[:1]
-        view.beat = scene.numbers[self._editor.now.accepted[:_OPENING_BEATS].argmax()]
+        view.beat = scene.numbers[self._editor.accepted[:_OPENING_BEATS].argmax()]
         length_s = _OPENING_BEATS * np.median(scene.stops_s - scene.starts_s)
         view.centre(scene.starts_s[0] + (0.5 - _EDGE_SHARE) * length_s, scene.whole_s, length_s)
         return problem
@@ -112,7 +111,7 @@ class Server:
         if not rejected:
             self._select(view, min(max(row + by, 0), len(editor.at_first) - 1))
             return
-        rows = np.flatnonzero(~(editor.now.accepted & editor.at_first))
+        rows = np.flatnonzero(~(editor.accepted & editor.at_first))
         if not len(ahead := rows[by * (rows - row) > 0][::by]):
             raise LusitropyError(f"No beat {'after' if by > 0 else 'before'} this one is rejected.")
         self._select(view, ahead[0])
@@ -123,7 +122,7 @@ class Server:
 
     def _pick(self, view: View, time_s: float, near: Any = None, centred: bool = False) -> None:
         """Select the beat whose tau is within reach of a click, or else the beat at that time."""
-        scene, accepted = self._editor.scene, self._editor.now.accepted
+        scene, accepted = self._editor.scene, self._editor.accepted
         row = max(int(scene.starts_s.searchsorted(time_s, "right")) - 1, 0)
         if time_s > scene.stops_s[row]:  # In a gap, the next beat may be the nearer.
             row += int(np.abs(scene.falls_s[row : row + 2] - time_s).argmin())
@@ -150,7 +149,7 @@ class Server:
         length_s = _CLOSE_BEATS * (scene.stops_s[row] - scene.starts_s[row])
         view.centre(scene.falls_s[row], scene.whole_s, length_s)
 
-    def _decide(self, view: View, accepted: bool, span: list[float] | None) -> None:
+    def _decide(self, view: View, accepted: bool, span: list[float] | None) -> str | None:
         starts_s, row = self._editor.scene.starts_s, self._row(view)
         if span:
             rows = slice(
@@ -159,17 +158,18 @@ class Server:
         else:
             rows = slice(row, row + 1)
             self._select(view, row)  # What a key changes must be in sight.
-        self._editor.decide(rows, accepted)
+        return self._recordings.make(self._editor.decide(rows, accepted))
 
-    def _name(self, view: View, name: str | None, span: list[float]) -> None:
+    def _name(self, view: View, name: str | None, span: list[float]) -> str | None:
         self._recordings.check_nameable()
-        self._editor.name(NamedSpan(name or "", float(span[0]), float(span[1])))
+        return self._recordings.make(self._editor.name(name or "", float(span[0]), float(span[1])))
 
-    def _undo(self, view: View) -> None:
-        before = self._editor.now.accepted
-        self._editor.undo()
-        if len(changed := np.flatnonzero(before != self._editor.now.accepted)):
+    def _undo(self, view: View) -> str | None:
+        before = self._editor.accepted
+        problem = self._recordings.undo()
+        if len(changed := np.flatnonzero(before != self._editor.accepted)):
             self._select(view, changed[0])
+        return problem
 
     def _row(self, view: View) -> int:
         numbers = self._editor.scene.numbers
@@ -190,7 +190,7 @@ class Server:
             for name, first_s, last_s in spans
             if last_s >= start_s and first_s <= stop_s
         ]
-        frame = editor.scene.frame(start_s, stop_s, columns, methods, editor.now.accepted)
+        frame = editor.scene.frame(start_s, stop_s, columns, methods, editor.accepted)
         return frame | {"conditions": shown}
 
     def _about(self) -> Reply:
@@ -209,10 +209,10 @@ class Server:
         }
 
     def _edits(self) -> Reply:
-        accepted, code = self._editor.now.accepted, self._recordings.code()
+        accepted, code = self._editor.accepted, self._recordings.code()
         return {
             "count": f"{accepted.sum():,} of {len(accepted):,} beats accepted",
-            "can_undo": len(self._editor.steps) > 1,
+            "can_undo": self._recordings.can_undo,
             "saved": self._recordings.whereabouts,
             "code": code if len(code) <= _MAX_CODE_CHARACTERS else "Review.code has the expression",
         }

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import _core
-from ..base import ML_PER, as_choice, as_number, as_samples, as_span, volume_unit
-from ..errors import LusitropyError, warn
-from .analysis import Analysis, beats_of
-from .loops import loop_reasons
+from ... import _core
+from ...base import ML_PER, as_choice, as_number, as_samples, as_span, volume_unit
+from ...errors import LusitropyError, warn
+from ..one_recording import OneRecording, only_recording
 
 # A line through fewer beats leaves too little to judge its scatter by.
 _MIN_BOLUS_BEATS = 5
@@ -54,11 +53,11 @@ def calibrate_volume(
         warn("The readings fall as the volumes rise, which inverts the signal. Check their order.")
     volume = y.mean() + covariance / variance * (as_samples(signal, "signal") - x.mean())
     index = signal.index if isinstance(signal, pd.Series) else None
-    return pd.Series(volume, index, name=f"volume ({unit})", copy=False)
+    return pd.Series(volume, index, name=f"volume ({unit})")
 
 
 def conductance_alpha(
-    analysis: Analysis, stroke_volume: float, *, between_s: tuple[float, float] | None = None
+    analysis: OneRecording, stroke_volume: float, *, between_s: tuple[float, float] | None = None
 ) -> float:
     """Return alpha, the catheter's median stroke volume over the true one. Divide the volume by it.
 
@@ -66,16 +65,16 @@ def conductance_alpha(
     `between_s` is when it was measured.
     """
     true = as_number(stroke_volume, "stroke_volume", above=0)
-    return float(_loops(analysis, between_s, 1)["stroke_volume"].median()) / true
+    return float(_accepted_loops(analysis, between_s, 1)["stroke_volume"].median()) / true
 
 
-def parallel_volume(analysis: Analysis, between_s: tuple[float, float]) -> float:
+def parallel_volume(analysis: OneRecording, between_s: tuple[float, float]) -> float:
     """Return the volume that the tissue around the ventricle adds. Subtract it from the volume.
 
     `between_s` holds the beats over which a bolus of hypertonic saline raises the signal. The
     result is where the line of their ESV against their EDV meets ESV = EDV.
     """
-    loops = _loops(analysis, as_span(between_s), _MIN_BOLUS_BEATS)
+    loops = _accepted_loops(analysis, as_span(between_s), _MIN_BOLUS_BEATS)
     edv, esv = (loops[name].to_numpy(float, copy=True) for name in ("edv", "esv"))
     slope, intercept, r_squared, margin = _core.regress(edv, esv, False)
     if not (edv[-1] > edv[0] and r_squared >= _MIN_R_SQUARED and 0 < slope < 1 - margin):
@@ -120,11 +119,13 @@ def klotz_edpvr(edv: float, edp_mmhg: float) -> "pd.Series[float]":
     return pd.Series({"klotz_v0": v0, "klotz_v30": v30, "klotz_exponent": exponent})
 
 
-def _loops(analysis: Analysis, between_s: tuple[float, float] | None, least: int) -> pd.DataFrame:
-    if not isinstance(analysis, Analysis) or analysis.volume_unit is None:
+def _accepted_loops(
+    analysis: OneRecording, between_s: tuple[float, float] | None, least: int
+) -> pd.DataFrame:
+    if not isinstance(analysis, OneRecording) or analysis.volume_unit is None:
         raise LusitropyError("analysis must be what analyze(..., volume=...) returns")
-    beats = beats_of(analysis)
-    loops = beats[loop_reasons(beats) == ""]
+    beats = only_recording(analysis).beats
+    loops = beats[beats["loop_accepted"]]
     if between_s is not None:
         loops = loops[loops["time_s"].between(*as_span(between_s))]
     if len(loops) < least:

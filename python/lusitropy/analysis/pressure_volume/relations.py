@@ -1,7 +1,7 @@
 """The pressure-volume relations of each occlusion, as tables."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import _core
-from ..arrays import Trace
-from ..base import (
+from ... import _core
+from ...arrays import Trace
+from ...base import (
     FIGURE_FITS,
     FIGURE_STATUSES,
     FIGURES,
@@ -21,9 +21,10 @@ from ..base import (
     in_unit,
     volume_factor,
 )
-from ..errors import LusitropyError, warn
-from .loops import loop_reasons
-from .occlusions import occlusion_table
+from ...errors import LusitropyError, muted, warn
+from ..occlusions import occlusions_in
+from ..recording_result import RecordingResult
+from ..result import Result, recording_labels, recordings_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,15 +37,11 @@ _POINTS = ["time_s", *_LOOP[:-1], "pva", "efficiency", "used", "reason"]
 _RUN = {"first_beat": int, "last_beat": int, "start_s": float, "stop_s": float, "n_beats": int}
 
 
-class Loops(NamedTuple):
-    """One recording's beats under their numbers, and a way to its signals if they are at hand.
+class _Source(NamedTuple):
+    """A recording, and the labels that lead its rows of the results."""
 
-    The `labels` lead each row of the results, with ``_label`` after a name that is taken.
-    """
-
-    beats: pd.DataFrame
-    trace: Callable[[], Trace | None]
-    labels: Mapping[str, Any]
+    recording: RecordingResult
+    labels: Mapping[Any, Any]
 
 
 class _Run(NamedTuple):
@@ -95,7 +92,7 @@ class PressureVolume:
 
         `row` is a row of `relations`; all are drawn by default. `ax` takes one row's loops alone.
         """
-        from ..plots import plot_loops
+        from ...plots import plot_loops
 
         return plot_loops(self, self._drawn, row, ax)
 
@@ -104,68 +101,141 @@ class PressureVolume:
         return f"<PressureVolume: {count} occlusion{'' if count == 1 else 's'}>"
 
     def _repr_html_(self) -> str:
-        from ..display import relations_html
+        from ...display import relations_html
 
         return relations_html(self)
 
 
-def relations_of(
-    recordings: Iterable[Loops],
-    unit: str,
+def pressure_volume(
+    analysis_or_study: Result,
     *,
     between_s: ArrayLike | None = None,
-    stated_mmhg: tuple[float | None, float | None] = (None, None),
+    esp_mmhg: float | None = None,
+    edp_mmhg: float | None = None,
     quadratic: bool = False,
 ) -> PressureVolume:
-    """Return the relations of these recordings, all at the same stated ESP and EDP."""
+    """Return contractility and stiffness from each occlusion: the ESPVR, the EDPVR and PRSW.
+
+    Each figure comes with its spread over the plausible choices of beats. One that the beats do
+    not fix is NaN, and its status says why.
+
+    Parameters
+    ----------
+    analysis_or_study : Analysis, SavedAnalysis or Study
+        Made with ``volume=``. A study reads the recordings that hold an occlusion again. A saved
+        analysis has no samples, so its end-systoles stay at the loops' corners.
+    between_s : pair of float, or list of pairs, optional
+        The beats of each occlusion, ends included. By default the occlusions are found, and each
+        ends early if the heart rate changes by 10%.
+    esp_mmhg, edp_mmhg : float, optional
+        The pressures at which ``esv_at_esp`` and ``edv_at_edp`` are read off. By default they are
+        round numbers in the middle of the data, and the same in every row.
+    quadratic : bool
+        Whether to add the quadratic ESPVR.
+
+    Examples
+    --------
+    >>> import lusitropy as lu
+    >>> dog = lu.simulate("dog", occlusion=0.4, volume=True)
+    >>> relations = lu.pressure_volume(lu.analyze(dog, volume="volume")).relations
+    >>> print(round(relations["ees"][0], 1), round(dog.truth["ees"][0], 1))
+    6.8 6.8
+    """
+    result = analysis_or_study
+    if not isinstance(result, Result):
+        raise LusitropyError(
+            f"give what analyze, analyze_study or load returns; got a {type(result).__name__}"
+        )
+    if (unit := result.volume_unit) is None:
+        raise LusitropyError("there is no volume; analyse again with one, such as volume='LVV'")
     spans = None if between_s is None else as_spans(between_s)
-    found = [(loops, _runs(loops, spans)) for loops in recordings]
+    labels = recording_labels(result)
+    sources = [
+        _Source(recording, {name: labels[name].iloc[row] for name in labels})
+        for row, recording in enumerate(recordings_of(result))
+        if recording.log.automatic.loop_reason is not None and len(recording.rows.places)
+    ]
+    found = [(source, _runs(source, spans)) for source in sources]
     used = [run.beats[run.beats["reason"] == ""] for _, runs in found for run in runs]
     stated = [
-        _round_inside([beats[column] for beats in used])
-        if given is None
-        else as_number(given, name)
-        for given, column, name in zip(
-            stated_mmhg, ("pv_esp_mmhg", "edp_mmhg"), ("esp_mmhg", "edp_mmhg"), strict=True
-        )
+        _stated_pressure(esp_mmhg, "esp_mmhg", [beats["pv_esp_mmhg"] for beats in used]),
+        _stated_pressure(edp_mmhg, "edp_mmhg", [beats["edp_mmhg"] for beats in used]),
     ]
-    conditions = ["condition"] * any("condition" in loops.beats for loops, _ in found)
     own = ["occlusion", *_RUN, "end_systole", "stated_esp_mmhg", "stated_edp_mmhg"]
     own += [f"{name}{part}" for name in FIGURES for part in ("", "_spread", "_status")]
     own += FIGURE_FITS
-    keys = {name: name + "_label" * (name in own) for loops, _ in found for name in loops.labels}
+    # A label must not take the name of one of the relations' own columns.
+    keys = {name: f"{name}_label" if name in own else name for name in map(str, labels)}
     rows, drawn = [], []
-    for loops, runs in found:
-        labels = {keys[name]: label for name, label in loops.labels.items()}
-        trace = loops.trace() if runs else None
+    for source, runs in found:
+        row_labels = {keys[name]: label for name, label in source.labels.items()}
+        trace = _signals_of(source, unit) if runs else None
         for number, run in enumerate(runs):
-            row, points, curves = _fitted(run, trace, unit, stated)
-            rows.append({**labels, "occlusion": number} | row)
-            points = points.assign(recording=loops.labels.get("recording"), occlusion=number)
+            row, points, curves = _fit_run(run, trace, unit, stated)
+            rows.append({**row_labels, "occlusion": number} | row)
+            points = points.assign(recording=source.labels.get("recording"), occlusion=number)
             drawn.append((points, curves))
-    names = [*keys.values(), "occlusion", *conditions]
+    names = [*keys.values(), "occlusion"]
+    if "condition" in result.beats:
+        names.append("condition")
     names += [name for name in own if quadratic or "quadratic_" not in name]
     table = pd.DataFrame(rows, columns=list(dict.fromkeys(names))).astype(_RUN)
-    if lacking := [loops for loops, runs in found if not runs and spans is None]:
+    if lacking := [source for source, runs in found if not runs and spans is None]:
         warn(_no_occlusion(lacking))
-    order = [*["recording"] * ("recording" in keys), "occlusion", "beat", *_POINTS]
+    order = ["occlusion", "beat", *_POINTS]
+    if "recording" in keys:
+        order.insert(0, "recording")
     parts = [points[order] for points, _ in drawn if len(points)] or [pd.DataFrame(columns=order)]
     return PressureVolume(table, pd.concat(parts, ignore_index=True), unit, drawn)
 
 
-def _runs(loops: Loops, spans: Samples | None) -> list[_Run]:
+def _stated_pressure(given: float | None, name: str, used: Sequence["pd.Series[float]"]) -> float:
+    return _round_inside(used) if given is None else as_number(given, name)
+
+
+def _signals_of(source: _Source, unit: str) -> Trace | None:
+    """Return a recording's signals, if they are at hand and still give the table's loops."""
+    recording, is_in_study = source.recording, bool(source.labels)
+    try:
+        with muted():
+            trace = recording.signal()
+        if is_in_study and not _gives_same_loops(trace, recording, unit):
+            raise LusitropyError("it no longer gives the study's loops")
+    except (LusitropyError, OSError) as error:
+        if is_in_study:
+            warn(
+                f"The end-systoles of {recording.name!r} stay at the corners, and its loops cannot "
+                f"be drawn: {error}"
+            )
+        return None
+    return trace
+
+
+def _gives_same_loops(trace: Trace, recording: RecordingResult, unit: str) -> bool:
+    if trace.volume is None:
+        return False
+    scale = volume_factor(trace.volume.unit, unit) or np.nan
+    found, places = trace.measured.beats, recording.rows.places
+    again = pd.Series(scale * found["edv"], found["ed_index"])
+    edv = again.reindex(recording.log.automatic.ed_index[places])
+    return np.allclose(edv, recording.measure("edv")[places], rtol=1e-6, atol=0, equal_nan=True)
+
+
+def _runs(source: _Source, spans: Samples | None) -> list[_Run]:
     """Return the occlusions that are found, up to any reflex, or else the spans whole."""
-    if missing := [name for name in (*_NEEDED, "loop_accepted") if name not in loops.beats]:
+    whole = source.recording.all_beats
+    if missing := [name for name in _NEEDED if name not in whole]:
         raise LusitropyError(f"beats has lost its column {missing[0]!r}, which the relations need")
-    whole = loops.beats.sort_values("time_s")
-    beats = whole.filter([*_NEEDED, "condition"]).assign(reason=loop_reasons(whole))
+    beats = whole.filter([*_NEEDED, "condition"]).assign(reason=whole["loop_reason"])
     # A loop that was accepted by hand may lack its measures.
     beats.loc[beats["reason"].eq("") & beats[_NEEDED].isna().any(axis=1), "reason"] = "incomplete"
     times, runs = beats["time_s"].to_numpy(), []
-    found = occlusion_table(whole)[["start_s", "stop_s"]].to_numpy() if spans is None else spans
+    found: Any = spans
+    if spans is None:
+        found = [(run.start_s, run.stop_s) for run in occlusions_in(source.recording)]
     for start, stop in found:
         first, end = int(times.searchsorted(start)), int(times.searchsorted(stop, "right"))
-        where = f"from {start:g} to {stop:g} s{_in([loops])}"
+        where = f"from {start:g} to {stop:g} s{_name_recordings([source])}"
         if first == end:
             raise LusitropyError(f"no beat begins {where}; times count from the first sample")
         run = beats.iloc[first:end].copy()
@@ -184,7 +254,7 @@ def _runs(loops: Loops, spans: Samples | None) -> list[_Run]:
     return runs
 
 
-def _fitted(
+def _fit_run(
     run: _Run, trace: Trace | None, unit: str, stated: list[float]
 ) -> tuple[dict[str, Any], pd.DataFrame, dict[int, tuple[Samples, Samples]]]:
     """Return an occlusion's row, its points, and the samples of its loops by beat."""
@@ -230,15 +300,16 @@ def _round_inside(pressures: Sequence["pd.Series[float]"]) -> float:
     return float(np.round(step * np.round((low + high) / 2 / step), 1)) + 0.0
 
 
-def _in(recordings: Sequence[Loops]) -> str:
-    names = [repr(loops.labels["recording"]) for loops in recordings if "recording" in loops.labels]
+def _name_recordings(sources: Sequence[_Source]) -> str:
+    """Return " in 'a', 'b'" for a study's recordings, and nothing for a single analysis."""
+    names = [repr(source.recording.name) for source in sources if source.labels]
     more = f" and {len(names) - 3} more" if len(names) > 3 else ""
     return f" in {', '.join(names[:3])}{more}" if names else ""
 
 
-def _no_occlusion(recordings: Sequence[Loops]) -> str:
+def _no_occlusion(sources: Sequence[_Source]) -> str:
     return (
-        f"No occlusion was found{_in(recordings)}, so there are no relations. One needs six beats "
-        "over which the EDV falls steadily by a quarter of a loop's width, and the peak pressure "
-        "by 5%. To choose the beats yourself, give between_s=(start, stop)."
+        f"No occlusion was found{_name_recordings(sources)}, so there are no relations. One needs "
+        "six beats over which the EDV falls steadily by a quarter of a loop's width, and the peak "
+        "pressure by 5%. To choose the beats yourself, give between_s=(start, stop)."
     )

@@ -1,0 +1,9 @@
+"""The relations between pressure and volume, and the calibration of a volume."""
+
+from .calibration import calibrate_volume, conductance_alpha, klotz_edpvr, parallel_volume
+from .relations import PressureVolume, pressure_volume
+
+__all__ = [
+    "PressureVolume", "calibrate_volume", "conductance_alpha", "klotz_edpvr", "parallel_volume",
+    "pressure_volume",
+]  # fmt: skip

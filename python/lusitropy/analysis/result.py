@@ -1,0 +1,363 @@
+"""What `Analysis`, `SavedAnalysis` and `Study` have in common: a table, its logs and its spans."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Trace
+from ..base import Identity, Settings
+from ..errors import LusitropyError, warn
+from .conditions import (
+    NOTHING_FOR,
+    Spans,
+    as_span_table,
+    check_spans_fit,
+    label_beats,
+    span_labels,
+    span_rows,
+    spans_of_comments,
+    spans_of_occlusions,
+    trim_spans,
+)
+from .occlusions import occlusion_table
+from .recording_result import RecordingResult
+from .verdicts import EditedTable, VerdictLog, as_decisions, as_entries, decisions_table
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+# The warnings about each recording, by its name.
+Warnings = dict[str, list[str]]
+
+# A warning with more times than this cannot be read.
+_MAX_LISTED = 5
+
+
+class Result(ABC):
+    """The beats of one recording or of many, with the decisions and conditions that go with them.
+
+    Users edit `beats` freely. Each reading of it goes through an `EditedTable`, which logs the
+    edits. A copy, such as `with_decisions` gives, has them in its logs and its table alike.
+    """
+
+    beats: pd.DataFrame
+    methods: tuple[str, ...]
+    # Whether `beats` and the tables that users get have a column ``recording``.
+    _is_study: ClassVar[bool] = False
+    # Each recording's verdicts and decisions, by its name.
+    _noted: dict[str, VerdictLog]
+    # The spans of all recordings, as `trim_spans` gives them.
+    _spans: pd.DataFrame
+
+    if TYPE_CHECKING:
+
+        @property
+        def volume_unit(self) -> str | None:
+            """The unit of every volume, or None without one."""
+
+        @property
+        def settings(self) -> Settings | dict[str, Settings]:
+            """The settings, which in a study are by recording."""
+
+    @property
+    def conditions(self) -> pd.DataFrame:
+        """The spans behind ``condition``: its name, ``start_s`` and ``stop_s``.
+
+        In a study, the first column is ``recording``.
+        """
+        spans = self._spans if "condition" in self.beats else self._spans[:0]
+        spans = spans.dropna(subset="start_s", ignore_index=True)
+        return spans if self._is_study else spans.drop(columns="recording")
+
+    @property
+    def decisions(self) -> pd.DataFrame:
+        """A row per beat that a person excluded or restored, for `with_decisions`.
+
+        ``decision`` is ``excluded`` or ``restored``, or for the loop alone ``loop_excluded`` or
+        ``loop_restored``. ``reason`` has your words, or the fault that you overruled. The beat is
+        found again by ``time_s`` and ``peak_after_ms``, and its recording by ``recording``,
+        ``file`` and ``checksum``.
+        """
+        return self._decisions_in([recording.log for recording in recordings_of(self)])
+
+    def with_decisions(self, table: pd.DataFrame) -> "Self":
+        """Return a copy with the decisions of another result too, whatever its settings were.
+
+        Parameters
+        ----------
+        table : DataFrame
+            The `decisions` of an analysis, a study or a loaded result. A table of your own needs
+            the columns ``time_s`` and ``decision``, and for a study ``recording``.
+
+        Returns
+        -------
+        Analysis, SavedAnalysis or Study
+            The copy. Where two decisions are on one beat, the one in `table` holds. A decision
+            that finds no beat gives a warning, and is kept.
+
+        Examples
+        --------
+        >>> import lusitropy as lu
+        >>> dog = lu.simulate("dog")
+        >>> reviewed = lu.analyze(dog).exclude(3)
+        >>> again = lu.analyze(dog, settings=lu.Settings(end_diastole="gopinath"))
+        >>> again.with_decisions(reviewed.decisions).beats["reason"][3]
+        'excluded'
+        """
+        decisions, edited = as_decisions(table), self._edited_table()
+        edited.check_traced()
+        owners, warnings = self._owners_of(decisions, "decisions")
+        entries, logs = as_entries(decisions), dict(edited.logs)
+        for name, rows in _rows_by_owner(owners).items():
+            logs[name] = logs[name].inherit(entries[rows])
+            warnings[name] += _idle_decisions(logs[name], len(rows), edited.rows[name].places)
+        other = self._copy(edited.with_verdicts(logs), logs, self._spans, warnings)
+        other._keep_strays(decisions.loc[[owner is None for owner in owners]])
+        return other
+
+    def with_conditions(
+        self, spans: Spans, *, skip_s: float = 0, last_s: float | None = None
+    ) -> "Self":
+        """Return a copy whose beats have a ``condition``, which is missing outside the spans.
+
+        Parameters
+        ----------
+        spans : dict, DataFrame, "events" or "occlusions"
+            ``{name: (start_s, stop_s)}``, or a table with ``condition``, ``start_s`` and
+            ``stop_s``. Both ends count, and None is the recording's start or end. With
+            ``"events"`` each comment starts a condition that lasts until the next. In a study,
+            spans hold for every recording unless the table has a column ``recording``, and its
+            other columns, such as ``dose``, label each span's beats.
+        skip_s : float
+            The seconds to leave out at the start of each span, while the heart settles.
+        last_s : float, optional
+            The seconds to keep at the end of each span.
+
+        Returns
+        -------
+        Analysis, SavedAnalysis or Study
+            The copy. The new spans replace all earlier ones, and their labels.
+        """
+        given, edited = as_span_table(spans), self._edited_table()
+        recordings = self._recordings(edited)
+        durations_s = {recording.name: recording.duration_s for recording in recordings}
+        if isinstance(given, str):
+            table, warnings = self._find_spans(given, recordings)
+        else:
+            table, warnings = self._assign_spans(given)
+            for name, own in _spans_by_recording(table).items():
+                warnings[name] += self._check_spans(name, own, durations_s[name])
+        table = trim_spans(table, durations_s, skip_s, last_s)
+        beats = edited.with_verdicts().drop(columns=span_labels(self._spans), errors="ignore")
+        return self._with_spans(label_beats(beats, recordings, table), edited.logs, table, warnings)
+
+    def occlusions(self) -> pd.DataFrame:
+        """Return a row per run of falling load.
+
+        Returns
+        -------
+        DataFrame
+            ``first_beat``, ``last_beat``, ``start_s`` and ``stop_s``. The runs of a recording are
+            numbered from 0: in the index, or in a study in ``occlusion``, beside ``recording``.
+        """
+        table = occlusion_table(recordings_of(self))
+        if self._is_study:
+            return table
+        return table.drop(columns=["recording", "occlusion"]).rename_axis("occlusion")
+
+    @abstractmethod
+    def _duration_s(self, name: str) -> float:
+        """Return a recording's length."""
+
+    @abstractmethod
+    def _signal(self, name: str) -> Trace:
+        """Return a recording's signals, or raise an error that says how to get them."""
+
+    @abstractmethod
+    def _comments(self) -> pd.DataFrame:
+        """Return the recordings' comments: ``recording``, ``time_s`` and ``text``."""
+
+    @abstractmethod
+    def _owners_of(self, table: pd.DataFrame, what: str) -> tuple[list[str | None], Warnings]:
+        """Return the recording that each row is for, or None, and any warnings about that."""
+
+    @abstractmethod
+    def _assign_spans(self, spans: pd.DataFrame) -> tuple[pd.DataFrame, Warnings]:
+        """Return the user's spans under the names of the recordings that they are for."""
+
+    @abstractmethod
+    def _copy(
+        self,
+        beats: pd.DataFrame,
+        logs: dict[str, VerdictLog],
+        spans: pd.DataFrame,
+        warnings: Warnings,
+    ) -> "Self":
+        """Return a copy with these parts, which shares nothing editable, and issue the warnings."""
+
+    def _with_spans(
+        self,
+        beats: pd.DataFrame,
+        logs: dict[str, VerdictLog],
+        spans: pd.DataFrame,
+        warnings: Warnings,
+    ) -> "Self":
+        """Return `_copy` with new spans. A study first looks at what they do to its labels."""
+        return self._copy(beats, logs, spans, warnings)
+
+    def _trace_in_memory(self) -> Trace | None:
+        return None
+
+    def _labels(self) -> pd.DataFrame:
+        """Return a row per recording with what names it in a table of results."""
+        return pd.DataFrame(index=range(len(self._noted)))
+
+    def _keep_strays(self, decisions: pd.DataFrame) -> None:  # noqa: B027
+        """Keep the decisions that were for other recordings, as only a study does."""
+
+    def _decisions_in(self, logs: Sequence[VerdictLog]) -> pd.DataFrame:
+        return decisions_table(logs)
+
+    def _edited_table(self) -> EditedTable:
+        return EditedTable(self.beats, self._noted, self._is_study)
+
+    def _recordings(self, edited: EditedTable) -> list[RecordingResult]:
+        edited.check_traced()
+        if edited.foreign_names:
+            warn(
+                f"beats has rows of {edited.foreign_names[0]!r}, which is not among the study's "
+                "recordings, so they get no decisions, conditions, occlusions or relations. Leave "
+                "the column recording as it is, and put other names in a column of your own."
+            )
+        trace = self._trace_in_memory()
+        return [
+            RecordingResult(
+                name, log, self._duration_s(name), partial(self._signal, name), edited,
+                self._spans, trace,
+            )
+            for name, log in edited.logs.items()
+        ]  # fmt: skip
+
+    def _find_spans(
+        self, source: str, recordings: Sequence[RecordingResult]
+    ) -> tuple[pd.DataFrame, Warnings]:
+        if source == "occlusions":
+            table = spans_of_occlusions(occlusion_table(recordings))
+        else:
+            table = spans_of_comments(self._comments())
+        table = table[table["recording"].isin(self._noted)]
+        if table.empty:
+            subject = "the recordings have" if self._is_study else "the recording has"
+            raise LusitropyError(f"{subject} {NOTHING_FOR[source]}")
+        with_spans = set(table["recording"])
+        lacking = [name for name in self._noted if name not in with_spans]
+        return table, new_warnings({name: [f"it has {NOTHING_FOR[source]}"] for name in lacking})
+
+    def _check_spans(self, name: str, spans: list[Any], duration_s: float) -> list[str]:
+        try:
+            return check_spans_fit(spans, duration_s)
+        except LusitropyError as error:
+            raise LusitropyError(f"{name}: {error}" if self._is_study else str(error)) from None
+
+
+def recordings_of(result: Result) -> list[RecordingResult]:
+    """Return a result's one recording, or each of a study's, with the edits of its table."""
+    return result._recordings(result._edited_table())
+
+
+def current_beats(result: Result) -> pd.DataFrame:
+    """Return a copy of `beats` in which the verdicts on beats and loops follow every edit."""
+    return result._edited_table().with_verdicts()
+
+
+def recording_labels(result: Result) -> pd.DataFrame:
+    """Return a row for each of `recordings_of`: in a study its name and labels, or else nothing."""
+    return result._labels()
+
+
+def tables_to_save(result: Result) -> tuple[dict[str, VerdictLog], dict[str, pd.DataFrame]]:
+    """Return the logs, and the tables of beats, conditions and decisions, all in agreement."""
+    edited = result._edited_table()
+    spans = result._spans if result._is_study else result._spans.drop(columns="recording")
+    beats = edited.with_verdicts()
+    tables = {
+        "beats": beats if "reason" in result.beats else beats.drop(columns="reason"),
+        "conditions": spans,
+        "decisions": result._decisions_in(list(edited.logs.values())),
+    }
+    return edited.logs, tables
+
+
+def copy_history(target: Result, source: RecordingResult) -> Any:
+    """Return a fresh analysis of a study's recording, with that study's decisions and spans."""
+    ((name, log),) = target._noted.items()
+    log = replace(log, identity=source.log.identity).inherit(source.log.standing_entries())
+    edited = target._edited_table()
+    spans = source.spans.drop(columns=span_labels(source.spans))
+    beats = label_beats(edited.with_verdicts({name: log}), target._recordings(edited), spans)
+    return target._copy(beats, {name: log}, spans, {})
+
+
+def new_warnings(warnings: Mapping[str, list[str]] | None = None) -> Warnings:
+    """Return warnings by recording, to which more can be added under any name."""
+    return defaultdict(list, warnings or {})
+
+
+def identities_in(table: pd.DataFrame) -> list[Identity]:
+    """Return the recording that each row of decisions or spans names."""
+
+    def texts(column: str) -> list[str]:
+        cells = (
+            table[column].to_numpy(object, na_value="") if column in table else [""] * len(table)
+        )
+        return [str(cell) for cell in cells]
+
+    return list(map(Identity, texts("recording"), texts("file"), texts("checksum")))
+
+
+def _rows_by_owner(owners: Sequence[str | None]) -> dict[str, list[int]]:
+    rows = defaultdict(list)
+    for row, owner in enumerate(owners):
+        if owner is not None:
+            rows[owner].append(row)
+    return rows
+
+
+def _spans_by_recording(spans: pd.DataFrame) -> dict[str, list[tuple[str, float, float]]]:
+    found = defaultdict(list)
+    for name, span in zip(spans["recording"], span_rows(spans), strict=True):
+        found[name].append(span)
+    return found
+
+
+def _idle_decisions(log: VerdictLog, count: int, places_in_table: Any) -> list[str]:
+    """Return warnings about those of a log's last `count` decisions that could not act."""
+    new = log.entries[-count:]
+    lost = new[new["place"] < 0]
+    found = new[new["place"] >= 0]
+    restored = found[log.verdicts.reason[found["place"]] == ""]
+    taken_out = restored[~np.isin(restored["place"], places_in_table)]
+    warnings = []
+    if len(lost):
+        warnings.append(
+            f"{len(lost)} of {count} decisions found no beat and changed nothing, at "
+            f"{_list_times(lost['time_s'])}. Look at the beats there, and decide again if need be."
+        )
+    if len(taken_out):
+        warnings.append(
+            f"The beats at {_list_times(taken_out['time_s'])} were to be restored, but their rows "
+            "have been taken out of beats, so they stay excluded. Analyse the recording again, "
+            "and give the decisions to that result."
+        )
+    return warnings
+
+
+def _list_times(times_s: Any) -> str:
+    listed = ", ".join(f"{time_s:.3f}" for time_s in times_s[:_MAX_LISTED])
+    return f"{listed}{', ...' if len(times_s) > _MAX_LISTED else ''} s"

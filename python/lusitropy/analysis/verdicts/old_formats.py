@@ -1,0 +1,63 @@
+"""The rules' verdicts in files of formats 1 and 2, which did not store them.
+
+Only here is it guessed who rejected a beat: a reason that the rules can give is taken as theirs.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...base import LOOP_REASONS, REASONS
+from .automatic import AutomaticVerdicts, Texts
+from .decisions import as_entries
+from .edited_table import values_of
+
+_FAULTS = set(REASONS) - {"", "excluded"}
+_LOOP_FAULTS = set(LOOP_REASONS) - {"", "excluded"}
+# In a study, these mark the recordings that have no loops.
+_WITHOUT_LOOPS = ["no_volume", "other_unit"]
+_LANDMARKS = ("ed_index", "peak_index", "dpdt_min_index")
+
+
+def guess_automatic(beats: pd.DataFrame, fs: float, decisions: pd.DataFrame) -> AutomaticVerdicts:
+    """Return the rules' verdicts on one recording, from its saved beats and decisions."""
+    wanted = ("beat", "time_s", *_LANDMARKS, "reason", "loop_reason")
+    found = {name: values_of(beats, name) for name in wanted}
+    table = pd.DataFrame({name: c.to_numpy() for name, c in found.items() if c is not None})
+    has_loops = "loop_reason" in table and not table["loop_reason"].isin(_WITHOUT_LOOPS).any()
+    table = table.reindex(columns=list(wanted))
+    table["time_s"] = table["time_s"].fillna(table["ed_index"] / fs).astype(float)
+    table = table.dropna(subset="time_s").drop_duplicates("time_s").sort_values("time_s")
+    # Without its landmarks, a beat is found again by its time alone.
+    start = table["ed_index"].fillna((table["time_s"] * fs).round())
+    has_numbers = table["beat"].notna().all()
+    automatic = AutomaticVerdicts(
+        fs=fs,
+        beat=table["beat"].to_numpy(np.int64) if has_numbers else np.arange(len(table)),
+        time_s=table["time_s"].to_numpy(copy=True),
+        reason=_only_faults(table["reason"], _FAULTS),
+        loop_reason=_only_faults(table["loop_reason"], _LOOP_FAULTS) if has_loops else None,
+        **{name: table[name].fillna(start).to_numpy(np.int64) for name in _LANDMARKS},
+    )
+    # A restoration names the fault that it overruled.
+    restored = as_entries(decisions[decisions["decision"] == "restored"])
+    places = automatic.places_at(restored["time_s"], restored["peak_after_ms"])
+    reasons = automatic.reason.copy()
+    reasons[places[places >= 0]] = restored["reason"][places >= 0]
+    return replace(automatic, reason=reasons)
+
+
+def count_loops_as_before(beats: pd.DataFrame) -> pd.DataFrame:
+    """Return the beats with ``loop_accepted`` false wherever those releases left the loop out.
+
+    They saved the column as it stood, but counted no loop of a beat that an edit had excluded.
+    """
+    if not {"accepted", "reason", "loop_accepted"} <= set(beats.columns):
+        return beats
+    is_excluded = ~beats["accepted"].isin([True]) & ~beats["reason"].isin(_FAULTS)
+    return beats.assign(loop_accepted=beats["loop_accepted"].mask(is_excluded, False))
+
+
+def _only_faults(reasons: "pd.Series[str]", faults: set[str]) -> Texts:
+    return np.where(reasons.isin(faults), reasons.to_numpy(object), "")

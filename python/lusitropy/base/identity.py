@@ -1,0 +1,130 @@
+"""Which recording a name means, whichever system wrote the name."""
+
+import os
+import unicodedata
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .recording import Recording
+
+# A checksum takes about this many samples, spread over the recording, so a day costs no time.
+_CHECKSUM_SAMPLES = 4096
+
+
+class Identity(NamedTuple):
+    """What tells a recording from others. What is not known is empty.
+
+    Two animals' files can have one name, so `file` is the whole path, and `checksum` stands for
+    the samples. `block` is the position of a block that goes by its title.
+    """
+
+    name: str
+    file: str = ""
+    checksum: str = ""
+    block: int | None = None
+
+
+def identity_of(recording: Recording) -> Identity:
+    """Return a recording's identity. One that came from no file has only its name."""
+    if not recording.file:
+        return Identity(recording.name)
+    pressure = recording.pressure
+    samples = pressure[:: max(1, len(pressure) // _CHECKSUM_SAMPLES)]
+    crc = zlib.crc32(np.nan_to_num(samples + 0.0).astype("<f8").tobytes())
+    # The letters keep a spreadsheet from taking the checksum for a number.
+    return Identity(recording.name, printable(recording.file), f"crc_{crc:08x}")
+
+
+def printable(text: object) -> str:
+    """Return text that can be saved, though it holds a file's name in another encoding."""
+    return str(text).encode(errors="backslashreplace").decode()
+
+
+def comparable_name(name: object) -> str:
+    """Return a name with forward slashes, composed accents, single spaces and no capitals.
+
+    Windows writes backslashes and ignores letter case, and macOS writes an accent after its letter.
+    """
+    composed = unicodedata.normalize("NFC", printable(name))
+    return " ".join(composed.replace("\\", "/").casefold().split())
+
+
+def share_path_ending(first: str, second: str) -> bool:
+    """Tell whether two names differ at most in how many folders they give."""
+    parts = [comparable_name(name).split("/")[::-1] for name in (first, second)]
+    return bool(first and second) and all(a == b for a, b in zip(*parts, strict=False))
+
+
+class RecordingNames:
+    """Finds which of some recordings a row of decisions or spans is for."""
+
+    def __init__(self, recordings: Iterable[Identity]) -> None:
+        self._recordings = {recording.name: recording for recording in recordings}
+
+    def find(self, given: Identity) -> list[str]:
+        """Return the names of the recordings that `given` can mean.
+
+        A recording goes by its name, or by any ending of its path, with or without the suffix. A
+        namesake with another path and other samples is another recording. If no name fits, a
+        recording with the same samples is the one meant, provided that it was renamed or moved.
+        """
+        if given.name in self._recordings:
+            namesakes = [self._recordings[given.name]]
+        else:
+            name = comparable_name(given.name)
+            namesakes = self._by_name.get(name) or self._by_path_ending.get(name, [])
+        if found := [each.name for each in namesakes if not _are_different(each, given)]:
+            return found
+        return [
+            each.name
+            for each in self._by_checksum.get(given.checksum, [])
+            if each.file == given.file or not os.path.exists(given.file)
+        ]
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Identity]]:
+        found = defaultdict(list)
+        for recording in self._recordings.values():
+            found[comparable_name(recording.name)].append(recording)
+        return found
+
+    @cached_property
+    def _by_path_ending(self) -> dict[str, list[Identity]]:
+        found = defaultdict(list)
+        for recording in self._recordings.values():
+            for ending in set(_path_endings(recording)):
+                found[ending].append(recording)
+        return found
+
+    @cached_property
+    def _by_checksum(self) -> dict[str, list[Identity]]:
+        found = defaultdict(list)
+        for recording in self._recordings.values():
+            if recording.checksum:
+                found[recording.checksum].append(recording)
+        return found
+
+
+def _are_different(first: Identity, second: Identity) -> bool:
+    """Tell two recordings apart. One that was exported again keeps its path, if not its samples."""
+    has_other_samples = first.checksum and second.checksum and first.checksum != second.checksum
+    return bool(has_other_samples) and comparable_name(first.file) != comparable_name(second.file)
+
+
+def _path_endings(recording: Identity) -> Iterator[str]:
+    """Yield "rat1/lvp.csv [rest]", "lvp [rest]", "lvp.csv [block 2]" and the like."""
+    if not recording.file:
+        return
+    *folders, file_name = comparable_name(recording.file).split("/")
+    blocks = [comparable_name(recording.name).partition(file_name)[2]]
+    if recording.block is not None:
+        blocks.append(f" [block {recording.block}]")
+    for start in range(len(folders) + 1):
+        for last in (file_name, os.path.splitext(file_name)[0]):
+            for block in blocks:
+                yield "/".join([*folders[start:], last]) + block

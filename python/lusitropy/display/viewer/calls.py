@@ -1,0 +1,137 @@
+"""The calls that turn the original into the reviewed result, and the code that spells them out."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...analysis import Result, span_rows
+from ...errors import muted
+from ...results import ReviewRow
+from ...study import Study
+
+RowsByRecording = Mapping[str, Sequence[ReviewRow]]
+
+_DECISION_COLUMNS = ["time_s", "decision", "peak_after_ms", "reason"]
+# From this many beats in a row, a range is shorter to read than their numbers.
+_MIN_RANGE_BEATS = 5
+
+
+class NamedSpan(NamedTuple):
+    """A span of a condition. Without a name, it is a span that was taken out of any condition."""
+
+    condition: str
+    start_s: float
+    stop_s: float
+
+
+def decisions_in(rows: Iterable[ReviewRow]) -> pd.DataFrame:
+    """Return the rows that decide on beats, as `with_decisions` takes them."""
+    decisions = [
+        (row.time_s, row.decision, row.peak_after_ms, row.reason)
+        for row in rows
+        if row.decision != "named"
+    ]
+    return pd.DataFrame(decisions, columns=_DECISION_COLUMNS).astype({"peak_after_ms": float})
+
+
+def overlay_span(spans: Iterable[Any], new: Any) -> list[Any]:
+    """Return the spans with a new one, which takes over from the parts that it overlaps."""
+    before, after = [], []
+    for span in spans:
+        if span.start_s < new.start_s:
+            before.append(span._replace(stop_s=min(span.stop_s, new.start_s)))
+        if span.stop_s > new.stop_s:
+            after.append(span._replace(start_s=max(span.start_s, new.stop_s)))
+    return [*before, new, *after]
+
+
+def conditions_after(earlier: Iterable[Any], rows: Iterable[ReviewRow]) -> list[NamedSpan]:
+    """Return what the named rows make of a recording's earlier spans, in order of time."""
+    spans = [NamedSpan(*span) for span in earlier]
+    for row in rows:
+        if row.decision == "named" and row.start_s is not None and row.stop_s is not None:
+            spans = overlay_span(spans, NamedSpan(row.condition, row.start_s, row.stop_s))
+    return [span for span in spans if span.condition]
+
+
+def apply_changes(original: Result, rows: RowsByRecording) -> Any:
+    """Return an analysis or a study with the changes to each of its recordings."""
+    result = original
+    if (decisions := _decisions_table(original, rows)) is not None:
+        result = result.with_decisions(decisions)
+    if (spans := _conditions_table(original, rows)) is not None:
+        # Recordings that are not yet reviewed have no spans, which the study's warnings still say.
+        with muted():
+            result = result.with_conditions(spans)
+    return result
+
+
+def code_with_tables(original: Result, rows: RowsByRecording) -> str:
+    """Return the calls that do as `apply_changes` does."""
+    code = ""
+    if (decisions := _decisions_table(original, rows)) is not None:
+        if not any(decisions["reason"]):
+            decisions = decisions.drop(columns="reason")
+        cells = decisions.astype(object).where(decisions.notna(), None)
+        code += f".with_decisions(pd.DataFrame({cells.to_dict('list')}))"
+    return code + _conditions_code(original, rows)
+
+
+def code_with_numbers(
+    original: Result, rows: RowsByRecording, beats: Mapping[str, NDArray[np.int64]]
+) -> str:
+    """Return shorter calls for one recording. `beats` has the numbers to exclude and restore."""
+    calls = [f".{verb}(beats={_list_numbers(some)})" for verb, some in beats.items() if len(some)]
+    return "".join(calls) + _conditions_code(original, rows)
+
+
+def _conditions_code(original: Result, rows: RowsByRecording) -> str:
+    if (table := _conditions_table(original, rows)) is None:
+        return ""
+    if isinstance(original, Study):
+        return f".with_conditions(pd.DataFrame({table.to_dict('list')}))"
+    spans: dict[str, list[tuple[float, float]]] = {}
+    for name, start_s, stop_s in span_rows(table):
+        spans.setdefault(name, []).append((start_s, stop_s))
+    short = {name: pairs if len(pairs) > 1 else pairs[0] for name, pairs in spans.items()}
+    return f".with_conditions({short})"
+
+
+def _decisions_table(original: Result, rows: RowsByRecording) -> pd.DataFrame | None:
+    decided = [(name, row) for name, own in rows.items() for row in own if row.decision != "named"]
+    if not decided:
+        return None
+    table = decisions_in(row for _, row in decided)
+    if isinstance(original, Study):
+        table["recording"] = [name for name, _ in decided]
+    return table
+
+
+def _conditions_table(original: Result, rows: RowsByRecording) -> pd.DataFrame | None:
+    named = [name for name, own in rows.items() if any(row.decision == "named" for row in own)]
+    if not named:
+        return None
+    table = original.conditions
+    if not isinstance(original, Study):
+        spans = conditions_after(span_rows(table), rows[named[0]])
+        return pd.DataFrame(spans, columns=list(NamedSpan._fields))
+    earlier: dict[str, list[Any]] = {}
+    for name, span in zip(table["recording"], span_rows(table), strict=True):
+        earlier.setdefault(name, []).append(span)
+    with_names = [
+        (*span, name)
+        for name in dict.fromkeys([*earlier, *named])
+        for span in conditions_after(earlier.get(name, []), rows.get(name, []))
+    ]
+    return pd.DataFrame(with_names, columns=[*NamedSpan._fields, "recording"])
+
+
+def _list_numbers(numbers: NDArray[np.int64]) -> str:
+    parts: list[str] = []
+    for run in np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1):
+        is_long = len(run) >= _MIN_RANGE_BEATS
+        parts += [f"*range({run[0]}, {run[-1] + 1})"] if is_long else map(str, run)
+    return f"[{', '.join(parts)}]"

@@ -1,0 +1,207 @@
+"""Saved results back as the objects that were saved."""
+
+import json
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..analysis import (
+    SavedAnalysis,
+    VerdictLog,
+    as_decisions,
+    as_entries,
+    count_loops_as_before,
+    guess_automatic,
+    no_decisions,
+    no_spans,
+    unpack_log,
+)
+from ..base import Identity, Settings, as_path
+from ..errors import LusitropyError, warn
+from ..results import read_results
+from .locations import RecordingFinder
+from .study import Study, no_events
+
+Header = dict[str, Any]
+Tables = dict[str, pd.DataFrame]
+
+# Older files do not say how long a recording is. It ends about a slow cycle after its last beat.
+_LAST_CYCLE_S = 2.0
+# A warning with more names than this cannot be read.
+_MAX_LISTED = 3
+
+
+def load(
+    path: str | os.PathLike[str], root: str | os.PathLike[str] | None = None
+) -> Study | SavedAnalysis:
+    """Read the results that ``save`` wrote to a .csv, .xlsx or .parquet file.
+
+    Parameters
+    ----------
+    path : path
+        The saved file.
+    root : path, optional
+        The folder that holds a study's recordings now. By default they are looked for where they
+        were relative to the saved file, and then where they were on the computer that saved it.
+
+    Returns
+    -------
+    Study or SavedAnalysis
+        A study comes back whole. An analysis comes back without its samples. After a CSV file,
+        ``fits`` is None.
+
+    Warns
+    -----
+    LusitropyWarning
+        If a table is no longer as it was saved, as when a spreadsheet has rounded it, or if
+        recordings are not under `root`.
+
+    Examples
+    --------
+    >>> import lusitropy as lu, tempfile
+    >>> result = lu.analyze(lu.simulate("dog"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     lu.load(result.save(f"{folder}/tau.csv")).beats.equals(result.beats)
+    True
+    """
+    folder = None if root is None else as_path(root)
+    if folder is not None and not folder.is_dir():
+        raise LusitropyError(f"root must be the folder of the recordings, but {folder} is none")
+    result = read_results(path, partial(_build_result, as_path(path).parent, folder))
+    if folder is not None:
+        _warn_of_unused_root(result, folder)
+    return result
+
+
+def _build_result(
+    folder: Path, root: Path | None, header: Header, tables: Tables
+) -> Study | SavedAnalysis:
+    if header["format_version"] < 3:
+        tables = tables | {"beats": count_loops_as_before(tables["beats"])}
+    if header["kind"] == "study":
+        return _build_study(header, tables, folder, root)
+    return _build_analysis(header, tables)
+
+
+def _build_analysis(header: Header, tables: Tables) -> SavedAnalysis:
+    name, decisions = header["name"], as_decisions(tables.get("decisions", no_decisions()))
+    if "automatic" in header:
+        ((recorded_name, packed),) = header["automatic"].items()
+        log = unpack_log(recorded_name, packed)
+    else:
+        log = VerdictLog(
+            Identity(name), guess_automatic(tables["beats"], header["fs_hz"], decisions)
+        )
+    spans = tables.get("conditions", no_spans()).assign(recording=log.identity.name)
+    spans = spans[list(no_spans().columns)]
+    return SavedAnalysis(
+        beats=tables["beats"],
+        fits=tables.get("fits"),
+        methods=tuple(header["methods"]),
+        settings=_as_settings(header["settings"]),
+        warnings=tuple(header["warnings"]),
+        name=name,
+        channel=header["channel"],
+        fs=header["fs_hz"],
+        duration_s=header.get("duration_s") or _guess_duration_s(log, spans),
+        events=tables.get("events", no_events().drop(columns="recording")),
+        version=header["lusitropy_version"],
+        between_s=tuple(header.get("between_s") or ()) or None,
+        volume_unit=header.get("volume_unit"),
+        _noted={log.identity.name: log.inherit(as_entries(decisions))},
+        _spans=spans,
+    )
+
+
+def _build_study(header: Header, tables: Tables, folder: Path, root: Path | None) -> Study:
+    decisions = as_decisions(tables.get("decisions", no_decisions()))
+    sources = header.get("sources", {})
+    if "automatic" in header:
+        logs = {name: unpack_log(name, packed) for name, packed in header["automatic"].items()}
+    else:
+        logs = _guess_logs(tables, decisions, sources)
+    # A decision on a namesake from another folder has another checksum.
+    checksums = decisions["recording"].map({n: log.identity.checksum for n, log in logs.items()})
+    is_own = checksums.notna() & (
+        decisions["checksum"].eq("") | decisions["checksum"].eq(checksums)
+    )
+    own = decisions[is_own]
+    entries = as_entries(own)
+    for name, rows in own.groupby("recording").indices.items():
+        logs[name] = logs[name].inherit(entries[rows])
+    for name, log in logs.items():
+        source = sources.setdefault(name, {})
+        if "duration_s" not in source:
+            source["duration_s"] = _guess_duration_s(log, no_spans())
+    return Study(
+        beats=tables["beats"],
+        fits=tables.get("fits"),
+        recordings=_with_found_files(tables["recordings"], sources, folder, root),
+        failures=tables["failures"],
+        methods=tuple(header["methods"]),
+        settings={name: _as_settings(fields) for name, fields in header["settings"].items()},
+        warnings={name: tuple(texts) for name, texts in header["warnings"].items()},
+        version=header["lusitropy_version"],
+        events=tables.get("events", no_events()),
+        _sources=sources,
+        _spans=tables.get("conditions", no_spans()),
+        _noted=logs,
+        _stray_decisions=decisions[~is_own].reset_index(drop=True),
+    )
+
+
+def _guess_logs(tables: Tables, decisions: pd.DataFrame, sources: Header) -> dict[str, VerdictLog]:
+    """Return the logs, without their decisions, of a study in format 1 or 2."""
+    beats, logs = tables["beats"], {}
+    has_names = "recording" in (*beats.columns, *beats.index.names)
+    rows = beats.groupby("recording", observed=True).indices if has_names else {}
+    for name, file, fs in tables["recordings"][["recording", "file", "fs_hz"]].to_numpy():
+        block = sources.get(name, {}).get("reading", {}).get("block")
+        identity = Identity(name, file, block=block if isinstance(block, int) else None)
+        own_decisions = decisions[decisions["recording"] == name]
+        automatic = guess_automatic(beats.iloc[rows.get(name, [])], fs, own_decisions)
+        logs[name] = VerdictLog(identity, automatic)
+    return logs
+
+
+def _guess_duration_s(log: VerdictLog, spans: pd.DataFrame) -> float:
+    ends_s = [*(log.automatic.time_s[-1:] + _LAST_CYCLE_S), *spans["stop_s"].dropna()]
+    return float(max(ends_s, default=_LAST_CYCLE_S))
+
+
+def _with_found_files(
+    recordings: pd.DataFrame, sources: Header, folder: Path, root: Path | None
+) -> pd.DataFrame:
+    """Return the recordings with each file where it is now. One that is missing keeps its path."""
+    files = list(recordings["file"])
+    finder = RecordingFinder(folder, root, files)
+    found = [
+        finder.find(file, sources.get(name, {}).pop("relative_file", None)) or file
+        for name, file in zip(recordings["recording"], files, strict=True)
+    ]
+    return recordings.assign(file=pd.Series(found, recordings.index, dtype=str))
+
+
+def _warn_of_unused_root(result: Study | SavedAnalysis, root: Path) -> None:
+    if isinstance(result, SavedAnalysis):
+        warn("root was not used: the file holds one analysis, which never reads its recording.")
+        return
+    missing = [
+        str(name)
+        for name, file in result.recordings[["recording", "file"]].to_numpy()
+        if not os.path.isfile(file)
+    ]
+    if missing:
+        listed = ", ".join(missing[:_MAX_LISTED]) + (", ..." if len(missing) > _MAX_LISTED else "")
+        warn(
+            f"{len(missing)} of {len(result.recordings)} recordings are not under {root}: "
+            f"{listed}. The tables are whole, but study[name], the viewer and the pressure-volume "
+            "relations need the files. Give as root the folder that holds them all."
+        )
+
+
+def _as_settings(fields: object) -> Settings:
+    return Settings.from_json(json.dumps(fields))

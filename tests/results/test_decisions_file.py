@@ -1,0 +1,152 @@
+"""The viewer's file outlasts spreadsheets, other viewers and renamed recordings."""
+
+import csv
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+import pytest
+
+import lusitropy as lu
+from fake_browser import Browser
+from lab import write_csv
+from lusitropy.cli import main
+from lusitropy.results import DecisionsFile, ReviewRow
+
+pytest.importorskip("anywidget")
+
+
+def excluded(study):
+    beats = study.beats.query("reason == 'excluded'")
+    return sorted(zip(beats["recording"], beats["beat"], strict=True))
+
+
+@pytest.fixture
+def study(tmp_path):
+    for seed, name in enumerate(["m1", "Mäuschen"]):
+        write_csv(tmp_path / "mice" / f"{name}.csv", seed=seed)
+    return lu.analyze_study(tmp_path / "mice", methods=["weiss"])
+
+
+@pytest.fixture
+def path(study, tmp_path):
+    """A file with one exclusion in each recording, and a condition."""
+    browser = Browser(study.review(tmp_path / "kept.csv"))
+    browser.decide(False, beat=2)
+    browser.ask("name", name="5 µg/kg", span=[0.512, 2.034])
+    browser.ask("turn", by=1)
+    browser.decide(False, beat=3)
+    return tmp_path / "kept.csv"
+
+
+def resave(path, change=list, encoding="utf-8", **dialect):
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        rows = change(list(csv.reader(file)))
+    with path.open("w", newline="", encoding=encoding) as file:
+        csv.writer(file, **dialect).writerows(rows)
+
+
+def with_commas(rows):
+    return [[x.replace(".", ",") if x[:1].isdigit() else x for x in row] for row in rows]
+
+
+SAVED_AS = {
+    "format 1": {"change": lambda rows: [row[:7] for row in rows]},
+    "ANSI": {"encoding": "cp1252"},
+    "European": {"change": with_commas, "delimiter": ";", "encoding": "utf-8-sig"},
+    "Unicode text": {"encoding": "utf-16", "delimiter": "\t"},
+    "title and gaps": {"change": lambda rows: [["Review"], [], rows[0], [""] * 9, *rows[1:]]},
+    "capitals": {"change": lambda rows: [[x.upper() for x in rows[0]], *rows[1:]]},
+    "moved columns": {"change": lambda rows: [row[::-1] for row in rows]},
+}
+
+
+@pytest.mark.parametrize("how", SAVED_AS.values(), ids=SAVED_AS)
+def test_the_file_reads_alike_however_it_was_saved(study, path, how, tmp_path):
+    before = study.review(path).result
+    resave(path, **how)
+    output = tmp_path / "out.csv"
+    assert (
+        main(["analyze", str(tmp_path / "mice"), "--decisions", str(path), "-o", str(output)]) == 0
+    )
+    for after in (study.review(path).result, lu.load(output)):
+        assert excluded(after) == excluded(before) == [("Mäuschen.csv", 2), ("m1.csv", 3)]
+        assert after.conditions.iloc[0, 1:].tolist() == ["5 µg/kg", 0.512, 2.034]
+
+
+def test_added_columns_outlast_the_next_change(study, path):
+    resave(path, lambda rows: [[*rows[0], "why", "seen"], [*rows[1], "=cough", "", "!"], *rows[2:]])
+    Browser(study.review(path)).decide(False, span=[0, 3])
+    table = pd.read_csv(path)
+    assert table.iloc[0][["why", "column 13"]].tolist() == ["'=cough", "!"]
+    assert "seen" in table
+
+
+def test_two_viewers_keep_each_others_work_and_undo_only_their_own(study, tmp_path):
+    reviews = [study.review(tmp_path / "kept.csv") for _ in range(2)]
+    first, second = map(Browser, reviews)
+    first.decide(False, beat=1)
+    second.decide(False, beat=2)
+    first.ask("name", name="rest", span=[0, 1])
+    second.ask("name", name="drug", span=[2, 3])
+    first.decide(False, beat=4)
+    second.ask("undo")
+    second.ask("undo")
+    assert second.edits["count"].startswith(f"{len(study['m1'].beats) - 2} of")
+    for review in (*reviews, study.review(tmp_path / "kept.csv")):
+        assert [beat for _, beat in excluded(review.result)] == [1, 4]
+        assert review.result.conditions["condition"].tolist() == ["rest"]
+
+
+def test_writers_at_the_same_moment_lose_no_row(tmp_path):
+    def write(name):
+        file = DecisionsFile(tmp_path / "kept.csv")
+        for second in range(10):
+            file.update(lambda rows, s=second: [*rows, ReviewRow(name, float(s), "excluded")])
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(write, "abc"))
+    assert len(pd.read_csv(tmp_path / "kept.csv")) == 30
+    assert [file.name for file in tmp_path.iterdir()] == ["kept.csv"]
+
+
+def test_a_renamed_recording_keeps_its_decisions_or_is_named(path, tmp_path, capsys):
+    folder = tmp_path / "mice"
+    (folder / "m1.csv").rename(folder / "wt1.csv")
+    assert ("wt1.csv", 3) in excluded(lu.analyze_study(folder).review(path).result)
+    resave(path, **SAVED_AS["format 1"])
+    with pytest.warns(lu.LusitropyWarning, match=r"such as 'm1\.csv'. They were not used"):
+        lu.analyze_study(folder).review(path)
+    main(["analyze", str(folder), "--decisions", str(path)])
+    assert "such as 'm1.csv'" in capsys.readouterr().err
+
+
+def test_namesakes_in_two_folders_share_a_file_but_no_decision(tmp_path):
+    path = tmp_path / "kept.csv"
+    first, second = (
+        lu.analyze(write_csv(tmp_path / f"rat{i}" / "lvp.csv", seed=i)) for i in (1, 2)
+    )
+    Browser(first.review(path)).decide(False, beat=1)
+    with pytest.warns(lu.LusitropyWarning, match="rat1"):
+        Browser(second.review(path)).decide(False, beat=2)
+    assert excluded(
+        lu.analyze_study([tmp_path / "rat1", tmp_path / "rat2"]).review(path).result
+    ) == [
+        ("rat1/lvp.csv", 1),
+        ("rat2/lvp.csv", 2),
+    ]
+    assert list(first.review(path).result.beats.query("reason == 'excluded'").index) == [1]
+
+
+def test_a_table_of_decisions_is_a_file_of_decisions(study, tmp_path):
+    one = study["m1"]
+    one.beats.loc[2, ["accepted", "reason"]] = False, "cough"
+    one.decisions.to_csv(tmp_path / "kept.csv", index=False)
+    review = study.review(tmp_path / "kept.csv")
+    assert review.result["m1"].beats["reason"][2] == "cough"
+    pd.testing.assert_frame_equal(eval(review.code).beats, review.result.beats)
+
+
+def test_decimals_that_a_spreadsheet_took_for_thousands_are_refused(study, path):
+    resave(path, lambda rows: [rows[0], [rows[1][0], "1.234.567", *rows[1][2:]]])
+    with pytest.raises(lu.LusitropyError, match=r"row 1 .* time_s is '1\.234\.567'"):
+        study.review(path)
