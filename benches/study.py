@@ -23,9 +23,9 @@ def best_time(call, rounds=3):
 
 def write_recordings(folder):
     for seed in range(RECORDINGS):
-        mouse = lu.simulate("mouse", fs=1000, duration_s=4, occlusion=0.4, seed=seed)
-        times_s = np.arange(len(mouse.pressure)) / mouse.fs
-        table = pd.DataFrame({"Time (s)": times_s, "LVP (mmHg)": mouse.pressure.round(2)})
+        rat = lu.simulate("rat", fs=1000, duration_s=4, occlusion=0.4, seed=seed)
+        times_s = np.arange(len(rat.pressure)) / rat.fs
+        table = pd.DataFrame({"Time (s)": times_s, "LVP (mmHg)": rat.pressure.round(2)})
         table.to_csv(Path(folder, f"m{seed}.csv"), index=False)
 
 

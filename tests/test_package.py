@@ -18,6 +18,13 @@ EXAMPLES = {
     for test in doctest.DocTestFinder(recurse=callable(thing)).find(thing, module=False)
     if test.examples
 }
+# A class's own docstrings do not include those of the methods that it inherits.
+EXAMPLES |= {
+    test.name: test
+    for base in lu.Analysis.__mro__[1:3]
+    for test in doctest.DocTestFinder().find(base, module=False)
+    if test.examples
+}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

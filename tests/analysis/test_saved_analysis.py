@@ -33,7 +33,7 @@ def test_conditions_and_decisions_give_the_same_tables(result, saved, spans):
 
 
 def test_regressions_need_samples_only_for_a_method_that_was_not_run(result, saved):
-    assert lu.load_dependence(saved, occlusion=0).slope == pytest.approx(0.1, abs=0.02)
+    assert lu.load_dependence(saved).slope == pytest.approx(0.1, abs=0.02)
     with pytest.raises(lu.LusitropyError, match=r"'glantz' was not run.*no samples"):
         lu.load_dependence(saved, "glantz")
     assert lu.conductance_alpha(saved, 10) == lu.conductance_alpha(result, 10)
@@ -50,8 +50,8 @@ def test_it_has_a_card_a_plot_and_a_report(result, tmp_path):
 
 def test_an_edit_of_the_saved_file_is_a_decision(result, tmp_path):
     path = result.save(tmp_path / "dog.csv")
-    table = pd.read_csv(path, float_precision="round_trip")
-    table.loc[30, ["accepted", "reason"]] = False, "ringing"
+    table = pd.read_csv(path, dtype=str)
+    table.loc[30, ["accepted", "reason"]] = "FALSE", "ringing"
     table.drop(index=31).to_csv(path, index=False)
     with pytest.warns(lu.LusitropyWarning, match="changed after it was saved"):
         decisions = lu.load(path).decisions

@@ -55,17 +55,20 @@ def rows_for_grouping(
 
     A measure is NaN where its beat is rejected, or for a measure of the loop, where the loop is.
     """
-    accepted = beats["accepted"].isin([True])
-    counts: dict[str, Any] = {"n_beats": 1, "n_accepted": accepted.astype(np.int64)}
-    loops = accepted
+    accepted = loops = beats["accepted"].isin([True]).to_numpy()
+    counts = {"n_beats": np.ones(len(beats), np.int64), "n_accepted": accepted.astype(np.int64)}
     if "loop_accepted" in beats:
-        loops = beats["loop_accepted"].isin([True])
+        loops = beats["loop_accepted"].isin([True]).to_numpy()
         counts["n_loops"] = loops.astype(np.int64)
     values = {
-        name: beats[name].astype(float).where(loops if name in LOOP_MEASURES else accepted)
+        name: np.where(
+            loops if name in LOOP_MEASURES else accepted,
+            beats[name].to_numpy(float, na_value=np.nan),
+            np.nan,
+        )
         for name in measures
     }
-    return beats[list(keys)].assign(**counts, **values).reset_index(drop=True)
+    return pd.DataFrame({key: beats[key].array for key in keys} | counts | values)
 
 
 def has_spans(beats: pd.DataFrame) -> bool:
@@ -98,7 +101,8 @@ def summarise_groups(rows: pd.DataFrame, keys: Sequence[str], statistic: str) ->
     measures = [name for name in rows.columns if name not in (*keys, *counts)]
     table = groups[counts].sum()
     if measures:
-        table[measures] = groups[measures].agg(statistic).to_numpy()
+        values = groups[measures].agg(statistic).set_axis(table.index)
+        table = pd.concat([table, values], axis="columns")
     return table if keys else table.set_axis(["all"])
 
 

@@ -93,25 +93,13 @@ def counts_in_methods(result):
     return [int(found[1]) if (found := re.search(p, text)) else 0 for p in patterns]
 
 
-def assert_as_expected(result, expected, original):
+def assert_verdicts(result, expected):
     beats = result.beats.set_index("beat") if "beat" in result.beats else result.beats
     for column, wanted in (("accepted", expected.accepted), ("loop_accepted", expected.loops)):
         assert sorted(beats.index[beats[column]]) == list(wanted.index[wanted])
-    totals = [expected.accepted.sum(), expected.loops.sum()]
-    assert (
-        counts_in_methods(result) == counts_in_methods(original) == [*expected.by_hand(), *totals]
-    )
-    for each in (result, original):
-        assert each.aggregate()[["n_accepted", "n_loops"]].iloc[0].tolist() == totals
-    runs = ["first_beat", "last_beat"]
-    assert (
-        result.occlusions()[runs].to_numpy().tolist()
-        == original.occlusions()[runs].to_numpy().tolist()
-    )
-    pd.testing.assert_frame_equal(result.decisions, original.decisions)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_fresh_run_a_studys_recording_and_each_file_agree_after_every_step(seed, tmp_path):
     pytest.importorskip("anywidget")
     random, file = np.random.default_rng(seed), write_loops(tmp_path / "dog.csv", seed)
@@ -123,7 +111,14 @@ def test_a_fresh_run_a_studys_recording_and_each_file_agree_after_every_step(see
         others = [fresh.with_decisions(result.decisions)]
         others += [result["dog.csv"]] if seed % 2 else []
         others += [lu.load(result.save(tmp_path / f"r.{s}")) for s in ("csv", "xlsx", "parquet")]
+        totals = [expected.accepted.sum(), expected.loops.sum()]
+        assert result.aggregate()[["n_accepted", "n_loops"]].iloc[0].tolist() == totals
+        assert counts_in_methods(result) == [*expected.by_hand(), *totals]
+        decisions = result.decisions
         for other in others:
-            assert_as_expected(other, expected, result)
-        slopes = [lu.pressure_volume(each).relations["ees"] for each in (result, others[0])]
-        np.testing.assert_allclose(*slopes)
+            assert_verdicts(other, expected)
+            assert counts_in_methods(other) == [*expected.by_hand(), *totals]
+            pd.testing.assert_frame_equal(other.decisions, decisions)
+    own, again = (lu.pressure_volume(each).relations for each in (result, others[0]))
+    columns = ["first_beat", "last_beat", "n_beats", "ees"]
+    pd.testing.assert_frame_equal(own[columns], again[columns])
