@@ -10,7 +10,8 @@ from pandas.testing import assert_frame_equal
 import lusitropy as lu
 
 EVENTS = pd.DataFrame({"time_s": [0.0, 9.0], "text": ["rest", "occluded"]})
-DOG = replace(lu.simulate("dog", occlusion=0.4, volume=True, tau_ms_per_mmhg=0.1), events=EVENTS)
+DOG = lu.simulate("dog", occlusion=0.4, volume=True, tau_ms_per_mmhg=0.1, noise_mmhg=0.05)
+DOG = replace(DOG, events=EVENTS)
 SUFFIXES = ["csv", "xlsx", "parquet"]
 
 

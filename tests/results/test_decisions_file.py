@@ -150,3 +150,32 @@ def test_decimals_that_a_spreadsheet_took_for_thousands_are_refused(study, path)
     resave(path, lambda rows: [rows[0], [rows[1][0], "1.234.567", *rows[1][2:]]])
     with pytest.raises(lu.LusitropyError, match=r"row 1 .* time_s is '1\.234\.567'"):
         study.review(path)
+
+
+@pytest.mark.parametrize("accident", ["older copy", "deleted"])
+def test_an_open_viewer_puts_back_what_vanishes_from_its_file(study, path, accident):
+    older = path.read_bytes()
+    browser = Browser(review := study.review(path))
+    browser.decide(False, beat=4)
+    browser.ask("name", name="late", span=[3, 4])
+    path.write_bytes(older) if accident == "older copy" else path.unlink()
+    for result in (review.result, study.review(path).result):
+        assert [beat for _, beat in excluded(result)] == [2, 4, 3]
+        assert result.conditions["condition"].tolist() == ["5 µg/kg", "late"]
+
+
+def test_one_viewer_can_restore_what_another_excluded(study, tmp_path):
+    reviews = [study.review(tmp_path / "kept.csv") for _ in range(2)]
+    first, second = map(Browser, reviews)
+    first.decide(False, beat=1)
+    second.decide(True, beat=1)
+    first.decide(False, beat=4)
+    assert [[beat for _, beat in excluded(review.result)] for review in reviews] == [[4], [4]]
+
+
+def test_an_exclusion_can_be_undone_after_a_note_was_added(study, tmp_path):
+    browser = Browser(review := study.review(tmp_path / "kept.csv"))
+    browser.decide(False, beat=1)
+    resave(tmp_path / "kept.csv", lambda rows: [[*rows[0], "why"], [*rows[1], "cough"]])
+    browser.ask("undo")
+    assert excluded(review.result) == []

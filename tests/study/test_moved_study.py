@@ -82,3 +82,12 @@ def test_a_recording_without_spans_is_named_until_it_has_some(study):
     with pytest.warns(lu.LusitropyWarning, match=r"Mäuse/a\.csv: it has no span"):
         partly = study.with_conditions(spans)
     assert not partly.with_conditions({"rest": (0, 5)}).warnings
+
+
+def test_a_namesake_beside_the_saved_file_does_not_displace_the_recording(study, tmp_path):
+    path = study.save(tmp_path / "lab" / "study.csv")
+    write_loops(tmp_path / "other" / "data" / NAMES[1], duration_s=10)
+    loaded = lu.load(shutil.copy(path, tmp_path / "other"))
+    assert loaded.recordings["file"].tolist() == study.recordings["file"].tolist()
+    with pytest.warns(lu.LusitropyWarning, match="2 of 2 recordings are not under"):
+        lu.load(path, root=tmp_path / "lab" / "results")

@@ -43,7 +43,10 @@ def align_with_pressure(signal: Any, source: object, name: str) -> tuple[Any, li
 
 
 def _at_times(signal: "pd.Series[Any]", times: "pd.Index[Any]", name: str) -> "pd.Series[Any]":
-    """Return the signal's nearest sample at each time, or NaN. One of another rate is left."""
+    """Return the signal's nearest sample at each time, or NaN.
+
+    A signal with another sample rate is returned unchanged, and `analyze` then warns of its length.
+    """
     own: Any = signal.index
     step, wanted_step = (pd.Series(index).diff().median() for index in (own, times))
     is_in_order = own.is_monotonic_increasing and own.is_unique

@@ -48,6 +48,9 @@ class Analysis(OneRecording):
         The warnings that arose in reading and measuring it.
     """
 
+    # With the samples at hand, a table that has lost both can simply be made again.
+    _row_keys = ("peak_index", "beat")
+
     def __init__(self, trace: Trace) -> None:
         measured, self.recording, self._trace = trace.measured, trace.recording, trace
         numbers = pd.RangeIndex(len(measured.beats["reason"]), name="beat")

@@ -37,6 +37,9 @@ Warnings = dict[str, list[str]]
 
 # A warning with more times than this cannot be read.
 _MAX_LISTED = 5
+# A time that has moved by no more than this was only rounded.
+_ROUNDING_S = 0.06
+_VERDICT_COLUMNS = ["accepted", "reason", "loop_accepted", "loop_reason"]
 
 
 class Result(ABC):
@@ -50,7 +53,9 @@ class Result(ABC):
     methods: tuple[str, ...]
     # Whether `beats` and the tables that users get have a column ``recording``.
     _is_study: ClassVar[bool] = False
-    # Each recording's verdicts and decisions, by its name.
+    # The columns that tell which beat a row is. The peak does so even after the index was reset.
+    _row_keys: ClassVar[tuple[str, ...]] = ("peak_index", "beat", "ed_index", "time_s")
+    # Each recording's log, by its name. Released dataclasses had a field of this name.
     _noted: dict[str, VerdictLog]
     # The spans of all recordings, as `trim_spans` gives them.
     _spans: pd.DataFrame
@@ -116,7 +121,7 @@ class Result(ABC):
         entries, logs = as_entries(decisions), dict(edited.logs)
         for name, rows in _rows_by_owner(owners).items():
             logs[name] = logs[name].inherit(entries[rows])
-            warnings[name] += _idle_decisions(logs[name], len(rows), edited.rows[name].places)
+            warnings[name] += _decision_warnings(logs[name], len(rows), edited.rows[name].places)
         other = self._copy(edited.with_verdicts(logs), logs, self._spans, warnings)
         other._keep_strays(decisions.loc[[owner is None for owner in owners]])
         return other
@@ -153,6 +158,11 @@ class Result(ABC):
             table, warnings = self._assign_spans(given)
             for name, own in _spans_by_recording(table).items():
                 warnings[name] += self._check_spans(name, own, durations_s[name])
+            for recording in filter(_has_edited_times, recordings):
+                warnings[recording.name].append(
+                    "Its time_s has been edited, but spans count from the recording's first "
+                    "sample, as the beats' times did before the edit."
+                )
         table = trim_spans(table, durations_s, skip_s, last_s)
         beats = edited.with_verdicts().drop(columns=span_labels(self._spans), errors="ignore")
         return self._with_spans(label_beats(beats, recordings, table), edited.logs, table, warnings)
@@ -225,7 +235,7 @@ class Result(ABC):
         return decisions_table(logs)
 
     def _edited_table(self) -> EditedTable:
-        return EditedTable(self.beats, self._noted, self._is_study)
+        return EditedTable(self.beats, self._noted, self._is_study, self._row_keys)
 
     def _recordings(self, edited: EditedTable) -> list[RecordingResult]:
         edited.check_traced()
@@ -285,9 +295,13 @@ def tables_to_save(result: Result) -> tuple[dict[str, VerdictLog], dict[str, pd.
     """Return the logs, and the tables of beats, conditions and decisions, all in agreement."""
     edited = result._edited_table()
     spans = result._spans if result._is_study else result._spans.drop(columns="recording")
-    beats = edited.with_verdicts()
+    current, beats = edited.with_verdicts(), result.beats.copy()
+    # A column that is right already keeps the type that the user gave it.
+    for name in beats.columns.intersection(_VERDICT_COLUMNS):
+        if (beats[name].to_numpy(object, na_value="") != current[name].to_numpy(object)).any():
+            beats[name] = current[name].array
     tables = {
-        "beats": beats if "reason" in result.beats else beats.drop(columns="reason"),
+        "beats": beats,
         "conditions": spans,
         "decisions": result._decisions_in(list(edited.logs.values())),
     }
@@ -321,6 +335,13 @@ def identities_in(table: pd.DataFrame) -> list[Identity]:
     return list(map(Identity, texts("recording"), texts("file"), texts("checksum")))
 
 
+def _has_edited_times(recording: RecordingResult) -> bool:
+    if not recording.has_column("time_s"):
+        return False
+    change_s = recording.measure("time_s") - recording.log.automatic.time_s
+    return bool((np.abs(change_s) > _ROUNDING_S).any())
+
+
 def _rows_by_owner(owners: Sequence[str | None]) -> dict[str, list[int]]:
     rows = defaultdict(list)
     for row, owner in enumerate(owners):
@@ -336,8 +357,8 @@ def _spans_by_recording(spans: pd.DataFrame) -> dict[str, list[tuple[str, float,
     return found
 
 
-def _idle_decisions(log: VerdictLog, count: int, places_in_table: Any) -> list[str]:
-    """Return warnings about those of a log's last `count` decisions that could not act."""
+def _decision_warnings(log: VerdictLog, count: int, places_in_table: Any) -> list[str]:
+    """Return warnings about a log's last `count` decisions, if they did not act as meant."""
     new = log.entries[-count:]
     lost = new[new["place"] < 0]
     found = new[new["place"] >= 0]
@@ -348,6 +369,11 @@ def _idle_decisions(log: VerdictLog, count: int, places_in_table: Any) -> list[s
         warnings.append(
             f"{len(lost)} of {count} decisions found no beat and changed nothing, at "
             f"{_list_times(lost['time_s'])}. Look at the beats there, and decide again if need be."
+        )
+    if len(found) and log.verdicts.is_excluded.all():
+        warnings.append(
+            "The decisions exclude every beat of the recording, as they do if all its rows were "
+            "filtered out of beats. If that is not meant, drop its rows from the decisions."
         )
     if len(taken_out):
         warnings.append(

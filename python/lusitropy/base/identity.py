@@ -70,9 +70,11 @@ class RecordingNames:
         """Return the names of the recordings that `given` can mean.
 
         A recording goes by its name, or by any ending of its path, with or without the suffix. A
-        namesake with another path and other samples is another recording. If no name fits, a
+        namesake with another path and other samples is another recording. Otherwise, a
         recording with the same samples is the one meant, provided that it was renamed or moved.
         """
+        if comparable_name(given.file).rpartition("/")[2] not in comparable_name(given.name):
+            given = Identity(given.name)  # Someone has written another name, and means that one.
         if given.name in self._recordings:
             namesakes = [self._recordings[given.name]]
         else:

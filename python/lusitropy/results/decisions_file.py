@@ -88,6 +88,10 @@ class DecisionsFile:
             self._content = content
         return self._rows
 
+    def create(self) -> None:
+        """Write the headings. If another viewer has just made the file, its rows stay."""
+        self.update(lambda rows: rows)
+
     def update(self, change: Callable[[list[ReviewRow]], list[ReviewRow]]) -> list[ReviewRow]:
         """Write and return what `change` makes of the rows as they are now."""
         with _locked(self.path):

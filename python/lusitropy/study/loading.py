@@ -178,10 +178,12 @@ def _with_found_files(
     """Return the recordings with each file where it is now. One that is missing keeps its path."""
     files = list(recordings["file"])
     finder = RecordingFinder(folder, root, files)
-    found = [
-        finder.find(file, sources.get(name, {}).pop("relative_file", None)) or file
-        for name, file in zip(recordings["recording"], files, strict=True)
-    ]
+    found = []
+    for name, file in zip(recordings["recording"], files, strict=True):
+        source = sources.get(name, {})
+        found.append(
+            finder.find(file, source.get("relative_file"), source.get("file_bytes")) or file
+        )
     return recordings.assign(file=pd.Series(found, recordings.index, dtype=str))
 
 
@@ -192,15 +194,20 @@ def _warn_of_unused_root(result: Study | SavedAnalysis, root: Path) -> None:
     missing = [
         str(name)
         for name, file in result.recordings[["recording", "file"]].to_numpy()
-        if not os.path.isfile(file)
+        if not (os.path.isfile(file) and _is_under(Path(file), root))
     ]
     if missing:
         listed = ", ".join(missing[:_MAX_LISTED]) + (", ..." if len(missing) > _MAX_LISTED else "")
         warn(
             f"{len(missing)} of {len(result.recordings)} recordings are not under {root}: "
             f"{listed}. The tables are whole, but study[name], the viewer and the pressure-volume "
-            "relations need the files. Give as root the folder that holds them all."
+            "relations need the files, which .recordings lists. Give as root the folder that holds "
+            "them all."
         )
+
+
+def _is_under(file: Path, root: Path) -> bool:
+    return any(folder.samefile(root) for folder in file.parents)
 
 
 def _as_settings(fields: object) -> Settings:

@@ -20,7 +20,7 @@ class MissingRecordingError(LusitropyError, FileNotFoundError):
         )
 
 
-def relative_path(file: str, folder: Path) -> str | None:
+def _relative_path(file: str, folder: Path) -> str | None:
     """Return the way from a folder to a file with forward slashes, or None if there is none."""
     if not os.path.isabs(file):  # It may be another system's path, of a file that was not found.
         return None
@@ -28,6 +28,12 @@ def relative_path(file: str, folder: Path) -> str | None:
         return Path(os.path.relpath(file, os.path.abspath(folder))).as_posix()
     except ValueError:  # On Windows, they are on two drives.
         return None
+
+
+def location_of(file: str, folder: Path) -> dict[str, str | int | None]:
+    """Return what a study that is saved in `folder` keeps, to find this file again."""
+    size = os.path.getsize(file) if os.path.isfile(file) else None
+    return {"relative_file": _relative_path(file, folder), "file_bytes": size}
 
 
 class RecordingFinder:
@@ -38,13 +44,17 @@ class RecordingFinder:
         self._shared_depth = shared_depth([_parts(file)[:-1] for file in files])
         self._listing = cache(_listing)
 
-    def find(self, file: str, relative: str | None) -> str | None:
-        """Return where a file is now, or None. `file` and `relative` are its paths when saved."""
-        for found in filter(None, self._candidates(file, relative)):
-            if found.is_file():
-                is_unmoved = os.path.isfile(file) and found.samefile(file)
-                return file if is_unmoved else printable(os.path.abspath(found))
-        return None
+    def find(self, file: str, relative: str | None, size: int | None) -> str | None:
+        """Return where a file is now, or None. The arguments are what was saved about it.
+
+        Another experiment may have a file of the same name, so one of the right size comes first.
+        """
+        found = [path for path in self._candidates(file, relative) if path and path.is_file()]
+        if not found:
+            return None
+        best = next((path for path in found if path.stat().st_size == size), found[0])
+        is_unmoved = os.path.isfile(file) and best.samefile(file)
+        return file if is_unmoved else printable(os.path.abspath(best))
 
     def _candidates(self, file: str, relative: str | None) -> Iterator[Path | None]:
         if self._root is not None:

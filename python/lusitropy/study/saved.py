@@ -10,9 +10,9 @@ import pandas as pd
 from ..analysis import measures_in, pack_log, span_labels, tables_to_save
 from ..errors import LusitropyError, muted
 from ..results import as_target, write_results
-from .locations import relative_path
+from .locations import location_of
 from .study import Study
-from .tables import animal_column, labels_of
+from .tables import animal_column, labels_of, with_corrected_labels
 
 
 def save_study(
@@ -31,7 +31,7 @@ def save_study(
         "settings": study.settings,
         "warnings": study.warnings,
         "sources": {
-            name: source | {"relative_file": relative_path(files.get(name, ""), target.parent)}
+            name: source | location_of(files.get(name, ""), target.parent)
             for name, source in sources.items()
         },
         "automatic": {name: pack_log(log) for name, log in logs.items()},
@@ -39,7 +39,7 @@ def save_study(
     always = {
         "beats": tables.pop("beats"),
         "fits": study.fits,
-        "recordings": study.recordings,
+        "recordings": with_corrected_labels(study.recordings, study.beats),
         "failures": study.failures,
     }
     if_any = {name: t for name, t in (tables | {"events": study.events}).items() if len(t)}

@@ -103,9 +103,7 @@ def renew_recordings(
     recordings: pd.DataFrame, beats: pd.DataFrame, methods: Sequence[str]
 ) -> pd.DataFrame:
     """Return the recordings with the labels, the counts and the medians of these beats."""
-    with muted():
-        labels = labels_by_recording(recordings, beats, list(recordings["recording"]))
-    recordings = recordings.assign(**{str(name): labels[name].array for name in labels})
+    recordings = with_corrected_labels(recordings, beats)
     wanted = [*(METHODS[name].tau.name for name in methods), *map(asymptote_of, methods)]
     measures = [name for name in (*wanted, *MAIN_MEASURES) if name in beats]
     table = summarise_groups(
@@ -114,6 +112,13 @@ def renew_recordings(
     table = table.reindex(recordings["recording"]).set_axis(recordings.index)
     counts = {name: table[name].fillna(0).astype(np.int64) for name in COUNTS if name in table}
     return recordings.assign(**dict(table.assign(**counts).items()))  # type: ignore[arg-type]
+
+
+def with_corrected_labels(recordings: pd.DataFrame, beats: pd.DataFrame) -> pd.DataFrame:
+    """Return the recordings with their labels as the user has them in `beats`."""
+    with muted():
+        labels = labels_by_recording(recordings, beats, list(recordings["recording"]))
+    return recordings.assign(**{str(name): labels[name].array for name in labels})
 
 
 def labels_by_recording(

@@ -150,3 +150,37 @@ def test_decisions_follow_a_recording_that_is_exported_again_or_renamed(tmp_path
     assert lu.analyze(renamed).with_decisions(decisions).beats["reason"][3] == "excluded"
     pd.read_csv(renamed).round({"LVP (mmHg)": 1}).to_csv(file, index=False)
     assert lu.analyze(file).with_decisions(decisions).beats["reason"][3] == "excluded"
+
+
+def test_a_decision_goes_to_the_recording_that_a_person_writes_in(result, study):
+    decisions = result.exclude(0).decisions.assign(recording="ko_b.csv")
+    assert study.with_decisions(decisions).decisions["recording"].tolist() == ["ko_b.csv"]
+
+
+def test_loops_of_excluded_beats_do_not_count_under_a_new_name(study):
+    before = n_loops(study)
+    study.beats["recording"] = study.beats["recording"].str.removesuffix(".csv")
+    study.beats.loc[(study.beats["animal"] == "a") & (study.beats["beat"] < 10), "accepted"] = False
+    assert n_loops(study) == before - 10
+
+
+def test_a_studys_rows_are_traced_by_their_times_if_need_be(study):
+    study.beats = study.beats[["recording", "time_s", "accepted", "reason"]].copy()
+    study.beats.loc[0, "accepted"] = False
+    assert study.decisions["time_s"].tolist() == [study.beats["time_s"][0]]
+
+
+def test_spans_on_edited_times_and_a_wholly_excluded_recording_give_warnings(study, folder):
+    study.beats = study.beats.query("group == 'wt'").eval("time_s = time_s - 5")
+    with pytest.warns(lu.LusitropyWarning, match="time_s has been edited"):
+        study.with_conditions({"drug": (0, 3)})
+    with pytest.warns(lu.LusitropyWarning, match=r"ko_b\.csv: The decisions exclude every beat"):
+        lu.analyze_study(folder).with_decisions(study.decisions)
+
+
+def test_a_note_beside_an_accepted_beat_and_a_corrected_label_are_saved(study, tmp_path):
+    study.beats.loc[0, "reason"] = "check this"
+    study.beats["group"] = "het"
+    loaded = lu.load(study.save(tmp_path / "study.csv"))
+    pd.testing.assert_frame_equal(loaded.beats, study.beats)
+    assert loaded.recordings["group"].tolist() == ["het", "het"]

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# What the core takes of each loop, in its order.
+# What the core takes of each loop.
 _LOOP = ["edv", "edp_mmhg", "esv", "pv_esp_mmhg", "stroke_work", "dpdt_max_mmhg_s", "loop_width"]
 _NEEDED = [*_LOOP, "time_s", "heart_rate_bpm", "cycle_duration_ms", "ed_index", "dpdt_min_index"]
 _POINTS = ["time_s", *_LOOP[:-1], "pva", "efficiency", "used", "reason"]

@@ -74,8 +74,8 @@ class AutomaticVerdicts:
         return np.where(peaks_s <= self.time_s[places] + systoles_s + half_sample_s, places, -1)
 
     def places_of(self, column: str, values: Samples | Integers) -> Integers:
-        """Return the place of the beat with each value of ``beat`` or ``peak_index``, or -1."""
-        known = self.beat if column == "beat" else self.peak_index
+        """Return the place of the beat with each value of a column such as ``beat``, or -1."""
+        known = getattr(self, column)
         if not len(known):
             return np.full(len(values), -1)
         places = known.searchsorted(values).clip(max=len(known) - 1)

@@ -1,15 +1,17 @@
 """The table of beats as a user has left it: sorted, filtered or edited."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...base import Samples
+from ...base import REASONS, Samples
 from ...errors import LusitropyError
 from .automatic import Integers
-from .log import VerdictLog, WrittenVerdicts
+from .log import Mask, VerdictLog, WrittenVerdicts
+
+FAULTS = set(REASONS) - {"", "excluded"}
 
 
 class TracedRows(NamedTuple):
@@ -30,6 +32,8 @@ class EditedTable:
         Each recording's log, as it was when the user got the table.
     is_study : bool
         Whether the column ``recording`` says which log a row belongs to. If not, there is one log.
+    keys : list of str
+        The columns that can tell a row's beat. The first that the table has is used.
 
     Attributes
     ----------
@@ -41,12 +45,19 @@ class EditedTable:
         The values of ``recording`` that have no log.
     """
 
-    def __init__(self, beats: pd.DataFrame, logs: Mapping[str, VerdictLog], is_study: bool) -> None:
+    def __init__(
+        self,
+        beats: pd.DataFrame,
+        logs: Mapping[str, VerdictLog],
+        is_study: bool,
+        keys: Sequence[str],
+    ) -> None:
         if list(beats.columns).count("accepted") != 1:
             raise LusitropyError(
                 "beats needs its column 'accepted', and only one, which says what beats count"
             )
         self.beats, self._written = beats, _written_verdicts(beats)
+        self._first_logs = logs
         self._numbers: dict[str, Samples] = {}
         positions = dict.fromkeys(logs, np.arange(len(beats)))
         if is_study:
@@ -55,7 +66,7 @@ class EditedTable:
         self.logs: dict[str, VerdictLog] = {}
         self.rows: dict[str, TracedRows] = {}
         self._is_traced = not is_study or values_of(beats, "recording") is not None
-        key, values = _identifying_column(beats)
+        key, values = _identifying_column(beats, keys)
         for name, log in logs.items():
             own = positions.get(name, np.zeros(0, np.int64))
             places = log.automatic.places_of(key, values[own])
@@ -74,8 +85,8 @@ class EditedTable:
         """Raise an error if a row of a known recording is no beat of it."""
         if not self._is_traced:
             raise LusitropyError(
-                "beats has rows that cannot be traced to a beat of their recording; keep its "
-                "index or its column peak_index (and in a study, recording), and add no rows"
+                "beats has rows that cannot be traced to a beat of their recording; keep "
+                "beat or peak_index as they are (and in a study, recording), and add no rows"
             )
 
     def numbers(self, column: str) -> Samples:
@@ -89,12 +100,17 @@ class EditedTable:
         written = self._written
         accepted = written.accepted.copy()
         reason = _copy_or_blank(written.reason, len(accepted))
-        loop_accepted = None if written.loop_accepted is None else written.loop_accepted.copy()
+        loop_accepted = None
+        if written.loop_accepted is not None:
+            loop_accepted = written.loop_accepted & ~seems_excluded(self.beats)
         loop_reason = _copy_or_blank(written.loop_reason, len(accepted))
         for name, log in (logs or self.logs).items():
             (positions, places), verdicts = self.rows[name], log.verdicts
-            reason[positions] = verdicts.reason[places]
-            accepted[positions] = reason[positions] == ""
+            accepted[positions] = verdicts.reason[places] == ""
+            # Words beside a beat that has been accepted all along are the user's note, and stay.
+            has_note = accepted[positions] & (self._first_logs[name].verdicts.reason[places] == "")
+            has_note &= written.accepted[positions]
+            reason[positions[~has_note]] = verdicts.reason[places[~has_note]]
             if verdicts.loop_reason is not None:
                 loop_reason[positions] = verdicts.loop_reason[places]
                 if loop_accepted is not None:
@@ -119,14 +135,24 @@ def values_of(beats: pd.DataFrame, name: str) -> "pd.Series[Any] | None":
     return pd.Series(beats.index.get_level_values(name)) if name in beats.index.names else None
 
 
+def seems_excluded(beats: pd.DataFrame) -> Mask:
+    """Tell which rows are rejected in words that the rules do not use.
+
+    This is a guess, for rows that have no log to tell who rejected them.
+    """
+    is_rejected = ~beats["accepted"].isin([True])
+    if "reason" in beats:
+        is_rejected &= ~beats["reason"].isin(FAULTS)
+    return is_rejected.to_numpy(bool)
+
+
 def text_array(texts: Any) -> Any:
     """Return texts in the type that this version of pandas has for them."""
     return pd.Series(texts, dtype=str).array
 
 
-def _identifying_column(beats: pd.DataFrame) -> tuple[str, Samples]:
-    """Return the column that tells each row's beat. The peak does so even after a new index."""
-    name = "peak_index" if values_of(beats, "peak_index") is not None else "beat"
+def _identifying_column(beats: pd.DataFrame, keys: Sequence[str]) -> tuple[str, Samples]:
+    name = next((key for key in keys if values_of(beats, key) is not None), keys[0])
     return name, _as_floats(values_of(beats, name), len(beats))
 
 

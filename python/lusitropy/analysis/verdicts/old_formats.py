@@ -1,6 +1,6 @@
 """The rules' verdicts in files of formats 1 and 2, which did not store them.
 
-Only here is it guessed who rejected a beat: a reason that the rules can give is taken as theirs.
+Here it has to be guessed who rejected a beat: a reason that the rules can give is taken as theirs.
 """
 
 from dataclasses import replace
@@ -8,12 +8,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...base import LOOP_REASONS, REASONS
+from ...base import LOOP_REASONS
 from .automatic import AutomaticVerdicts, Texts
 from .decisions import as_entries
-from .edited_table import values_of
+from .edited_table import FAULTS, seems_excluded, values_of
 
-_FAULTS = set(REASONS) - {"", "excluded"}
 _LOOP_FAULTS = set(LOOP_REASONS) - {"", "excluded"}
 # In a study, these mark the recordings that have no loops.
 _WITHOUT_LOOPS = ["no_volume", "other_unit"]
@@ -36,7 +35,7 @@ def guess_automatic(beats: pd.DataFrame, fs: float, decisions: pd.DataFrame) -> 
         fs=fs,
         beat=table["beat"].to_numpy(np.int64) if has_numbers else np.arange(len(table)),
         time_s=table["time_s"].to_numpy(copy=True),
-        reason=_only_faults(table["reason"], _FAULTS),
+        reason=_only_faults(table["reason"], FAULTS),
         loop_reason=_only_faults(table["loop_reason"], _LOOP_FAULTS) if has_loops else None,
         **{name: table[name].fillna(start).to_numpy(np.int64) for name in _LANDMARKS},
     )
@@ -55,8 +54,7 @@ def count_loops_as_before(beats: pd.DataFrame) -> pd.DataFrame:
     """
     if not {"accepted", "reason", "loop_accepted"} <= set(beats.columns):
         return beats
-    is_excluded = ~beats["accepted"].isin([True]) & ~beats["reason"].isin(_FAULTS)
-    return beats.assign(loop_accepted=beats["loop_accepted"].mask(is_excluded, False))
+    return beats.assign(loop_accepted=beats["loop_accepted"].mask(seems_excluded(beats), False))
 
 
 def _only_faults(reasons: "pd.Series[str]", faults: set[str]) -> Texts:

@@ -3,11 +3,15 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from ...base import Identity, RecordingNames, share_path_ending
 from ...errors import LusitropyError, warn
 from ...results import DecisionsFile, ReviewRow
+
+# Times that agree to a millisecond are those of one beat.
+_SAME_TIME_DECIMALS = 3
 
 
 class Step(NamedTuple):
@@ -31,8 +35,34 @@ class Step(NamedTuple):
 
     def apply(self, rows: Iterable[ReviewRow]) -> list[ReviewRow]:
         """Return the rows after this step."""
-        replaced = {*self.removed, *self.added}
-        return [*(row for row in rows if row not in replaced), *self.added]
+        replaced = set(map(_essence, (*self.removed, *self.added)))
+        return [*(row for row in rows if _essence(row) not in replaced), *self.added]
+
+
+def _essence(row: ReviewRow) -> tuple[object, ...]:
+    """Return what stays of a row when someone adds a note to it, or a spreadsheet rounds it."""
+    times_s = (
+        round(time_s or 0, _SAME_TIME_DECIMALS) for time_s in (row.time_s, row.start_s, row.stop_s)
+    )
+    return row.recording, row.checksum, row.decision, row.condition, *times_s
+
+
+def _vanished(own: Sequence[ReviewRow], rows: Sequence[ReviewRow]) -> list[ReviewRow]:
+    """Return those of `own` that are not among the rows, and that no row has overruled."""
+    beats = {(row.recording, round(row.time_s or 0, _SAME_TIME_DECIMALS)) for row in rows}
+    spans = [row for row in rows if row.decision == "named"]
+
+    def has_successor(row: ReviewRow) -> bool:
+        if row.decision != "named":
+            return (row.recording, round(row.time_s or 0, _SAME_TIME_DECIMALS)) in beats
+        return any(
+            span.recording == row.recording
+            and (span.start_s or 0) < (row.stop_s or 0)
+            and (span.stop_s or 0) > (row.start_s or 0)
+            for span in spans
+        )
+
+    return [row for row in own if not has_successor(row)]
 
 
 class Changes:
@@ -44,14 +74,23 @@ class Changes:
         The recordings under review.
     path : path or None
         The file of decisions. Another viewer may write to it at any time.
+
+    Attributes
+    ----------
+    own_rows : list of ReviewRow
+        The rows that this viewer has made. If they vanish from the file, as when a spreadsheet
+        saves an older copy over it, they are put back.
     """
 
     def __init__(self, recordings: Sequence[Identity], path: object) -> None:
         self._recordings, self._names = recordings, RecordingNames(recordings)
         self._owners: dict[Identity, str | None] = {}
         self._unsaved: list[Step] = []
+        self.own_rows: list[ReviewRow] = []
+        self._rows: list[ReviewRow] = []
         self.file = None if path is None else DecisionsFile(path)
-        self._take_over(self.file.read() if self.file else [])
+        self._in_file = self.file.read() if self.file else []
+        self._take_over(self._in_file)
         self._warn_of_unused_rows()
 
     def rows_of(self, name: str) -> list[ReviewRow]:
@@ -66,21 +105,41 @@ class Changes:
             rows = self.file.read()
         except (LusitropyError, OSError):
             return
-        if rows is not self._rows:
-            self._take_over(rows)
+        if rows is not self._in_file:
+            self._in_file = rows
+            if lost := self._lost_from(rows):
+                self._unsaved.append(Step((), tuple(lost)))
+            self._take_over([*rows, *lost])
+            if lost:
+                # Written back at once, since there may be no further edit.
+                with suppress(LusitropyError, OSError):
+                    self._save()
 
     def make(self, step: Step) -> None:
         """Make an edit and write it. If writing raises an error, the next edit tries again."""
+        self.own_rows = step.apply(self.own_rows)
         self._take_over(step.apply(self._rows))
+        self._unsaved.append(step)
+        self._save()
+
+    def _save(self) -> None:
         if self.file is not None:
-            self._unsaved.append(step)
-            self._take_over(self.file.update(self._with_unsaved_steps))
-            self._unsaved.clear()
+            self._in_file = self.file.update(self._with_unsaved_steps)
+            self._take_over(self._in_file)
+        self._unsaved.clear()
 
     def _with_unsaved_steps(self, rows: list[ReviewRow]) -> list[ReviewRow]:
+        is_as_last_seen = rows is self._in_file
+        if self.file is not None and not self.file.path.exists():
+            return self._rows
         for step in self._unsaved:
             rows = step.apply(rows)
-        return rows
+        return rows if is_as_last_seen else [*rows, *_vanished(self.own_rows, rows)]
+
+    def _lost_from(self, rows: list[ReviewRow]) -> list[ReviewRow]:
+        """Return the rows to put back: this viewer's own, or all if the file itself is gone."""
+        is_gone = self.file is not None and not self.file.path.exists()
+        return self._rows if is_gone else _vanished(self.own_rows, rows)
 
     def _take_over(self, rows: list[ReviewRow]) -> None:
         by_recording = defaultdict(list)
@@ -106,8 +165,7 @@ class Changes:
             warn(
                 f"{self.file.path} {has} decisions for other recordings, such as "
                 f"{unused[0].file or unused[0].name!r}. They were not used, and stay in the file. "
-                "If the recording was renamed, rename it there too, and empty its cells under "
-                "file and checksum."
+                "If the recording was renamed, rename it there too."
             )
 
     def _is_clearly_another(self, given: Identity) -> bool:

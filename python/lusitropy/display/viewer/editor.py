@@ -45,15 +45,21 @@ class Editor:
         """Return the conditions as they are now."""
         return conditions_after(self._first_spans, self._rows)
 
-    def decide(self, beats: slice, accepted: bool) -> Step:
-        """Return the step that excludes or restores these beats of the scene."""
+    def decide(self, beats: slice, accepted: bool, own_rows: Sequence[ReviewRow]) -> Step:
+        """Return the step that excludes or restores these beats of the scene.
+
+        `own_rows` are the rows that this viewer has made.
+        """
         if not len(places := self._places[beats]):
             raise LusitropyError("No beat starts in that span.")
         verdicts, at_first = self._log.verdicts, self._first_log.verdicts
         if accepted:
             places = places[verdicts.reason[places] != ""]
-            # Where the review's own exclusion is undone, taking its row out says it all.
-            to_write = places[at_first.reason[places] != ""]
+            # To undo this viewer's own exclusion, taking its row out says it all. Another
+            # viewer would put its row back, unless a later row overrules it.
+            own = set(own_rows)
+            by_others = self._entries["place"][[row not in own for row in self._decisions]]
+            to_write = places[(at_first.reason[places] != "") | np.isin(places, by_others)]
         else:
             places = places[~verdicts.is_excluded[places]]
             to_write = places[~at_first.is_excluded[places]]

@@ -37,7 +37,7 @@ class Recordings:
         self._changes = _changes_for(original, path)
         file = self._changes.file
         if file and not file.path.exists():
-            file.update(list)  # A folder that cannot be written to shows now.
+            file.create()  # A folder that cannot be written to shows now.
         self._kept_in = f"Kept in {file.path.name}" if file else "Not kept in a file"
         self.whereabouts = self._kept_in
         # Applied at once, a decision that finds no beat is a warning in the user's own cell.
@@ -108,6 +108,10 @@ class Recordings:
                 "The study has a column named condition already; rename the one in the pattern or "
                 "the manifest."
             )
+
+    def decide(self, beats: slice, accepted: bool) -> str | None:
+        """Exclude or restore these beats of the open recording, and return as `make` does."""
+        return self.make(self.editor().decide(beats, accepted, self._changes.own_rows))
 
     def make(self, step: Step) -> str | None:
         """Make an edit of the open recording, and write it. Return what went wrong, if anything."""

@@ -158,7 +158,7 @@ class Server:
         else:
             rows = slice(row, row + 1)
             self._select(view, row)  # What a key changes must be in sight.
-        return self._recordings.make(self._editor.decide(rows, accepted))
+        return self._recordings.decide(rows, accepted)
 
     def _name(self, view: View, name: str | None, span: list[float]) -> str | None:
         self._recordings.check_nameable()
