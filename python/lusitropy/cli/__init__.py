@@ -1,0 +1,83 @@
+"""The ``lusitropy`` command. Each subcommand is a module that adds its own parser."""
+
+import argparse
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .._core import __version__
+from ..analysis import NOTHING_FOR, Spans, has_spans, main_columns, pressure_volume
+from ..arrays import simulate
+from ..base import DEFAULT_METHODS, METHODS, Settings, as_path, progress_bar, replacing
+from ..display import apply_decisions_file, as_page_path, disagreements, main_figures
+from ..errors import LusitropyError, muted
+from ..readers import list_channels
+from ..results import DecisionsFile, as_target, is_saved, write_plain
+from ..study import (
+    Plan,
+    Study,
+    animal_column,
+    binned_blocks,
+    labels_of,
+    load,
+    plan_study,
+    read_spans,
+    run_plan,
+)
+from . import analyze, channels, demo
+from .output import FAILED, say
+
+# The shell's statuses for Ctrl-C and SIGPIPE.
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_EXAMPLES = """examples:
+  lusitropy analyze dog1.xlsx -o tau.csv --report dog1.html
+  lusitropy analyze data --pattern "{animal}_{site}{rate:d}_{load}" -o study.xlsx
+  lusitropy analyze mice --pattern "{animal}" --conditions events -o mice.xlsx --plot mice.png
+  lusitropy channels dog1.xlsx
+  lusitropy demo --plot demo.png
+
+The exit status is 0 if all went well, 1 if anything failed, and 2 for wrong usage."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, by default the program's, and return its status."""
+    arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A console may lack a letter of a file's name.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
+        return _PIPE_CLOSED
+    except LusitropyError as error:
+        say("error", str(error))
+        return FAILED
+    except OSError as error:
+        say("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        return FAILED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lusitropy",
+        description="The time constant of ventricular relaxation, tau, for every beat.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (analyze, channels, demo):
+        command.add_parser(commands)
+    return parser

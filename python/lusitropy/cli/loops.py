@@ -1,0 +1,47 @@
+"""What ``lusitropy analyze`` prints and saves of pressure-volume loops."""
+
+import sys
+from pathlib import Path
+
+from ..analysis import has_spans, pressure_volume
+from ..base import as_path, replacing
+from ..display import main_figures
+from ..errors import LusitropyError, muted
+from ..results import write_plain
+from ..study import Study
+from .output import printing_warnings, show_table
+
+_LOOP_COLUMNS = ["n_loops", "edv", "esv", "ejection_fraction", "stroke_work", "pv_esp_mmhg", "ea"]
+# The headings of a table of relations end well before this.
+_MAX_HEADING_BYTES = 2**16
+
+
+def show_loops(study: Study, target: Path | None) -> None:
+    """Print each recording's median loop and each occlusion's main figures, and save them all."""
+    with printing_warnings():
+        found = pressure_volume(study)
+    with muted():
+        table = study.aggregate(
+            ["recording", "condition"] if has_spans(study.beats) else "recording"
+        )
+    print(f"\nThe median loop, with volumes in {found.volume_unit or 'an unknown unit'}:")
+    show_table(table[_LOOP_COLUMNS].reset_index(), "{:.4g}")
+    if len(found.relations):
+        print("\nEach occlusion, with the spread over plausible choices of beats:")
+        show_table(main_figures(found))
+    if target:
+        with replacing(target) as file:
+            write_plain(file, found.relations.assign(volume_unit=found.volume_unit))
+        print(f"Saved the relations to {target}", file=sys.stderr)
+
+
+def relations_place(name: str, output: Path | None) -> Path:
+    """Return where the table of relations can go."""
+    target = as_path(name)
+    if target.suffix.lower() != ".csv" or (output and target.resolve() == output.resolve()):
+        raise LusitropyError(f"--relations takes a .csv file of its own, not {target}")
+    if target.exists():
+        with target.open("rb") as file:
+            if b",ees_status," not in file.readline(_MAX_HEADING_BYTES):
+                raise LusitropyError(f"{target} exists and holds no relations; name another file")
+    return target

@@ -1,0 +1,72 @@
+"""Where the command may write. Each place is checked before any file is analysed."""
+
+import os
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..base import as_path, replacing
+from ..errors import LusitropyError
+from ..results import as_target, is_saved
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _refuse_input(target: Path, inputs: list[Path]) -> None:
+    if target.exists() and any(os.path.exists(file) and target.samefile(file) for file in inputs):
+        raise LusitropyError(f"{target} is one of the inputs; write to another file")
+
+
+def output_place(name: str, inputs: list[Path]) -> Path:
+    """Return where the table of beats can go."""
+    target = as_target(name, ())
+    _refuse_input(target, inputs)
+    # In "-o *.csv" the shell makes the first recording the output.
+    if target.exists() and target.stat().st_size and not is_saved(target):
+        raise LusitropyError(
+            f"{target} exists and holds no earlier results; delete it, or write to another file"
+        )
+    return target
+
+
+def is_page(path: Path) -> bool:
+    """Tell whether a path names an HTML file."""
+    return path.suffix.lower() in (".html", ".htm")
+
+
+def report_place(name: str, inputs: list[Path]) -> Path:
+    """Return the file or the folder for the recordings' reports."""
+    place = as_path(name)
+    if is_page(place):
+        _refuse_input(place, inputs)
+    elif place.exists() and not place.is_dir():
+        raise LusitropyError(f"--report takes an .html file or a folder, and {place} is neither")
+    elif not place.exists() and re.search(r"\.[A-Za-z]{2,5}$", name):
+        raise LusitropyError(
+            f"reports are HTML, not {place.suffix}; give --report an .html file, or end a "
+            "folder's name with /"
+        )
+    if not place.parent.is_dir():
+        raise LusitropyError(f"cannot write {place}: there is no folder {place.parent}")
+    return place
+
+
+def picture_place(name: str) -> Path:
+    """Return where a figure can go, and have Matplotlib draw without a screen."""
+    import matplotlib
+    from matplotlib.backend_bases import FigureCanvasBase
+
+    matplotlib.use("agg")
+    target = as_path(name)
+    if target.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
+        raise LusitropyError(f"--plot takes a .png, .pdf or .svg file, not {target}")
+    return target
+
+
+def save_figure(figure: "Figure", target: Path) -> None:
+    """Write a figure, and say so."""
+    with replacing(target) as file:
+        figure.savefig(file, format=target.suffix[1:].lower(), dpi=150)
+    print(f"Saved the figure to {target}", file=sys.stderr)
