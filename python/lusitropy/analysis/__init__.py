@@ -36,7 +36,7 @@ from .pressure_volume import (
     parallel_volume,
     pressure_volume,
 )
-from .recording_result import RecordingResult
+from .recording_result import ChosenRuns, RecordingResult
 from .regression import Regression, load_dependence, load_independent_index
 from .result import (
     Result,
@@ -45,8 +45,8 @@ from .result import (
     current_beats,
     identities_in,
     new_warnings,
+    parts_to_save,
     recordings_of,
-    tables_to_save,
 )
 from .run import analyze
 from .saved import SavedAnalysis
@@ -59,20 +59,19 @@ from .verdicts import (
     count_loops_as_before,
     guess_automatic,
     no_decisions,
-    pack_log,
     unpack_log,
 )
 
 __all__ = [
     "COUNTS", "MAIN_MEASURES", "NOTHING_FOR", "SPAN_COLUMNS", "STATISTICS", "Analysis", "By",
-    "OneRecording", "PressureVolume", "RecordingResult", "Regression", "Result", "SavedAnalysis",
-    "Spans", "VerdictLog", "Verdicts", "Warnings", "analyze", "as_decisions", "as_entries",
-    "as_names", "as_span_table", "beats_of", "bin_times", "calibrate_volume", "check_spans_fit",
-    "conductance_alpha", "copy_history", "count_loops_as_before", "current_beats",
-    "guess_automatic", "has_spans", "identities_in", "klotz_edpvr", "label_beats",
+    "ChosenRuns", "OneRecording", "PressureVolume", "RecordingResult", "Regression", "Result",
+    "SavedAnalysis", "Spans", "VerdictLog", "Verdicts", "Warnings", "analyze", "as_decisions",
+    "as_entries", "as_names", "as_span_table", "beats_of", "bin_times", "calibrate_volume",
+    "check_spans_fit", "conductance_alpha", "copy_history", "count_loops_as_before",
+    "current_beats", "guess_automatic", "has_spans", "identities_in", "klotz_edpvr", "label_beats",
     "load_dependence", "load_independent_index", "main_columns", "measures_in", "new_warnings",
-    "no_decisions", "no_spans", "only_recording", "pack_log", "parallel_volume", "pressure_volume",
-    "provenance_of", "recordings_of", "rows_for_grouping", "span_labels", "span_rows", "spread",
-    "summarise_groups", "tables_to_save", "trace_of", "trim_spans", "unpack_log",
+    "no_decisions", "no_spans", "only_recording", "parallel_volume", "parts_to_save",
+    "pressure_volume", "provenance_of", "recordings_of", "rows_for_grouping", "span_labels",
+    "span_rows", "spread", "summarise_groups", "trace_of", "trim_spans", "unpack_log",
     "with_empty_groups",
 ]  # fmt: skip

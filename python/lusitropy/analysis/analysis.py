@@ -64,6 +64,7 @@ class Analysis(OneRecording):
         self.warnings = (*self.recording.warnings, *measured.warnings)
         log = VerdictLog(identity_of(self.recording), AutomaticVerdicts.of_trace(trace))
         self._noted, self._spans = {self.recording.name: log}, _NO_SPANS
+        self._chosen_runs = {}
 
     @cached_property
     def fits(self) -> pd.DataFrame:
@@ -170,6 +171,7 @@ class Analysis(OneRecording):
             volume_unit=self.volume_unit,
             _noted=self._noted,
             _spans=self._spans,
+            _chosen_runs=self._chosen_runs,
         )
         return saved.save(path)
 

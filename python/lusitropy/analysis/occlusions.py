@@ -31,6 +31,22 @@ class Occlusion(NamedTuple):
 
 
 def occlusions_in(recording: RecordingResult) -> list[Occlusion]:
+    """Return the runs that a person chose, or else each run of steadily falling load."""
+    if recording.chosen_runs is None:
+        return _find_runs(recording)
+    numbers, times_s = recording.log.automatic.beat, recording.log.automatic.time_s
+    ends = [
+        (times_s.searchsorted(start_s), times_s.searchsorted(stop_s, "right") - 1)
+        for start_s, stop_s in recording.chosen_runs
+    ]
+    return [
+        Occlusion(numbers[first], numbers[last], times_s[first], times_s[last])
+        for first, last in ends
+        if first <= last
+    ]
+
+
+def _find_runs(recording: RecordingResult) -> list[Occlusion]:
     """Return each run of steadily falling load. Volumes count if there are loops."""
     automatic, verdicts = recording.log.automatic, recording.log.verdicts
     shows_load = ~verdicts.is_excluded

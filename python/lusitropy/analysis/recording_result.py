@@ -13,6 +13,9 @@ from ..base import LANDMARKS, MEASURES, Samples
 from ..errors import LusitropyError
 from .verdicts import EditedTable, TracedRows, VerdictLog, text_array
 
+# The start and the stop of each run of changing load, in seconds.
+ChosenRuns = tuple[tuple[float, float], ...]
+
 _MEASURED_COLUMNS = [column.name for column in (*LANDMARKS, *MEASURES)]
 
 
@@ -28,6 +31,8 @@ class RecordingResult:
         Its verdicts and decisions, with the table's edits.
     duration_s : float
         Its length.
+    chosen_runs : tuple or None
+        The occlusions that a person chose, or None if they are to be found.
     signal : callable
         Returns its `Trace`, for which a study reads the file again. It raises a `LusitropyError`
         that says what to do if the samples are gone.
@@ -36,6 +41,7 @@ class RecordingResult:
     name: str
     log: VerdictLog
     duration_s: float
+    chosen_runs: ChosenRuns | None
     signal: Callable[[], Trace]
     _table: EditedTable
     _all_spans: pd.DataFrame

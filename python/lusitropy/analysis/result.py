@@ -13,6 +13,7 @@ import pandas as pd
 from ..arrays import Trace
 from ..base import Identity, Settings
 from ..errors import LusitropyError, warn
+from .chosen_runs import as_run_table, check_runs
 from .conditions import (
     NOTHING_FOR,
     Spans,
@@ -26,8 +27,8 @@ from .conditions import (
     trim_spans,
 )
 from .occlusions import occlusion_table
-from .recording_result import RecordingResult
-from .verdicts import EditedTable, VerdictLog, as_decisions, as_entries, decisions_table
+from .recording_result import ChosenRuns, RecordingResult
+from .verdicts import EditedTable, VerdictLog, as_decisions, as_entries, decisions_table, pack_log
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -59,6 +60,8 @@ class Result(ABC):
     _noted: dict[str, VerdictLog]
     # The spans of all recordings, as `trim_spans` gives them.
     _spans: pd.DataFrame
+    # The occlusions of the recordings for which a person has chosen them.
+    _chosen_runs: dict[str, ChosenRuns]
 
     if TYPE_CHECKING:
 
@@ -167,6 +170,40 @@ class Result(ABC):
         beats = edited.with_verdicts().drop(columns=span_labels(self._spans), errors="ignore")
         return self._with_spans(label_beats(beats, recordings, table), edited.logs, table, warnings)
 
+    def with_occlusions(self, spans: Any) -> "Self":
+        """Return a copy whose runs of changing load are these, in place of those that are found.
+
+        Parameters
+        ----------
+        spans : list of (start_s, stop_s), or DataFrame
+            The runs, ends included. A table has the columns ``start_s`` and ``stop_s``, and for a
+            study perhaps ``recording``. Recordings that it does not name keep their runs. A row
+            without times, or an empty list, says that there is no run.
+
+        Returns
+        -------
+        Analysis, SavedAnalysis or Study
+            The copy. Its runs are saved with it, and hold in `occlusions`, `pressure_volume`, the
+            regressions and the reports.
+        """
+        table, edited = as_run_table(spans), self._edited_table()
+        recordings = {recording.name: recording for recording in self._recordings(edited)}
+        pairs = list(zip(table["start_s"], table["stop_s"], strict=True))
+        rows, warnings = (
+            {name: list(range(len(pairs))) for name in recordings if pairs},
+            new_warnings(),
+        )
+        if "recording" in table:
+            owners, warnings = self._owners_of(table[["recording"]], "occlusions")
+            rows = _rows_by_owner(owners)
+        chosen = {
+            name: check_runs([pairs[row] for row in own], recordings[name])
+            for name, own in rows.items()
+        }
+        other = self._copy(edited.with_verdicts(), edited.logs, self._spans, warnings)
+        other._chosen_runs = self._chosen_runs | chosen
+        return other
+
     def occlusions(self) -> pd.DataFrame:
         """Return a row per run of falling load.
 
@@ -248,11 +285,17 @@ class Result(ABC):
         trace = self._trace_in_memory()
         return [
             RecordingResult(
-                name, log, self._duration_s(name), partial(self._signal, name), edited,
-                self._spans, trace,
+                name=name,
+                log=log,
+                duration_s=self._duration_s(name),
+                chosen_runs=self._chosen_runs.get(name),
+                signal=partial(self._signal, name),
+                _table=edited,
+                _all_spans=self._spans,
+                _trace=trace,
             )
             for name, log in edited.logs.items()
-        ]  # fmt: skip
+        ]
 
     def _find_spans(
         self, source: str, recordings: Sequence[RecordingResult]
@@ -291,8 +334,8 @@ def recording_labels(result: Result) -> pd.DataFrame:
     return result._labels()
 
 
-def tables_to_save(result: Result) -> tuple[dict[str, VerdictLog], dict[str, pd.DataFrame]]:
-    """Return the logs, and the tables of beats, conditions and decisions, all in agreement."""
+def parts_to_save(result: Result) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+    """Return entries for the header, and the beats, conditions and decisions, all in agreement."""
     edited = result._edited_table()
     spans = result._spans if result._is_study else result._spans.drop(columns="recording")
     current, beats = edited.with_verdicts(), result.beats.copy()
@@ -305,7 +348,8 @@ def tables_to_save(result: Result) -> tuple[dict[str, VerdictLog], dict[str, pd.
         "conditions": spans,
         "decisions": result._decisions_in(list(edited.logs.values())),
     }
-    return edited.logs, tables
+    automatic = {name: pack_log(log) for name, log in edited.logs.items()}
+    return {"automatic": automatic, "occlusions": result._chosen_runs}, tables
 
 
 def copy_history(target: Result, source: RecordingResult) -> Any:
@@ -315,7 +359,9 @@ def copy_history(target: Result, source: RecordingResult) -> Any:
     edited = target._edited_table()
     spans = source.spans.drop(columns=span_labels(source.spans))
     beats = label_beats(edited.with_verdicts({name: log}), target._recordings(edited), spans)
-    return target._copy(beats, {name: log}, spans, {})
+    other = target._copy(beats, {name: log}, spans, {})
+    other._chosen_runs = {} if source.chosen_runs is None else {name: source.chosen_runs}
+    return other
 
 
 def new_warnings(warnings: Mapping[str, list[str]] | None = None) -> Warnings:

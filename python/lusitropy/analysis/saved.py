@@ -16,8 +16,9 @@ from ..results import as_target, write_results
 from .aggregate import has_spans
 from .conditions import no_spans
 from .one_recording import OneRecording, Provenance
-from .result import tables_to_save
-from .verdicts import VerdictLog, pack_log
+from .recording_result import ChosenRuns
+from .result import parts_to_save
+from .verdicts import VerdictLog
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,6 +61,7 @@ class SavedAnalysis(OneRecording):
     volume_unit: str | None = None
     _noted: dict[str, VerdictLog]
     _spans: pd.DataFrame = field(default_factory=no_spans)
+    _chosen_runs: dict[str, ChosenRuns] = field(default_factory=dict)
 
     def plot(
         self,
@@ -97,7 +99,7 @@ class SavedAnalysis(OneRecording):
         Path
         """
         target = as_target(path, [self.name])
-        logs, tables = tables_to_save(self)
+        verdicts_and_runs, tables = parts_to_save(self)
         header = {
             "lusitropy_version": self.version,
             "methods": self.methods,
@@ -110,7 +112,7 @@ class SavedAnalysis(OneRecording):
             "volume_unit": self.volume_unit,
             "settings": self.settings,
             "warnings": self.warnings,
-            "automatic": {name: pack_log(log) for name, log in logs.items()},
+            **verdicts_and_runs,
         }
         large = {"beats": tables.pop("beats"), "fits": self.fits}
         small = {name: t for name, t in (tables | {"events": self.events}).items() if len(t)}

@@ -3,35 +3,11 @@
 import argparse
 import io
 import os
-import re
 import sys
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import pandas as pd
+from collections.abc import Sequence
 
 from .._core import __version__
-from ..analysis import NOTHING_FOR, Spans, has_spans, main_columns, pressure_volume
-from ..arrays import simulate
-from ..base import DEFAULT_METHODS, METHODS, Settings, as_path, progress_bar, replacing
-from ..display import apply_decisions_file, as_page_path, disagreements, main_figures
-from ..errors import LusitropyError, muted
-from ..readers import list_channels
-from ..results import DecisionsFile, as_target, is_saved, write_plain
-from ..study import (
-    Plan,
-    Study,
-    animal_column,
-    binned_blocks,
-    labels_of,
-    load,
-    plan_study,
-    read_spans,
-    run_plan,
-)
+from ..errors import LusitropyError
 from . import analyze, channels, demo
 from .output import FAILED, say
 

@@ -141,8 +141,8 @@ def _small_pulses(analysis: Analysis) -> Iterator[str]:
     limit = settings.small_pulse_mmhg
     if small := np.count_nonzero((found["p_max_mmhg"] - edp)[accepted] < limit):
         yield (
-            f"In {count_beats(int(small))} whose peak was less than {limit:g} mmHg above that EDP, the "
-            f"5 mmHg was multiplied by the square of that height over {limit:g} mmHg "
+            f"In {count_beats(int(small))} whose peak was less than {limit:g} mmHg above that "
+            f"EDP, the 5 mmHg was multiplied by the square of that height over {limit:g} mmHg "
             f"({', '.join(titles)})."
         )
 
@@ -153,8 +153,8 @@ def _window_ends(analysis: Analysis) -> Iterator[str]:
     rules = np.array([trace.fits(name)["end_rule"].loc[accepted] for name in analysis.methods], str)
     if flat := (rules == "flat").any(axis=0).sum():
         yield (
-            f"In {count_beats(flat)} the pressure levelled off above the end of a window, which then "
-            "ended where it levelled off."
+            f"In {count_beats(flat)} the pressure levelled off above the end of a window, which "
+            "then ended where it levelled off."
         )
     if fallback := np.char.startswith(rules, "fallback").any(axis=0).sum():
         yield f"In {count_beats(fallback)} Chun's rule gave no usable end, so a fallback was used."

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..analysis import (
+    ChosenRuns,
     SavedAnalysis,
     VerdictLog,
     as_decisions,
@@ -113,6 +114,7 @@ def _build_analysis(header: Header, tables: Tables) -> SavedAnalysis:
         volume_unit=header.get("volume_unit"),
         _noted={log.identity.name: log.inherit(as_entries(decisions))},
         _spans=spans,
+        _chosen_runs=_chosen_runs(header),
     )
 
 
@@ -149,8 +151,13 @@ def _build_study(header: Header, tables: Tables, folder: Path, root: Path | None
         _sources=sources,
         _spans=tables.get("conditions", no_spans()),
         _noted=logs,
+        _chosen_runs=_chosen_runs(header),
         _stray_decisions=decisions[~is_own].reset_index(drop=True),
     )
+
+
+def _chosen_runs(header: Header) -> dict[str, ChosenRuns]:
+    return {name: tuple(map(tuple, runs)) for name, runs in header.get("occlusions", {}).items()}
 
 
 def _guess_logs(tables: Tables, decisions: pd.DataFrame, sources: Header) -> dict[str, VerdictLog]:

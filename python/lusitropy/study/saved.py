@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis import measures_in, pack_log, span_labels, tables_to_save
+from ..analysis import measures_in, parts_to_save, span_labels
 from ..errors import LusitropyError, muted
 from ..results import as_target, write_results
 from .locations import location_of
@@ -23,7 +23,7 @@ def save_study(
     target = as_target(
         path, [Path(file).name for file in (*files.values(), *study.failures["file"])]
     )
-    logs, tables = tables_to_save(study)
+    verdicts_and_runs, tables = parts_to_save(study)
     header = {
         "lusitropy_version": study.version,
         "methods": study.methods,
@@ -34,7 +34,7 @@ def save_study(
             name: source | location_of(files.get(name, ""), target.parent)
             for name, source in sources.items()
         },
-        "automatic": {name: pack_log(log) for name, log in logs.items()},
+        **verdicts_and_runs,
     }
     always = {
         "beats": tables.pop("beats"),

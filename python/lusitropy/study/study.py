@@ -17,6 +17,7 @@ from ..analysis import (
     STATISTICS,
     Analysis,
     By,
+    ChosenRuns,
     RecordingResult,
     Result,
     VerdictLog,
@@ -108,6 +109,7 @@ class Study(Result):
     _noted: dict[str, VerdictLog] = field(default_factory=dict)
     # Decisions on recordings that the study lacks, perhaps only because their files failed today.
     _stray_decisions: pd.DataFrame = field(default_factory=no_decisions)
+    _chosen_runs: dict[str, ChosenRuns] = field(default_factory=dict)
     _is_study: ClassVar[bool] = True
 
     @property
