@@ -4,14 +4,9 @@ Each format turns a file into blocks of channels (`formats`). `reading` then pic
 the pressure, and settles its rate and unit in the same way for all of them.
 """
 
-from .blocks import NO_SAMPLES, NOTES_ROWS, find_block
-from .cells import MISSING, as_text
-from .choose import position
-from .column import parse_column
-from .decode import TextFile
-from .excel import sheets
-from .formats import EXCEL, READABLE, SUFFIXES, opened
-from .manifest import read_manifest
+from .choose_block import NO_SAMPLES, NOTES_ROWS, find_block
+from .formats import EXCEL, READABLE, SUFFIXES, opened, read_manifest, sheets
+from .lookup import position
 from .model import Block, Blocks
 from .reading import (
     as_recording,
@@ -23,6 +18,7 @@ from .reading import (
     with_channel,
 )
 from .survey import is_recording, without_parts
+from .table import MISSING, TextFile, as_text, parse_column
 
 __all__ = [
     "EXCEL", "MISSING", "NOTES_ROWS", "NO_SAMPLES", "READABLE", "SUFFIXES", "Block", "Blocks",

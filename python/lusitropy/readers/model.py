@@ -12,6 +12,8 @@ MAX_BYTES = 2**31
 MAX_VALUES = 500_000_000
 # A table that is wider than this has its samples along the rows.
 MAX_COLUMNS = 1000
+# The height of a ventricular pulse in mmHg, from a mouse's right ventricle to a stenotic left one.
+LOWEST_MMHG, HIGHEST_MMHG = 8.0, 350.0
 
 
 @dataclass

@@ -23,16 +23,12 @@ from ..base import (
     split_unit,
 )
 from ..errors import LusitropyError, warn
-from .blocks import NO_SAMPLES, choose_block
-from .cells import as_text
-from .choose import HIGHEST_MMHG, LOWEST_MMHG, choose_pressure, position
-from .column import parse_column
+from .choose_block import NO_SAMPLES, choose_block
+from .choose_channel import choose_pressure
 from .formats import opened
-from .gaps import MAX_GAP_VALUES
-from .header import Header
-from .model import Block, Channel, check_size
-from .rates import SAME_RATE
-from .table import Table, table_block
+from .lookup import position
+from .model import HIGHEST_MMHG, LOWEST_MMHG, Block, Channel, check_size
+from .table import MAX_GAP_VALUES, SAME_RATE, Header, Table, as_text, parse_column, table_block
 
 # The pulse's height is judged on at most about so many samples.
 _SAMPLE = 100_000

@@ -4,10 +4,9 @@ from pathlib import Path
 
 from .._core import ventricular_pulse
 from ..errors import LusitropyError
-from .blocks import NOTES_ROWS
-from .choose import name_rank
-from .formats import opened
-from .instruments import wfdb_parts
+from .channel_names import name_rank
+from .choose_block import NOTES_ROWS
+from .formats import opened, wfdb_parts
 from .table import MIN_RATE_HZ
 
 

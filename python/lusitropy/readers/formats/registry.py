@@ -1,0 +1,120 @@
+"""Which reader a file needs, and errors that name the file."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from ...errors import LusitropyError
+from ..model import MAX_BYTES, Blocks, check_size
+from ..table import is_text
+from .biopac import read_biopac
+from .edf import read_edf
+from .excel import read_excel
+from .matlab import read_matlab
+from .text import read_text
+from .wfdb import read_wfdb, wfdb_parts
+
+
+class Format(NamedTuple):
+    """A kind of file, with its suffixes and the bytes that it begins with."""
+
+    name: str
+    read: Callable[[Path], Blocks]
+    suffixes: tuple[str, ...]
+    signatures: tuple[bytes, ...] = ()
+
+
+TEXT = Format("a text table", read_text, (".csv", ".tsv", ".txt", ".tab", ".asc", ".lvm"))
+EXCEL = Format(
+    "an Excel workbook",
+    read_excel,
+    (".xlsx", ".xls", ".xlsm", ".xlsb", ".ods"),
+    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
+)
+_WFDB = Format("a WFDB record", read_wfdb, (".hea",))
+_FORMATS = (
+    TEXT,
+    EXCEL,
+    Format("a MATLAB file", read_matlab, (".mat",), (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")),
+    Format("a BIOPAC file", read_biopac, (".acq",)),
+    Format("an EDF file", read_edf, (".edf",)),
+    _WFDB,
+)
+READABLE = ", ".join(sorted(suffix for kind in _FORMATS for suffix in kind.suffixes))
+# LabChart's own files count, so that a folder of them gets the advice to export them.
+SUFFIXES = frozenset({".adicht", *READABLE.split(", ")})
+
+_LABCHART_SIGNATURE = "ADInstruments".encode("utf-16-le")
+_FOREIGN = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"\x1f\x8b": "a gzip archive",
+    b"PAR1": "a Parquet table",
+    b"\x93NUMPY": "a NumPy array",
+}
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Format]:
+    """Give a file's format, and turn whatever fails in reading it into an error that names it."""
+    size = path.stat().st_size  # A missing file stays a FileNotFoundError.
+    kind = TEXT
+    try:
+        if not path.is_file():
+            raise LusitropyError("it is a folder or a device; give the name of a file")
+        if size == 0:
+            raise LusitropyError("it is empty")
+        check_size(size, "bytes", MAX_BYTES)
+        kind = _format_of(path)
+        yield kind
+    except LusitropyError as error:
+        raise LusitropyError(f"{path}: {error}") from None
+    except ImportError as error:
+        raise LusitropyError(
+            f"{path}: reading {kind.name} needs {error.name or error}; "
+            'install it with pip install "lusitropy[formats]"'
+        ) from None
+    except (FileNotFoundError, PermissionError) as error:
+        raise LusitropyError(f"{path}: cannot open {error.filename}: {error.strerror}") from None
+    except (MemoryError, Warning):
+        raise
+    except BaseException as error:
+        # Each library fails in its own way on a damaged file, and a Rust panic is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise LusitropyError(
+            f"{path}: it is truncated, damaged or not {kind.name} ({error or type(error).__name__})"
+        ) from error
+
+
+def _format_of(path: Path) -> Format:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    suffix = path.suffix.lower()
+    if head.startswith(_LABCHART_SIGNATURE) or suffix in (".adicht", ".adidat"):
+        raise LusitropyError(
+            "LabChart's own format cannot be read; in LabChart, choose File > Export and save it "
+            "as LabChart Text (.txt) or MATLAB (.mat)"
+        )
+    if head.startswith(b"TDSm"):
+        raise LusitropyError("LabVIEW's TDMS format cannot be read; export it as .lvm or to Excel")
+    for signature, what in _FOREIGN.items():
+        if head.startswith(signature):
+            raise LusitropyError(f"it is {what}; the formats are {READABLE}")
+    header = path.with_suffix(".hea")
+    if (suffix == ".dat" and header.is_file()) or (suffix == ".mat" and path in wfdb_parts(header)):
+        return _WFDB
+    by_name = next((kind for kind in _FORMATS if suffix in kind.suffixes), None)
+    by_content = next((kind for kind in _FORMATS if head.startswith(kind.signatures)), None)
+    if by_name and by_name.signatures and not by_content and is_text(head):
+        if suffix == ".xls":  # Many instruments give that suffix to tab-separated text.
+            return TEXT
+        by_content = TEXT
+    if by_name and by_content and by_name is not by_content:
+        raise LusitropyError(
+            f"it is named like {by_name.name} but seems to be {by_content.name}; "
+            f"if so, rename it to end in {by_content.suffixes[0]}"
+        )
+    return by_name or by_content or TEXT

@@ -1,0 +1,222 @@
+"""Delimited text of any ordinary dialect, which includes LabChart's text export."""
+
+import codecs
+import re
+from collections import Counter
+from functools import partial
+from itertools import islice, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ... import _core
+from ...errors import LusitropyError
+from ..model import MAX_COLUMNS, Block, Blocks
+from ..table import (
+    HEAD_BYTES,
+    HEAD_ROWS,
+    Column,
+    Header,
+    Table,
+    TextFile,
+    as_text,
+    decimal_mark,
+    decoded,
+    first_rows,
+    is_number,
+    may_be_notes,
+    parse_cell,
+    read_header,
+    table_block,
+    table_blocks,
+    with_text,
+)
+
+# The dialect is judged on so many lines of numbers.
+_SAMPLE_LINES = 50
+_SPACES = " "
+
+
+def read_text(path: Path) -> Blocks:
+    """Return the blocks of a text file."""
+    file = TextFile(path)
+    starts = _labchart_blocks(file)
+    if len(starts) > 1:
+        return [("", partial(_section, file, *span)) for span in pairwise([*starts, file.size])]
+    table = _table(file, 0, file.size)
+    return [("", block) for block in table_blocks(table)] if table else []
+
+
+def _labchart_blocks(file: TextFile) -> list[int]:
+    """Return where each of LabChart's headers begins."""
+    starts, offset = [], 0
+    for piece in file.raw_pieces(0, file.size):
+        at = piece.find(b"=")  # A single byte is found several times faster than a word.
+        while at >= 0:
+            if piece[max(at - 8, 0) : at].lower() == b"interval":
+                line = piece.rfind(b"\n", 0, at) + 1
+                if not piece[line : at - 8].strip(b'"\xef\xbb\xbf'):
+                    starts.append(offset + line)
+            at = piece.find(b"=", at + 1)
+        if not starts:
+            break
+        offset += len(piece)
+    return starts
+
+
+def _section(file: TextFile, start: int, stop: int) -> Block:
+    table = _table(file, start, stop)
+    return table_block(table) if table else Block([])
+
+
+def _table(file: TextFile, start: int, stop: int) -> Table | None:
+    head = file.read(start, min(start + 4 * HEAD_BYTES, stop))
+    if start + len(head) < stop:
+        head = head[: head.rfind(b"\n") + 1 or None]
+    start += len(head) - len(head := head.removeprefix(codecs.BOM_UTF8))
+    delimiter = _delimiter([decoded(line) for line in head.split(b"\n", HEAD_ROWS)[:HEAD_ROWS]])
+    found = _core.text_rows(head, delimiter, HEAD_ROWS)
+    if (widest := max((len(row) for _, row in found), default=0)) > MAX_COLUMNS:
+        raise LusitropyError(
+            f"it has at least {widest:,} columns, and the limit is {MAX_COLUMNS:,}; if its samples "
+            "run along the rows, transpose it so that each channel is a column"
+        )
+    rows = first_rows([] if row == [""] else row for _, row in found)
+    header = read_header(rows)
+    if not header or not (body := [row for _, row in found[header.start :] if any(row)]):
+        return None
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    _align_names(header, rows, body, width, delimiter)
+    width = max(width, max(header.names, default=0) + 1)
+    start += found[header.start][0]
+
+    def where(row: int) -> str:
+        above = sum(piece.count(b"\n") for piece in file.raw_pieces(0, start))
+        return f"line {above + row + 1}"
+
+    warnings = []
+    if width == 1 and not header.names and any("," in row[0] for row in body):
+        warnings.append("took the commas for decimal marks in one column, as there are no names")
+    last = file.read(max(start, stop - HEAD_BYTES), stop).rpartition(b"\n")[2]
+    if _is_cut_short(_split(decoded(last), delimiter), body):
+        warnings.append("its last line is incomplete and was left out; it may be truncated")
+        stop -= len(last)
+    decimal = decimal_mark(cell for row in reversed(body) for cell in row)
+    # One column more takes whatever stands beyond the others.
+    kinds = [_kind(body[-_SAMPLE_LINES:], i, header.names.get(i, "")) for i in range(width + 1)]
+    count, cells = _core.text_columns(file.source, (start, stop), delimiter, decimal, kinds)
+    columns = [with_text(count, *column, decimal) for column in cells]
+    if len(slipped := _blank_slipped_rows(columns, delimiter)):
+        warnings.append(
+            f"the cells do not line up with the columns in {len(slipped)} of its rows, first "
+            f"{where(slipped[0])}; those samples are NaN"
+        )
+    return Table(columns, header, where, tuple(warnings))
+
+
+def _kind(sample: list[list[str]], i: int, title: str) -> str:
+    """Tell the core what to expect in a column."""
+    cells = [row[i] for row in sample if i < len(row)]
+    if 2 * sum(":" in cell and parse_cell(cell).clock for cell in cells) > len(sample):
+        return "clock"
+    is_notes = may_be_notes(title) and 2 * sum(map(is_number, cells)) < len(sample)
+    return "notes" if is_notes else "numbers"
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    rows = _core.text_rows(line[:HEAD_BYTES].encode(), delimiter, 1)
+    return [as_text(cell) for _, row in rows for cell in row]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """Return what parts the cells in the rows of numbers. A single column gets a tab."""
+    if lines[0].startswith("Interval=\t"):  # LabChart.
+        return "\t"
+    lines = [line.rstrip("\r") for line in lines if line]
+    numbered = (x for x in lines[::-1] if 3 * sum(map(str.isdigit, x)) > sum(map(str.isalpha, x)))
+    sample = list(islice(numbered, _SAMPLE_LINES))[::-1] or lines[-_SAMPLE_LINES:]
+
+    def numbers(delimiter: str) -> float:
+        rows = [_split(line, delimiter) for line in sample]
+        counts = sorted(sum(map(is_number, row)) if len(row) > 1 else 0 for row in rows)
+        return counts[len(counts) // 2] if counts else 0
+
+    for delimiter in "\t;|":
+        if numbers(delimiter):
+            return delimiter
+    # "0,004 12,5" has commas too, but they are decimal marks.
+    spaced = all(
+        re.fullmatch(r"-?\d+(?:,\d+)?(?:[eE][-+]?\d+)?", x) for x in " ".join(sample).split()
+    )
+    if spaced and numbers(_SPACES):
+        return _SPACES
+    if numbers(",") and not _is_one_column(lines, sample):
+        return ","
+    alone = 2 * sum(map(is_number, sample)) > len(sample)
+    return _SPACES if not alone and numbers(_SPACES) else "\t"
+
+
+def _is_one_column(lines: list[str], sample: list[str]) -> bool:
+    """Tell a single column with decimal commas from two columns of whole numbers."""
+    if not all(re.fullmatch(r"\s*-?\d+(?:,\d+(?:[eE][-+]?\d+)?)?\s*", line) for line in sample):
+        return False
+    names = [line for line in lines if re.search(r"[^\W\d_eE]", line)]
+    wholes = [float(line.partition(",")[0]) for line in sample]
+    counts = len(steps := set(np.diff(wholes))) == 1 and min(steps) > 0
+    return not counts and not (names and re.search(r",\S", names[-1]))
+
+
+def _align_names(
+    header: Header, rows: list[list[str]], body: list[list[str]], width: int, delimiter: str
+) -> None:
+    """Deal with a row of names that has more or fewer cells than the rows of numbers."""
+    widest = max(map(len, rows[: header.start]), default=0)
+    if delimiter == _SPACES and widest:
+        row = next(row for row in reversed(rows[: header.start]) if row)
+        names = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(row).lstrip("#% "))
+        if len(names) != len(row) and len(names) >= width - 1:  # "Time (s)" is one name.
+            header.names, header.units, widest = dict(enumerate(names)), {}, len(names)
+    named = max(header.names, default=-1) + 1
+    numbers = max(sum(map(is_number, row)) for row in body[:_SAMPLE_LINES])
+    if named == widest == width - 1 and [row[0] for row in body[:2]] == ["1", "2"]:
+        header.names = {i + 1: name for i, name in header.names.items()}  # R numbers its rows.
+    elif delimiter == _SPACES and named != width:  # There is no telling which name is whose.
+        header.names, header.units = {}, {}
+    elif delimiter == "," and 1 < named == widest < numbers and "." not in "".join(body[-1]):
+        raise LusitropyError(
+            f"it has {named} names over {numbers} columns, so commas seem to mark both cells "
+            "and decimals; save it with semicolons or tabs between the cells"
+        )
+
+
+def _is_cut_short(last: list[str], body: list[list[str]]) -> bool:
+    """Tell whether a last line with no line end stops before the other rows' numbers do."""
+    usual = body[len(body) // 2]
+    return bool(last) and is_number(last[0]) and any(map(is_number, usual[len(last) :]))
+
+
+def _blank_slipped_rows(columns: list[Column], delimiter: str) -> list[int]:
+    """Blank the rows in which a delimiter too many or too few moved numbers to other columns."""
+    *named, beyond = columns
+    if beyond.is_blank() and delimiter != _SPACES and all(c.text.empty for c in named):
+        return []
+    slipped = ~np.isnan(beyond.values)
+    if beyond.clock or beyond.unit not in {"", *(column.unit for column in named)}:
+        slipped[beyond.typed.index] = False  # Notes, such as "10:32" or "5 mg".
+    numeric = [column for column in named if column.is_numeric()]
+    spoilt = [row for column in numeric for row in column.words().index]
+    for column in named:
+        if spoilt and not column.is_numeric():
+            slipped[spoilt] |= ~np.isnan(column.values[spoilt])
+    if delimiter == _SPACES:  # Between spaces, an empty cell leaves no trace but a short row.
+        short = np.isnan(named[-1].values) & named[-1].is_numeric()
+        short[named[-1].text.index] = False
+        slipped |= short
+    slipped &= ~np.isnan(named[0].values) | ~np.isnan(named[-1].values)
+    rows = np.flatnonzero(slipped)
+    for column in columns[len(named) > 1 :] if len(rows) else ():
+        if not column.is_blank():
+            column.values[rows] = np.nan
+        column.typed = column.typed.drop(rows, errors="ignore")
+        column.text = column.text.drop(rows, errors="ignore")
+    return list(rows)

@@ -1,0 +1,58 @@
+"""The comments in a table."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..channel_names import is_time_name, name_rank
+from .column import Column
+
+# Notes are few, or repeat: they fill or change in at most this share of the rows.
+_MAX_NOTES_SHARE = 0.05
+_NOTES_NAME = re.compile(r"\bnot(?:es?|iz)|[ck]omment|remark|bemerk|annotat", re.IGNORECASE)
+# Under these names there may also be a trigger's signal.
+_EVENTS_NAME = re.compile(r"event|mark|label|text", re.IGNORECASE)
+# LabChart begins a comment with "#*", or with the number of its channel.
+_FOR_ALL, _FOR_ANY = re.compile(r"(?:^|\s)#\*\s"), re.compile(r"(?:^|\s)#(?:\*|\d+)\s")
+
+
+def may_be_notes(title: str) -> bool:
+    """Tell whether a column's title is one that notes are kept under."""
+    return bool(_NOTES_NAME.search(title) or _EVENTS_NAME.search(title))
+
+
+def holds_notes(column: Column, title: str) -> bool:
+    """Tell whether a column holds notes, though some of them, like "5 min", read as numbers."""
+    typed, few = column.typed, _MAX_NOTES_SHARE * len(column.values)
+    if column.is_blank() or (typed.empty and not _NOTES_NAME.search(title)):
+        return False
+    plain = ~np.isnan(column.values)
+    plain[typed.index] = False
+    if _NOTES_NAME.search(title):
+        return bool(plain.sum() <= max(few, len(typed)))
+    if name_rank(title) or is_time_name(title) or plain.sum() > len(typed):
+        return False
+    if not column.words().empty:
+        return bool((typed != typed.shift()).sum() <= few)
+    return len(typed) <= few and (may_be_notes(title) or not column.clock)
+
+
+def notes_in(column: Column, title: str) -> "pd.Series[str]":
+    """Return the text of a column of notes. A label repeated down the rows counts once."""
+    is_sparse = len(column.text) <= _MAX_NOTES_SHARE * len(column.values)
+    words = column.text if is_sparse and may_be_notes(title) else column.words()
+    return words[(np.diff(words.index, prepend=-2) > 1) | (words != words.shift())]
+
+
+def comments(notes: "pd.Series[str]", *, labchart: bool) -> list[tuple[int, str]]:
+    """Return each comment with its row, without the sign that marks it as one."""
+    # "#2" within a comment begins another only where comments are given to single channels.
+    by_channel = labchart and any(re.match(r"#\d+\s", text) for text in notes)
+    sign = _FOR_ANY if by_channel else _FOR_ALL
+    parts = (
+        (row, part.strip())
+        for row, text in zip(notes.index, notes, strict=True)
+        for part in sign.split(re.sub(r"^#+\s", "", text))
+    )
+    return [(row, part) for row, part in parts if part]

@@ -1,0 +1,59 @@
+"""From a column of times to a sample rate and the places of the gaps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _core
+from ...base import Samples
+
+Indices = NDArray[np.intp]
+
+# However short the recording, its rate is not rounded by more than this share.
+_MAX_ROUNDING = 5e-3
+# The typical step is taken from at most about so many.
+_SAMPLE = 100_000
+
+
+class Grid(NamedTuple):
+    """Even sampling: the step, its relative uncertainty, and the samples lost before some rows."""
+
+    step: float
+    error: float
+    gap_rows: Indices
+    gap_lengths: Samples
+
+
+def typical(values: Samples) -> float:
+    """Return the median, from a spread of the values if they are many."""
+    return float(np.median(values[:: len(values) // _SAMPLE * 2 + 1])) if len(values) else np.nan
+
+
+def mend(times: Samples, *, clock: bool) -> tuple[Samples, Indices]:
+    """Carry a clock past midnight and blank lone mistyped times. Also give where time restarts."""
+    known = times[: len(times) - np.argmin(np.isnan(times)[::-1])]  # A footer has no times.
+    if np.all(known[1:] >= known[:-1]):
+        return times, np.arange(0)
+    mended, restarts = _core.mend_times(times, clock)
+    return mended, np.array(restarts, np.intp)
+
+
+def fit_grid(times: Samples) -> Grid | None:
+    """Return the even sampling behind times that never fall, or None if there is none."""
+    if (found := _core.fit_grid(times)) is None:
+        return None
+    rows, lengths = np.reshape(found[2], (-1, 2)).T
+    return Grid(found[0], found[1], rows.astype(np.intp), lengths)
+
+
+def nominal_rate(step_s: float, error: float, stated: float | None = None) -> float:
+    """Return the stated rate, or else the roundest rate or interval, within a relative error."""
+    rate = 1 / step_s
+    candidates = [stated] if stated else []
+    for digits in range(1, 13):
+        candidates.append(float(f"{rate:.{digits}g}"))
+        if digits % 2 == 0:  # A round rate is likelier than an interval of as many digits.
+            candidates.append(1 / float(f"{step_s:.{digits // 2}g}"))
+    tolerance = min(error, _MAX_ROUNDING) + 1e-9
+    return next(fs for fs in candidates if abs(fs / rate - 1) <= tolerance)
