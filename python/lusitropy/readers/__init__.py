@@ -1,23 +1,17 @@
 """From a lab's files to a `Recording`.
 
-Each format turns a file into blocks of channels (`formats`). `reading` then picks the block and
-the pressure, and settles its rate and unit in the same way for all of them.
+A reader in `formats/` turns a file into blocks of channels, as `model` defines them. Formats with
+rows and columns leave that to `table/`. `choose_block` and `choose_channel` then find the pressure,
+and `recording/` settles its rate and unit in the same way for all formats.
 """
 
 from .choose_block import NO_SAMPLES, NOTES_ROWS, find_block
 from .formats import EXCEL, READABLE, SUFFIXES, opened, read_manifest, sheets
 from .lookup import position
 from .model import Block, Blocks
-from .reading import (
-    as_recording,
-    from_table,
-    in_mmhg,
-    list_channels,
-    read,
-    resampled_channel,
-    with_channel,
-)
-from .survey import is_recording, without_parts
+from .reading import from_table, read
+from .recording import as_recording, in_mmhg, resampled_channel, with_channel
+from .survey import is_recording, list_channels, without_parts
 from .table import MISSING, TextFile, as_text, parse_column
 
 __all__ = [

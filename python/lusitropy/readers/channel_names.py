@@ -33,7 +33,7 @@ def is_time_name(label: str) -> bool:
 
 def name_rank(label: str) -> int:
     """Return 3 for a left ventricle's name, 2 for a ventricle's, 1 for a pressure's, or else 0."""
-    words = _words(split_unit(label)[0])
+    words = _split_words(split_unit(label)[0])
     if is_something_else(label):
         return 0
     return max((rank for rank, name in enumerate(_NAMES, 1) if name.search(words)), default=0)
@@ -42,24 +42,25 @@ def name_rank(label: str) -> int:
 def is_something_else(label: str) -> bool:
     """Tell whether a name is that of another signal than a ventricle's pressure."""
     name, unit = split_unit(label)
-    return bool(_SOMETHING_ELSE.search(_words(label if seconds_per(unit) else name)))
+    return bool(_SOMETHING_ELSE.search(_split_words(label if seconds_per(unit) else name)))
 
 
-def _words(label: str) -> str:
+def _split_words(label: str) -> str:
+    """Return a name as words in lower case: "leftVent_2" gives "left vent "."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", label)
     return re.sub(r"[\d_/.-]+", " ", spaced).casefold()
 
 
 def names_a_pressure(label: str) -> bool:
     """Tell whether a name says that the signal is a pressure, as "LVP" does and "LV" does not."""
-    return bool(_SAYS_PRESSURE.search(_words(label)))
+    return bool(_SAYS_PRESSURE.search(_split_words(label)))
 
 
 def names_only_a_ventricle(label: str) -> bool:
     """Tell whether a name is a ventricle's and nothing more, as "LV" is and "LV wall" is not."""
-    return bool(_ONLY_VENTRICLE.fullmatch(_words(split_unit(label)[0])))
+    return bool(_ONLY_VENTRICLE.fullmatch(_split_words(split_unit(label)[0])))
 
 
 def names_the_right_side(label: str) -> bool:
     """Tell whether a name speaks of the right heart, as "RVP" does."""
-    return bool(_RIGHT.search(_words(label)))
+    return bool(_RIGHT.search(_split_words(label)))

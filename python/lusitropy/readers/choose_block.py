@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import LusitropyError
-from .lookup import listing, position
-from .model import Block, Blocks, giving
+from .lookup import list_choices, position
+from .model import Block, Blocks, as_loader
 from .table import HEAD_ROWS, Stretches, open_gaps
 
 # Beside a real recording, a sheet with fewer rows of numbers than this is notes.
@@ -17,7 +17,7 @@ NO_SAMPLES = (
     "it holds no samples: no column of numbers was found, other than time (in a table, they must "
     f"begin within {HEAD_ROWS:,} rows)"
 )
-# So many blocks at even intervals were taken on a schedule. Fewer may be the steps of a protocol.
+# This many evenly spaced blocks were taken on a schedule. Fewer may be the steps of a protocol.
 _MIN_SCHEDULED_BLOCKS = 12
 # A scheduled block starts within this share of the interval from when it is due.
 _MAX_LATE_SHARE = 0.02
@@ -27,7 +27,7 @@ def find_block(blocks: Blocks, wanted: str | int) -> int:
     """Return the position of the block that `block=` means. One without a name has its title."""
     names = [name for name, _ in blocks]
     if isinstance(wanted, str) and not wanted.isdecimal() and not any(names):
-        names = [_loaded(load).title for _, load in blocks]
+        names = [_load_or_empty(load).title for _, load in blocks]
     return position(wanted, names, "block")
 
 
@@ -36,38 +36,41 @@ def choose_block(blocks: Blocks, wanted: str | int | None) -> tuple[str, Block]:
     if not blocks:
         raise LusitropyError(NO_SAMPLES)
     if wanted is not None:
-        name, load = blocks[at := find_block(blocks, wanted)]
+        at = find_block(blocks, wanted)
+        name, load = blocks[at]
         block = load()
         name = name or (f"block {at}" if str(wanted).isdecimal() else block.title)
         return f" [{name}]" if len(blocks) > 1 else "", block
     if len(blocks) == 1:
         return "", blocks[0][1]()
     if any(name for name, _ in blocks):
-        return "", _only_sheet(blocks)
-    loaded = [_loaded(load) for _, load in blocks]
-    if joined := _joined_schedule(loaded):
+        return "", _find_only_sheet(blocks)
+    loaded = [_load_or_empty(load) for _, load in blocks]
+    if joined := _join_scheduled_blocks(loaded):
         return "", joined
     titles = [repr(block.title) if block.title else "no title" for block in loaded]
-    choices = listing(titles) if any(b.title for b in loaded) else f"0 to {len(blocks) - 1}"
+    choices = list_choices(titles) if any(b.title for b in loaded) else f"0 to {len(blocks) - 1}"
     raise LusitropyError(f"it has {len(blocks)} blocks; give block= to choose from {choices}")
 
 
-def _loaded(load: Callable[[], Block]) -> Block:
+def _load_or_empty(load: Callable[[], Block]) -> Block:
     """Return a block, or an empty one if it is faulty, which must not bar the others."""
     with suppress(LusitropyError):
         return load()
     return Block([])
 
 
-def _joined_schedule(blocks: list[Block]) -> Block | None:
+def _join_scheduled_blocks(blocks: list[Block]) -> Block | None:
     """Return one block for many that a timer started, with the same channels in each."""
-    first, starts = blocks[0], [block.start for block in blocks if block.start and not block.pauses]
+    first = blocks[0]
+    starts = [block.start for block in blocks if block.start and not block.pauses]
     layouts = {tuple((c.name, c.unit, c.fs) for c in block.channels) for block in blocks}
     if not _MIN_SCHEDULED_BLOCKS <= len(starts) == len(blocks) or len(layouts) > 1:
         return None
     starts_s = np.array([(start - starts[0]).total_seconds() for start in starts])
     lengths_s = [max(len(c.values) / (c.fs or 1) for c in block.channels) for block in blocks]
-    if np.any((steps_s := np.diff(starts_s)) < lengths_s[:-1]):
+    steps_s = np.diff(starts_s)
+    if np.any(steps_s < lengths_s[:-1]):
         return None
     turns = steps_s / np.median(steps_s)
     if np.abs(turns - turns.round()).max() > _MAX_LATE_SHARE:
@@ -87,7 +90,7 @@ def _joined_schedule(blocks: list[Block]) -> Block | None:
     return joined
 
 
-def _only_sheet(sheets: Blocks) -> Block:
+def _find_only_sheet(sheets: Blocks) -> Block:
     """Return the one sheet that holds a recording. A faulty recording counts as one."""
     long: list[Callable[[], Block]] = []
     short: list[Callable[[], Block]] = []
@@ -99,13 +102,13 @@ def _only_sheet(sheets: Blocks) -> Block:
         else:
             rows = max((len(channel.values) for channel in block.channels), default=0)
             if rows:
-                (long if rows >= NOTES_ROWS else short).append(giving(block))
+                (long if rows >= NOTES_ROWS else short).append(as_loader(block))
         if len(long) > 1:
             break
     found = long or short
     if not found:
         raise LusitropyError(NO_SAMPLES)
     if len(found) > 1:
-        choices = listing([repr(name) for name, _ in sheets])
+        choices = list_choices([repr(name) for name, _ in sheets])
         raise LusitropyError(f"it has {len(sheets)} sheets; give block= to choose from {choices}")
     return found[0]()

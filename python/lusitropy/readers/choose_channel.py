@@ -12,37 +12,43 @@ from .channel_names import (
     names_only_a_ventricle,
     names_the_right_side,
 )
-from .lookup import listing
+from .lookup import list_choices
 from .model import HIGHEST_MMHG, LOWEST_MMHG, Channel
 
 # A ventricle's lowest pressure is within this share of its pulse from zero; an artery's is not.
 _NEAR_ZERO = 0.4
-# A left ventricle's pulse lies in this range, and is at least so many times the right one's.
-_LEFT_MMHG, _LEFT_OVER_RIGHT = (50.0, 200.0), 2.0
+# A left ventricle's pulse lies in this range.
+_LEFT_MMHG = (50.0, 200.0)
+# The least ratio of a left ventricle's pulse to the right one's.
+_LEFT_OVER_RIGHT = 2.0
 
 
 def choose_pressure(channels: list[Channel], fs: float | None) -> tuple[Channel, str]:
     """Return the pressure channel, and a warning unless its name settled the matter."""
     possible = [channel for channel in channels if _may_be_pressure(channel.unit)]
     others = [c for c in possible if not is_something_else(c.title)]
-    misnamed = _misnamed(others, fs)
+    misnamed = _find_misnamed(others, fs)
     ranks = {c.name: 0 if c.name in misnamed else name_rank(c.title) for c in possible}
     rank = max(ranks.values(), default=0)
     named = [channel for channel in possible if rank and ranks[channel.name] == rank]
     advice = "give channel= to choose"
     if len(named) == 1 and rank > 1:
-        chosen, warning = _by_name(named[0], [c for c in others if ranks[c.name] < 2], fs)
+        chosen, warning = _weigh_named_channel(
+            named[0], [c for c in others if ranks[c.name] < 2], fs
+        )
         return chosen, warning and f"{warning}; {advice}"
-    shaped = _ventricular(named, fs)
+    shaped = _find_ventricular(named, fs)
     if len(named) == 1 and shaped:
         return named[0], ""
     if not shaped and rank <= 1:
         # What is only called "Pressure" may be an artery's, and yields to a flawless ventricle.
-        shaped = [rival for rival in _ventricular(others, fs) if not named or all(rival.merits)]
+        shaped = [
+            rival for rival in _find_ventricular(others, fs) if not named or all(rival.merits)
+        ]
         if len(named) == 1 and not shaped:
             warning = f"took {named[0].name!r}, though no channel has a ventricle's shape; {advice}"
             return named[0], warning if misnamed else ""
-    if best := _clear_best(shaped):
+    if best := _pick_clear_best(shaped):
         beaten = ", ".join(repr(r.channel.name) for r in shaped if r.channel is not best)
         over = f" (over {beaten})" if beaten else ""
         return best, f"took {best.name!r} for the ventricular pressure by its shape{over}; {advice}"
@@ -54,32 +60,35 @@ def choose_pressure(channels: list[Channel], fs: float | None) -> tuple[Channel,
     tied = " and ".join(repr(c.name) for c in [rival.channel for rival in shaped] or named)
     cause = f"{tied} could each be" if tied else "no channel looks like"
     labels = [f"{c.name!r} in {c.unit}" if c.unit else repr(c.name) for c in channels]
-    raise LusitropyError(f"{cause} the ventricular pressure; {advice} from {listing(labels)}")
+    raise LusitropyError(f"{cause} the ventricular pressure; {advice} from {list_choices(labels)}")
 
 
 def _says_pressure(channel: Channel) -> bool:
+    """Tell whether a channel's unit or its name says that it is a pressure."""
     return bool(mmhg_per(channel.unit) or names_a_pressure(channel.title))
 
 
-def _misnamed(channels: list[Channel], fs: float | None) -> set[str]:
+def _find_misnamed(channels: list[Channel], fs: float | None) -> set[str]:
     """Return the names that speak of a ventricle, on channels that seem not to be its pressure."""
     unsure = [c for c in channels if name_rank(c.title) > 1 and not _says_pressure(c)]
     if not unsure:
         return set()
-    shaped = [rival.channel for rival in _ventricular(channels, fs)]
+    shaped = [rival.channel for rival in _find_ventricular(channels, fs)]
     if any(map(_says_pressure, shaped)):  # A wall's thickness can have the shape too.
         shaped = [c for c in shaped if names_only_a_ventricle(c.title)]
     return {c.name for c in unsure} - {c.name for c in shaped}
 
 
-def _by_name(named: Channel, others: list[Channel], fs: float | None) -> tuple[Channel, str]:
+def _weigh_named_channel(
+    named: Channel, others: list[Channel], fs: float | None
+) -> tuple[Channel, str]:
     """Weigh the one channel that is named after a ventricle against those that are not."""
     right = names_the_right_side(named.title)
     if _says_pressure(named) and not right:
         return named, ""
-    own, rivals = _ventricular([named], fs), _ventricular(others, fs)
+    own, rivals = _find_ventricular([named], fs), _find_ventricular(others, fs)
     flawless = [r for r in rivals if all(r.merits) and (right or _says_pressure(r.channel))]
-    chosen = (flawless and _clear_best(own + flawless)) or named
+    chosen = (flawless and _pick_clear_best(own + flawless)) or named
     rest = [r.channel for r in rivals] + [c for c in others if right and name_rank(c.title)]
     beaten = dict.fromkeys(repr(c.name) for c in [named, *rest] if c is not chosen)
     if not beaten and (_says_pressure(named) or all(own[0].merits)):
@@ -90,6 +99,7 @@ def _by_name(named: Channel, others: list[Channel], fs: float | None) -> tuple[C
 
 
 def _may_be_pressure(unit: str) -> bool:
+    """Tell whether a unit is one of pressure, a transducer's voltage, or unknown."""
     return bool(mmhg_per(unit)) or is_voltage(unit) or not is_unit(unit)
 
 
@@ -101,10 +111,12 @@ class _Rival(NamedTuple):
     merits: tuple[bool, ...]
 
     def standing(self) -> tuple[int, bool]:
+        """Return the key that ranks rivals: the count of merits, then a unit of pressure."""
         return sum(self.merits), bool(mmhg_per(self.channel.unit))
 
 
-def _ventricular(channels: list[Channel], fs: float | None) -> list[_Rival]:
+def _find_ventricular(channels: list[Channel], fs: float | None) -> list[_Rival]:
+    """Return the channels that have a ventricle's shape. `fs` serves those without a rate."""
     rivals = []
     for channel in channels:
         if pulse := ventricular_pulse(channel.values, channel.fs or fs):
@@ -116,7 +128,7 @@ def _ventricular(channels: list[Channel], fs: float | None) -> list[_Rival]:
     return rivals
 
 
-def _clear_best(rivals: list[_Rival]) -> Channel | None:
+def _pick_clear_best(rivals: list[_Rival]) -> Channel | None:
     """Return the channel with most merits or, of two alike, a left ventricle beside a right."""
     top = max((rival.standing() for rival in rivals), default=None)
     best = sorted((r for r in rivals if r.standing() == top), key=lambda r: -r.height_mmhg)

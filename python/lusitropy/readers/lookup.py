@@ -7,22 +7,24 @@ from collections.abc import Sequence
 from ..base import as_count, split_unit
 from ..errors import LusitropyError
 
-# An error lists no more than so many channels or blocks.
-_LISTED = 40
+# The most channels or blocks that an error lists.
+_MAX_LISTED = 40
 
 
-def listing(labels: Sequence[str]) -> str:
+def list_choices(labels: Sequence[str]) -> str:
     """Return the choices for an error, with the positions that also select them."""
-    more = f" and {len(labels) - _LISTED} more" if len(labels) > _LISTED else ""
-    return ", ".join(f"{i}: {label}" for i, label in enumerate(labels[:_LISTED])) + more
+    more = f" and {len(labels) - _MAX_LISTED} more" if len(labels) > _MAX_LISTED else ""
+    return ", ".join(f"{i}: {label}" for i, label in enumerate(labels[:_MAX_LISTED])) + more
 
 
 def position(wanted: object, names: Sequence[str], what: str) -> int:
     """Find a name, also in another case or without its unit, or else a position from 0."""
-    choices = listing([repr(name) if name else f"{what} {i}" for i, name in enumerate(names)])
+    choices = list_choices([repr(name) if name else f"{what} {i}" for i, name in enumerate(names)])
     if isinstance(wanted, str):
-        for form in (str, _folded, lambda name: _folded(split_unit(name)[0])):
-            found = [i for i, name in enumerate(names) if form(name) in (wanted, _folded(wanted))]
+        for form in (str, _fold_name, lambda name: _fold_name(split_unit(name)[0])):
+            found = [
+                i for i, name in enumerate(names) if form(name) in (wanted, _fold_name(wanted))
+            ]
             if len(found) == 1:
                 return found[0]
         if not wanted.isdecimal():
@@ -36,5 +38,6 @@ def position(wanted: object, names: Sequence[str], what: str) -> int:
     return index
 
 
-def _folded(name: str) -> str:
+def _fold_name(name: str) -> str:
+    """Return a name without its differences of letter case, spacing and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

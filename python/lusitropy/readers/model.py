@@ -7,7 +7,7 @@ from datetime import datetime
 from ..base import Samples
 from ..errors import LusitropyError
 
-# A block is read whole. These keep it within the memory of an ordinary computer.
+# A block is read whole. These limits keep it within the memory of an ordinary computer.
 MAX_BYTES = 2**31
 MAX_VALUES = 500_000_000
 # A table that is wider than this has its samples along the rows.
@@ -22,7 +22,7 @@ class Channel:
 
     `fs` is None where the file gives no rate, and `start_s` is then in rows. `rate_warning` says
     why the rate is missing or what was assumed to get it, which matters less if the user gives one.
-    A slow channel of a table has a sample in `every` so many rows.
+    A slow channel of a table has a sample in one row of `every`.
     """
 
     name: str
@@ -70,14 +70,14 @@ class Block:
 Blocks = list[tuple[str, Callable[[], Block]]]
 
 
-def giving(block: Block) -> Callable[[], Block]:
+def as_loader(block: Block) -> Callable[[], Block]:
     """Return the call for a block that has been read already."""
     return lambda: block
 
 
-def ready(block: Block) -> Blocks:
+def single_block(block: Block) -> Blocks:
     """Return the blocks of a file that has only this one."""
-    return [("", giving(block))]
+    return [("", as_loader(block))]
 
 
 def check_size(count: float, what: str, limit: int) -> None:

@@ -1,12 +1,18 @@
 """What can be said of files without choosing a recording in them."""
 
+import os
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from .._core import ventricular_pulse
+from ..base import as_path
 from ..errors import LusitropyError
 from .channel_names import name_rank
-from .choose_block import NOTES_ROWS
+from .choose_block import NO_SAMPLES, NOTES_ROWS
 from .formats import opened, wfdb_parts
+from .recording import name_channels
 from .table import MIN_RATE_HZ
 
 
@@ -32,3 +38,24 @@ def is_recording(path: Path) -> bool:
             )
     except (LusitropyError, OSError):
         return bool(blocks)  # It has a table of samples, with a fault.
+
+
+def list_channels(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """Return a row for each channel of each block, whether or not one is a pressure.
+
+    The columns are ``block`` and ``position`` (what `read` takes as `block` and `channel`),
+    ``sheet`` (or a block's title), ``channel``, ``unit``, ``fs_hz`` (NaN if the file gives none)
+    and ``samples``.
+    """
+    file = as_path(path)
+    with opened(file) as kind:
+        blocks, rows = kind.read(file), []
+        for number, (sheet, load) in enumerate(blocks):
+            block = load()
+            sheet = sheet or (block.title if len(blocks) > 1 else "")
+            for i, c in enumerate(name_channels(block.channels)):
+                rows.append((number, sheet, i, c.name, c.unit, c.fs or np.nan, len(c.values)))
+        if not rows:
+            raise LusitropyError(NO_SAMPLES)
+    columns = ["block", "sheet", "position", "channel", "unit", "fs_hz", "samples"]
+    return pd.DataFrame(rows, columns=columns)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model import MAX_VALUES, Block, Blocks, Channel, check_size, ready
+from ..model import MAX_VALUES, Block, Blocks, Channel, check_size, single_block
 from .libraries import ignore_deprecation
 
 
@@ -30,4 +30,6 @@ def read_biopac(path: Path) -> Blocks:
     events = [(m.sample_index / data.samples_per_second, m.text) for m in data.event_markers]
     # Each segment begins with a marker of the type "apnd", which has the time in UTC.
     begun = (m for m in data.event_markers if m.sample_index == 0 and m.type_code == "apnd")
-    return ready(Block(channels, events, start=next((m.date_created_utc for m in begun), None)))
+    return single_block(
+        Block(channels, events, start=next((m.date_created_utc for m in begun), None))
+    )

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model import MAX_VALUES, Block, Blocks, Channel, check_size, ready
-from ..table import Stretches, decoded, nominal_rate, open_gaps
+from ..model import MAX_VALUES, Block, Blocks, Channel, check_size, single_block
+from ..table import Stretches, decode_text, nominal_rate, open_gaps
 from .libraries import UNCALIBRATED
 
 # An annotation of EDF+: its onset, perhaps a duration, and its texts.
@@ -19,7 +19,7 @@ def read_edf(path: Path) -> Blocks:
     """Return the signals and annotations of an EDF or EDF+ file."""
     import edfio
 
-    content, widths = _mended_edf(path)
+    content, widths = _read_and_mend(path)
     edf = edfio.read_edf(content, lazy_load_data=False, header_encoding="latin-1")
     block = Block([])
     for s in edf.signals:
@@ -27,7 +27,8 @@ def read_edf(path: Path) -> Blocks:
         is_raw = s.physical_min == s.physical_max or s.digital_min == s.digital_max
         values = np.array(s.digital if is_raw else s.data, float)
         block.channels.append(Channel(s.label, values, fs, s.physical_dimension))
-        block.channels[-1].warnings += [UNCALIBRATED.format(s.label)] * is_raw
+        if is_raw:
+            block.channels[-1].warnings.append(UNCALIBRATED.format(s.label))
     # The library takes annotations only in UTF-8. The first of each record is its time.
     records = np.frombuffer(content, np.uint8, offset=256 * (len(widths) + 1))
     labels = [content[256 + 16 * i : 256 + 16 * (i + 1)].strip() for i in range(len(widths))]
@@ -36,7 +37,7 @@ def read_edf(path: Path) -> Blocks:
     onsets_s = np.array([float(record[0][0]) for record in notes if record] or [0.0])
     for onset, texts in (note for record in notes for note in record):
         time_s = round(float(onset) - onsets_s[0], 12)
-        block.events += [(time_s, decoded(text)) for text in texts.split(b"\x14") if text]
+        block.events += [(time_s, decode_text(text)) for text in texts.split(b"\x14") if text]
     with suppress(ValueError):
         if not content[88:168].startswith(b"Startdate X"):  # The date has been made anonymous.
             start = datetime.strptime(content[168:184].decode(), "%d.%m.%y%H.%M.%S")
@@ -47,11 +48,14 @@ def read_edf(path: Path) -> Blocks:
         starts_s = onsets_s[firsts] - onsets_s[0]
         stretches = [Stretches(firsts * s.samples_per_data_record, starts_s) for s in edf.signals]
         open_gaps(block, stretches, f"the recording stops, and first resumes at {starts_s[1]:g} s")
-    return ready(block)
+    return single_block(block)
 
 
-def _mended_edf(path: Path) -> tuple[bytes, list[int]]:
-    """Return the file with a header that the library reads rightly, and each signal's bytes."""
+def _read_and_mend(path: Path) -> tuple[bytes, list[int]]:
+    """Return the file's content, and the bytes that each signal has in a data record.
+
+    The header gets a true count of records and decimal points, as the library needs them.
+    """
     with path.open("rb") as file:
         head = bytearray(file.read(256))
         records, signals = int(head[236:244]), int(head[252:256])

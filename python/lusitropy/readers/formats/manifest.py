@@ -13,8 +13,8 @@ from ...base import as_path
 from ...errors import LusitropyError
 from ..model import check_size
 from ..table import Rows, TextFile, as_text
-from .excel import MAX_CELLS, workbook
 from .registry import EXCEL, SUFFIXES, TEXT, opened
+from .workbook import MAX_CELLS, open_workbook
 
 # Enough for a hundred thousand files.
 MAX_MANIFEST_BYTES = 2**24
@@ -40,7 +40,7 @@ def read_manifest(
     with opened(file) as kind:
         check_size(file.stat().st_size, "bytes", max_bytes)
         if kind is EXCEL:
-            readings = _sheets(file)
+            readings = _read_sheets(file)
         elif kind is TEXT:
             source = TextFile(file)
             text = re.sub(rb"\Asep=.\s", b"", b"".join(source.pieces(0, source.size)))
@@ -50,14 +50,14 @@ def read_manifest(
             }
         else:
             raise LusitropyError(f"it is {kind.name}; a manifest is a text table or a workbook")
-        tables = {name: _from_header(rows, key) for name, rows in readings.items()}
+        tables = {name: _split_at_header(rows, key) for name, rows in readings.items()}
         best = max(tables.values(), key=lambda t: (bool(t[0]), sum(map(bool, t[1])), len(t[2])))
         if will_be_rewritten:
-            return _frame(_with_all_headings(*best[1:]), best[2])
+            return _build_frame(_fill_headings(*best[1:]), best[2])
         if not best[2]:
             raise LusitropyError("it has no rows below a header")
         if kind is TEXT or not best[0]:
-            return _frame(*best[1:])
+            return _build_frame(*best[1:])
         # A sheet that explains the headings has the key too, but no files below it.
         listed: dict[str, str] = {}
         frames, spellings = [], {name.casefold(): name for name in best[1]}
@@ -71,12 +71,13 @@ def read_manifest(
                         "each file on one sheet"
                     )
                 listed |= dict.fromkeys(filter(None, files), sheet)
-                frames.append(_frame(names, rows))
+                frames.append(_build_frame(names, rows))
     return pd.concat(frames, ignore_index=True).fillna("")
 
 
-def _sheets(file: Path) -> dict[str, Rows]:
-    book, sheets = workbook(file), {}
+def _read_sheets(file: Path) -> dict[str, Rows]:
+    """Return each sheet's rows as text, with a cell that is merged down in each of its rows."""
+    book, sheets = open_workbook(file), {}
     ods = zipfile.Path(file, "content.xml") if zipfile.is_zipfile(file) else None
     if ods and ods.exists() and re.search(rb'rows-spanned="(?!1")', ods.read_bytes()):
         raise LusitropyError("it has merged cells; unmerge and fill them, or save it as .xlsx")
@@ -89,7 +90,7 @@ def _sheets(file: Path) -> dict[str, Rows]:
     return sheets
 
 
-def _from_header(cells: Rows, key: str) -> tuple[list[str], list[str], Rows]:
+def _split_at_header(cells: Rows, key: str) -> tuple[list[str], list[str], Rows]:
     """Return the cells under `key`, if it was found, the header, and the rows below it."""
     if not (rows := list(filter(any, cells))):
         return [], [], []
@@ -101,14 +102,15 @@ def _from_header(cells: Rows, key: str) -> tuple[list[str], list[str], Rows]:
     return ["".join(row[i : i + 1]) for i in keys for row in body], names, body
 
 
-def _with_all_headings(names: list[str], rows: Rows) -> list[str]:
+def _fill_headings(names: list[str], rows: Rows) -> list[str]:
     """Return the headings, with one such as "column 8" for each filled column that has none."""
     filled = {i for row in rows for i, cell in enumerate(row) if cell}
     padded = names + [""] * (max(filled, default=0) + 1 - len(names))
     return [name or (f"column {i + 1}" if i in filled else "") for i, name in enumerate(padded)]
 
 
-def _frame(names: list[str], rows: Rows) -> pd.DataFrame:
+def _build_frame(names: list[str], rows: Rows) -> pd.DataFrame:
+    """Return the columns that have a name. Refuse a name used twice, and a row too long."""
     if twice := [name for name, count in Counter(names).items() if name and count > 1]:
         raise LusitropyError(f"it has two columns named {twice[0]!r}; rename one")
     if long := [row for row in rows if any(row[len(names) :])]:

@@ -67,7 +67,7 @@ def opened(path: Path) -> Iterator[Format]:
         if size == 0:
             raise LusitropyError("it is empty")
         check_size(size, "bytes", MAX_BYTES)
-        kind = _format_of(path)
+        kind = _detect_format(path)
         yield kind
     except LusitropyError as error:
         raise LusitropyError(f"{path}: {error}") from None
@@ -89,7 +89,8 @@ def opened(path: Path) -> Iterator[Format]:
         ) from error
 
 
-def _format_of(path: Path) -> Format:
+def _detect_format(path: Path) -> Format:
+    """Return the format that a file's suffix and first bytes show, unless they disagree."""
     with path.open("rb") as file:
         head = file.read(4096)
     suffix = path.suffix.lower()

@@ -20,8 +20,9 @@ from ..table import (
     Table,
     TextFile,
     as_text,
+    complete_column,
     decimal_mark,
-    decoded,
+    decode_text,
     first_rows,
     is_number,
     may_be_notes,
@@ -29,10 +30,9 @@ from ..table import (
     read_header,
     table_block,
     table_blocks,
-    with_text,
 )
 
-# The dialect is judged on so many lines of numbers.
+# The lines of numbers on which the dialect is judged.
 _SAMPLE_LINES = 50
 _SPACES = " "
 
@@ -40,14 +40,16 @@ _SPACES = " "
 def read_text(path: Path) -> Blocks:
     """Return the blocks of a text file."""
     file = TextFile(path)
-    starts = _labchart_blocks(file)
+    starts = _find_labchart_headers(file)
     if len(starts) > 1:
-        return [("", partial(_section, file, *span)) for span in pairwise([*starts, file.size])]
-    table = _table(file, 0, file.size)
+        return [
+            ("", partial(_read_section, file, *span)) for span in pairwise([*starts, file.size])
+        ]
+    table = _read_table(file, 0, file.size)
     return [("", block) for block in table_blocks(table)] if table else []
 
 
-def _labchart_blocks(file: TextFile) -> list[int]:
+def _find_labchart_headers(file: TextFile) -> list[int]:
     """Return where each of LabChart's headers begins."""
     starts, offset = [], 0
     for piece in file.raw_pieces(0, file.size):
@@ -64,17 +66,21 @@ def _labchart_blocks(file: TextFile) -> list[int]:
     return starts
 
 
-def _section(file: TextFile, start: int, stop: int) -> Block:
-    table = _table(file, start, stop)
+def _read_section(file: TextFile, start: int, stop: int) -> Block:
+    """Return the block in bytes `start` to `stop`, which begin with a LabChart header."""
+    table = _read_table(file, start, stop)
     return table_block(table) if table else Block([])
 
 
-def _table(file: TextFile, start: int, stop: int) -> Table | None:
+def _read_table(file: TextFile, start: int, stop: int) -> Table | None:
+    """Return the table in bytes `start` to `stop`, or None if they hold no numbers."""
     head = file.read(start, min(start + 4 * HEAD_BYTES, stop))
     if start + len(head) < stop:
         head = head[: head.rfind(b"\n") + 1 or None]
     start += len(head) - len(head := head.removeprefix(codecs.BOM_UTF8))
-    delimiter = _delimiter([decoded(line) for line in head.split(b"\n", HEAD_ROWS)[:HEAD_ROWS]])
+    delimiter = _detect_delimiter(
+        [decode_text(line) for line in head.split(b"\n", HEAD_ROWS)[:HEAD_ROWS]]
+    )
     found = _core.text_rows(head, delimiter, HEAD_ROWS)
     if (widest := max((len(row) for _, row in found), default=0)) > MAX_COLUMNS:
         raise LusitropyError(
@@ -98,14 +104,16 @@ def _table(file: TextFile, start: int, stop: int) -> Table | None:
     if width == 1 and not header.names and any("," in row[0] for row in body):
         warnings.append("took the commas for decimal marks in one column, as there are no names")
     last = file.read(max(start, stop - HEAD_BYTES), stop).rpartition(b"\n")[2]
-    if _is_cut_short(_split(decoded(last), delimiter), body):
+    if _is_cut_short(_split_line(decode_text(last), delimiter), body):
         warnings.append("its last line is incomplete and was left out; it may be truncated")
         stop -= len(last)
     decimal = decimal_mark(cell for row in reversed(body) for cell in row)
     # One column more takes whatever stands beyond the others.
-    kinds = [_kind(body[-_SAMPLE_LINES:], i, header.names.get(i, "")) for i in range(width + 1)]
+    kinds = [
+        _expected_kind(body[-_SAMPLE_LINES:], i, header.names.get(i, "")) for i in range(width + 1)
+    ]
     count, cells = _core.text_columns(file.source, (start, stop), delimiter, decimal, kinds)
-    columns = [with_text(count, *column, decimal) for column in cells]
+    columns = [complete_column(count, *column, decimal) for column in cells]
     if len(slipped := _blank_slipped_rows(columns, delimiter)):
         warnings.append(
             f"the cells do not line up with the columns in {len(slipped)} of its rows, first "
@@ -114,7 +122,7 @@ def _table(file: TextFile, start: int, stop: int) -> Table | None:
     return Table(columns, header, where, tuple(warnings))
 
 
-def _kind(sample: list[list[str]], i: int, title: str) -> str:
+def _expected_kind(sample: list[list[str]], i: int, title: str) -> str:
     """Tell the core what to expect in a column."""
     cells = [row[i] for row in sample if i < len(row)]
     if 2 * sum(":" in cell and parse_cell(cell).clock for cell in cells) > len(sample):
@@ -123,12 +131,12 @@ def _kind(sample: list[list[str]], i: int, title: str) -> str:
     return "notes" if is_notes else "numbers"
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def _split_line(line: str, delimiter: str) -> list[str]:
     rows = _core.text_rows(line[:HEAD_BYTES].encode(), delimiter, 1)
     return [as_text(cell) for _, row in rows for cell in row]
 
 
-def _delimiter(lines: list[str]) -> str:
+def _detect_delimiter(lines: list[str]) -> str:
     """Return what parts the cells in the rows of numbers. A single column gets a tab."""
     if lines[0].startswith("Interval=\t"):  # LabChart.
         return "\t"
@@ -137,7 +145,7 @@ def _delimiter(lines: list[str]) -> str:
     sample = list(islice(numbered, _SAMPLE_LINES))[::-1] or lines[-_SAMPLE_LINES:]
 
     def numbers(delimiter: str) -> float:
-        rows = [_split(line, delimiter) for line in sample]
+        rows = [_split_line(line, delimiter) for line in sample]
         counts = sorted(sum(map(is_number, row)) if len(row) > 1 else 0 for row in rows)
         return counts[len(counts) // 2] if counts else 0
 

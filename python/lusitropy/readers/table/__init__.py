@@ -1,13 +1,15 @@
 """From rows and columns of cells to a block of channels, whichever format they came from."""
 
 from .cells import MISSING, as_text, decimal_mark, is_number, parse_cell
-from .column import Column, blank_column, parse_column, with_text
-from .decode import HEAD_BYTES, TextFile, decoded, is_text
-from .gaps import MAX_GAP_VALUES, Stretches, describe, open_gaps
+from .column import Column, blank_column, complete_column, parse_column
+from .decode import HEAD_BYTES, TextFile, decode_text, is_text
+from .gaps import MAX_GAP_VALUES, Stretches, describe_jumps, open_gaps
 from .header import HEAD_ROWS, Header, Rows, first_rows
 from .notes import may_be_notes
-from .rates import SAME_RATE, Stated, settle
-from .table import MIN_RATE_HZ, Table, table_block, table_blocks
+from .rates import SAME_RATE, StatedRate, settle_rate
+from .split import table_block, table_blocks
+from .table import Table
+from .time_column import MIN_RATE_HZ
 from .timebase import fit_grid, nominal_rate
 from .vendors import read_header
 
@@ -21,15 +23,16 @@ __all__ = [
     "Column",
     "Header",
     "Rows",
-    "Stated",
+    "StatedRate",
     "Stretches",
     "Table",
     "TextFile",
     "as_text",
     "blank_column",
+    "complete_column",
     "decimal_mark",
-    "decoded",
-    "describe",
+    "decode_text",
+    "describe_jumps",
     "first_rows",
     "fit_grid",
     "is_number",
@@ -40,8 +43,7 @@ __all__ = [
     "parse_cell",
     "parse_column",
     "read_header",
-    "settle",
+    "settle_rate",
     "table_block",
     "table_blocks",
-    "with_text",
 ]

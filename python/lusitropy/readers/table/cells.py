@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...base import is_unit
-from .dates import DATE, midnights
+from .dates import DATE, parse_dates
 
 MISSING = re.compile(
     r"[-+]?(?:nan|inf(?:inity)?)|<?n/?a>?|nat|null|none|[-*?.]+|#[a-z/0]+[!?]|#n/a|err(?:or)?",
@@ -30,8 +30,8 @@ _NUMBER = re.compile(
 # "1,234" and "1.234" can be read both ways, so they are no evidence for the decimal mark.
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
 _DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
-# So many cells settle the decimal mark.
-_VOTERS = 500
+# The most cells that are looked at to settle the decimal mark.
+_MAX_VOTING_CELLS = 500
 _SIMPLE = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 
 
@@ -58,8 +58,8 @@ def as_text(cell: object) -> str:
 def decimal_mark(cells: Iterable[str], default: str = "") -> str:
     """Return the decimal mark that most cells show, or else the default or the mark in use."""
     sure, unsure = Counter[str](), Counter[str]()
-    for cell in islice(cells, _VOTERS):
-        match = _NUMBER.fullmatch(_plain(cell))
+    for cell in islice(cells, _MAX_VOTING_CELLS):
+        match = _NUMBER.fullmatch(_clean_text(cell))
         if match and (marks := re.findall("[.,]", match["digits"])):
             both_ways = len(set(marks)) == 1 and _GROUPED.fullmatch(match["digits"])
             (unsure if both_ways else sure)[marks[-1]] += 1
@@ -68,14 +68,15 @@ def decimal_mark(cells: Iterable[str], default: str = "") -> str:
     return max(".,", key=sure.__getitem__)
 
 
-def _plain(text: str) -> str:
+def _clean_text(text: str) -> str:
+    """Return a cell with ordinary digits and dashes, and no quotes or blanks around it."""
     text = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_DASHES)
     return text.replace("\0", "").strip(" \t\r\n'\"")
 
 
 def parse_cell(text: str, decimal: str = ".") -> Cell:
     """Read a number however it is spelled, or a clock time as seconds."""
-    plain = _plain(text)
+    plain = _clean_text(text)
     if ":" in plain and (match := _CLOCK.fullmatch(plain)):
         hours = float(match["h"] or 0)
         if match["half"]:
@@ -85,15 +86,15 @@ def parse_cell(text: str, decimal: str = ".") -> Cell:
         return Cell(minutes * 60 + seconds, clock=True, date=match["date"] or "")
     if (match := _NUMBER.fullmatch(plain)) and (not match["unit"] or is_unit(match["unit"])):
         negative = match["sign"] == "-" or match["open"] or match["minus"]
-        value = float(_without_groups(match["digits"], decimal) + (match["power"] or ""))
+        value = float(_remove_grouping(match["digits"], decimal) + (match["power"] or ""))
         return Cell(-value if negative else value, match["mark"] or "", match["unit"] or "")
     return Cell(text=as_text(text), date=plain if re.fullmatch(DATE, plain) else "")
 
 
-def moment(text: str) -> datetime.datetime | None:
+def parse_datetime(text: str) -> datetime.datetime | None:
     """Read a date with its time of day, unless the date is ambiguous."""
     cell = parse_cell(text)
-    day = midnights([cell.date])[1] if cell.date and text.count(":") > 1 and cell.clock else None
+    day = parse_dates([cell.date])[1] if cell.date and text.count(":") > 1 and cell.clock else None
     return day + datetime.timedelta(seconds=cell.value) if day else None
 
 
@@ -107,7 +108,8 @@ def are_plain_numbers(row: list[str]) -> bool:
     return all(map(_SIMPLE.fullmatch, row))
 
 
-def _without_groups(digits: str, decimal: str) -> str:
+def _remove_grouping(digits: str, decimal: str) -> str:
+    """Return digits as `float` takes them: "1.234,5" gives "1234.5"."""
     marks = re.findall("[.,]", digits)
     if not digits.isdigit() and marks:
         grouping = marks.count(marks[-1]) > 1 or (

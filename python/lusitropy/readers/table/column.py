@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...base import Samples, as_samples
 from .cells import MISSING, as_text, decimal_mark, parse_cell
-from .dates import midnights
+from .dates import parse_dates
 
 _NO_TEXT: "pd.Series[str]" = pd.Series([], np.arange(0), object)
 
@@ -90,10 +90,10 @@ def parse_column(cells: "NDArray[Any] | pd.Series[Any]") -> Column:
     rows = np.flatnonzero(~np.array(plain)[codes])
     used, text_codes = np.unique(codes[rows], return_inverse=True)
     values = parse_column(np.array([*numbers, np.nan], float)[codes]).values
-    return with_text(len(codes), values, rows, text_codes, list(map(as_text, distinct[used])))
+    return complete_column(len(codes), values, rows, text_codes, list(map(as_text, distinct[used])))
 
 
-def with_text(
+def complete_column(
     count: int,
     values: Samples,
     rows: NDArray[Any],
@@ -135,7 +135,7 @@ def with_text(
     if dated.any() and (column.clock or is_dates):
         days_s = np.full(len(cells), np.nan)
         which, dates = pd.factorize(np.array([cell.date for cell in cells], object)[dated])
-        seconds, column.day = midnights(list(dates))
+        seconds, column.day = parse_dates(list(dates))
         days_s[dated], text[dated] = np.array(seconds)[which], ""
         if is_dates:
             column.dates_s, typed[dated] = np.full(count, np.nan), ""

@@ -11,7 +11,7 @@ from ...errors import LusitropyError
 
 # A piece is small enough for its memory to be used again.
 _PIECE_BYTES = 2**20
-# So many bytes tell the encoding and the line ends.
+# The bytes from the start of a file that tell its encoding and its line ends.
 HEAD_BYTES = 2**16
 # Text has next to no control characters; random bytes have one in ten.
 _CONTROL, _MAX_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]"), 0.02
@@ -24,7 +24,8 @@ _BOMS = (
 )
 
 
-def _wide_encoding(head: bytes) -> str | None:
+def _detect_wide_encoding(head: bytes) -> str | None:
+    """Return the kind of UTF-16 or UTF-32 that a file's first bytes show, if any."""
     for name, highs in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         # With no byte-order mark, UTF-16 shows by a zero in every other byte.
         if not head.startswith((b"\xff", b"\xfe")) and (
@@ -36,7 +37,7 @@ def _wide_encoding(head: bytes) -> str | None:
 
 def is_text(head: bytes) -> bool:
     """Tell from a file's first bytes whether it is text."""
-    if wide := _wide_encoding(head):
+    if wide := _detect_wide_encoding(head):
         head = head.decode(wide, "replace").encode()
     return len(_CONTROL.findall(head)) <= _MAX_CONTROL * len(head)
 
@@ -50,7 +51,7 @@ class TextFile:
             head = file.read(HEAD_BYTES)
         if not is_text(head):
             raise LusitropyError("it is binary data of no known format; export it as text")
-        wide = _wide_encoding(head)
+        wide = _detect_wide_encoding(head)
         if wide or re.search(rb"\r[^\n]", head):
             data = path.read_bytes()
             data = data.decode(wide, "replace").encode() if wide else data
@@ -76,12 +77,12 @@ class TextFile:
                 start = end
 
     def pieces(self, start: int, stop: int) -> Iterator[bytes]:
-        """Give the same in UTF-8."""
+        """Give a stretch of the file in pieces of whole lines, converted to UTF-8."""
         for piece in self.raw_pieces(start, stop):
-            yield decoded(piece.removeprefix(codecs.BOM_UTF8)).replace("\0", "").encode()
+            yield decode_text(piece.removeprefix(codecs.BOM_UTF8)).replace("\0", "").encode()
 
 
-def decoded(text: bytes) -> str:
+def decode_text(text: bytes) -> str:
     """Read UTF-8, and other bytes as Western European. Digits are alike in all code pages."""
     escaped = text.decode(errors="surrogateescape")
     return escaped if text.isascii() else escaped.translate(_WESTERN)

@@ -11,7 +11,7 @@ from .timebase import Grid, Indices
 
 # The NaN that fill the gaps, over all channels: 400 MB. Past that, long gaps become pauses.
 MAX_GAP_VALUES = 50_000_000
-# At least so much NaN stands for a pause: more than a beat, so that none seems to span it.
+# The least NaN that stands for a pause. It is longer than a beat, so no beat seems to span it.
 _MIN_STAND_IN_S = 1.0
 # A jump of more than a year is a wrong time, and no pause.
 _MAX_PAUSE_S = 366 * 86_400
@@ -30,8 +30,8 @@ class Stretches(NamedTuple):
         return cls(firsts, start_s + (firsts + np.append(0, grid.gap_lengths.cumsum())) / fs)
 
 
-def describe(grid: Grid, fs: float, place: str) -> str:
-    """Say how far the time jumps, given the place of the longest jump."""
+def describe_jumps(grid: Grid, fs: float, place: str) -> str:
+    """Say how far the time jumps. `place` names the row or the sample of the longest jump."""
     count = len(grid.gap_rows)
     others = f" (the longest of {count} jumps)" if count > 1 else ""
     return f"the time jumps by {grid.gap_lengths.max() / fs:g} s at {place}{others}"

@@ -8,16 +8,17 @@ from datetime import datetime
 
 from ...base import is_blank, is_unit, mmhg_per, pressure_units, split_unit
 from ..channel_names import is_time_name, name_rank
-from .cells import MISSING, are_plain_numbers, as_text, is_number, moment, parse_cell
-from .rates import Stated, settle, stated_rates
+from .cells import MISSING, are_plain_numbers, as_text, is_number, parse_cell, parse_datetime
+from .rates import StatedRate, settle_rate, stated_rates
 
 Rows = list[list[str]]
 
-# The header is looked for in so many rows.
+# The rows from the top in which the header is looked for.
 HEAD_ROWS = 1000
-# It is over when so many rows in succession hold numbers in the same columns, and no text.
+# The header has ended when this many rows in succession have numbers in the same columns, and
+# no text.
 _SETTLED_ROWS = 100
-# The columns' kinds are judged on so many rows, from the end of those.
+# The kind of each column is judged on this many rows, the last of the rows that were read.
 _SAMPLE_ROWS = 60
 # Numbers that are followed this soon by the first row of names belong to the preamble.
 _PREAMBLE_ROWS = 8
@@ -45,7 +46,7 @@ class Header:
     names: dict[int, str] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)
     fs: float | None = None
-    rates: list[Stated] = field(default_factory=list)
+    rates: list[StatedRate] = field(default_factory=list)
     stray_unit: str = ""
     began: datetime | None = None
     began_at_zero: bool = True
@@ -59,7 +60,7 @@ def first_rows(rows: Iterable[Sequence[object]]) -> Rows:
     alike, before = 0, ""
     for cells in rows:
         head.append([re.sub("^'(.*)'$", r"\1", x) if "'" in x else x for x in map(as_text, cells)])
-        kinds = _kinds(head[-1])
+        kinds = _classify_row(head[-1])
         alike, before = alike + 1 if kinds == before else 0, kinds
         if alike == _SETTLED_ROWS and "9" in kinds and "a" not in kinds:
             break
@@ -73,14 +74,14 @@ def header_above(rows: Rows, start: int) -> Header:
     said = [match for line in lines if (match := _START_LINE.fullmatch(line))]
     dates = [match[1] for match in said if parse_cell(match[1]).date]
     times = [match[1] for match in said if parse_cell(match[1]).clock]
-    began = moment("".join(dates[-1:])) or moment(" ".join(dates[-1:] + times[-1:]))
+    began = parse_datetime("".join(dates[-1:])) or parse_datetime(" ".join(dates[-1:] + times[-1:]))
     at_zero = not any("first sample" in match[0].lower() for match in said)
-    return Header(start, fs=settle(rates)[0], rates=rates, began=began, began_at_zero=at_zero)
+    return Header(start, fs=settle_rate(rates)[0], rates=rates, began=began, began_at_zero=at_zero)
 
 
 def find_header(rows: Rows) -> Header | None:
     """Return the header of a table from its first rows, or None if they hold no numbers."""
-    kinds = list(map(_kinds, rows))
+    kinds = list(map(_classify_row, rows))
     sample = [row for row in kinds if "9" in row][-_SAMPLE_ROWS:]
     numbers = Counter(i for row in sample for i, kind in enumerate(row) if kind in "9?")
     words = Counter(i for row in sample for i, kind in enumerate(row) if kind == "a")
@@ -91,33 +92,40 @@ def find_header(rows: Rows) -> Header | None:
     # Left of the numbers, text where the samples have none is the key of a row of settings.
     unused = [i for i in range(columns[0]) if not words[i]]
     kinds = [k.replace("9", "a") if any(k[i : i + 1] == "a" for i in unused) else k for k in kinds]
-    header = header_above(rows, _first_data_row(rows, kinds, columns))
+    header = header_above(rows, _find_first_data_row(rows, kinds, columns))
     above = [row for row in rows[: header.start] if any(row)]
     header.names, header.units = find_labels(above, columns)
     header.heading = heading_in(above, header.names)
-    _units_from_preamble(header, above)
+    _apply_preamble_units(header, above)
     return header
 
 
 def heading_in(above: Rows, names: dict[int, str]) -> str:
     """Return the title of a table: the last row above it that is a single cell of text."""
     lone = [text for row in above if (text := max(row, default="")) == "".join(row)]
-    titles = [x for x in lone if x not in names.values() and _kind(x) == "a" and "=" not in x]
+    titles = [
+        x for x in lone if x not in names.values() and _classify_cell(x) == "a" and "=" not in x
+    ]
     return titles[-1].lstrip("# ") if titles else ""
 
 
-def _kinds(row: list[str]) -> str:
-    return "9" * len(row) if are_plain_numbers(row) else "".join(map(_kind, row))
+def _classify_row(row: list[str]) -> str:
+    """Return a character for each cell of a row, as `_classify_cell` gives it."""
+    return "9" * len(row) if are_plain_numbers(row) else "".join(map(_classify_cell, row))
 
 
-def _kind(cell: str) -> str:
+def _classify_cell(cell: str) -> str:
     """Return "9" for a number or a time, "?" for a missing one, "a" for text, " " for nothing."""
     if is_number(cell):
         return "9"
     return " " if not cell else "?" if MISSING.fullmatch(cell) else "a"
 
 
-def _first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> int:
+def _find_first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> int:
+    """Return the row of the first sample.
+
+    `kinds` has each row classified, and `columns` are the positions of the columns of numbers.
+    """
     cells = ["".join(row[i : i + 1] or " " for i in columns) for row in kinds]
     names = ["9" not in row and 2 * row.count("a") > len(row) for row in cells]
     full = [i for i, row in enumerate(cells) if "a" not in row and 2 * row.count("9") > len(row)]
@@ -141,14 +149,15 @@ def _first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> int:
             continue
         fraction = any(parse_cell(cell).value % 1 > 0 for cell in rows[i])
         spoilt = fraction if "a" in cells[i] else len(rows[i]) > columns[-1]
-        if not (under_names or spoilt) or _is_units(rows[i]) or stated_rates(rows[i]):
+        if not (under_names or spoilt) or _is_row_of_units(rows[i]) or stated_rates(rows[i]):
             break
         first = i
     return first
 
 
-def _is_units(row: Sequence[str]) -> bool:
-    cells = [cell for cell in row if not is_blank(cell) and _kind(cell) != "9"]
+def _is_row_of_units(row: Sequence[str]) -> bool:
+    """Tell whether a row's text is mostly units, or has a unit of pressure."""
+    cells = [cell for cell in row if not is_blank(cell) and _classify_cell(cell) != "9"]
     units = [cell for cell in cells if is_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell)]
     return bool(units) and (2 * len(units) >= len(cells) or any(map(mmhg_per, cells)))
 
@@ -161,7 +170,7 @@ def find_labels(above: Rows, columns: list[int]) -> tuple[dict[int, str], dict[i
         cells = {i: cell.lstrip("#% ") if i == 0 else cell for i, cell in enumerate(row) if cell}
         covered = [i for i in columns if i in cells]
         title = len(cells) == 1 and len(columns) > 1 and min(cells) <= columns[0]
-        if _is_units(row) and not units and not labels:
+        if _is_row_of_units(row) and not units and not labels:
             units = cells
         elif all(map(is_blank, row)):
             continue
@@ -177,7 +186,7 @@ def find_labels(above: Rows, columns: list[int]) -> tuple[dict[int, str], dict[i
     return next(telling, labels[0]), {i: unit.strip("[]()") for i, unit in units.items()}
 
 
-def _units_from_preamble(header: Header, above: Rows) -> None:
+def _apply_preamble_units(header: Header, above: Rows) -> None:
     """Heed the units of pressure that stand anywhere but in a name or just above the numbers."""
     lines = [" ".join(cell for cell in row if cell) for row in above]
     bare = [i for i, x in header.names.items() if not (header.units.get(i) or split_unit(x)[1])]

@@ -12,17 +12,20 @@ from ...base import Samples
 from ...errors import LusitropyError
 from .column import Column
 
-# So many rows show the pattern, and in them each label comes up at least so many times.
-_TRIAL_ROWS, _MIN_TURNS = 5000, 10
+# The rows from the top in which the pattern is looked for.
+_TRIAL_ROWS = 5000
+# In those rows, each label comes up at least this many times.
+_MIN_TURNS = 10
 # A longer cycle of numbers may be a counter that keeps step with a paced heart.
 _LONGEST_CYCLE = 24
 # The share of the rows that keep to the cycle; a few may be lost.
 _REGULAR = 0.9
-# One signal is closer to its last sample than to any before. Several are this much farther.
+# In one signal, neighbouring rows are the closest in value. Where signals take turns, neighbours
+# differ this many times as much as rows that are a whole turn apart.
 _ROUGHER = 2.0
 
 
-def refuse_long(columns: list[Column], time: int | None, name: Callable[[int], str]) -> None:
+def refuse_long_format(columns: list[Column], time: int | None, name: Callable[[int], str]) -> None:
     """Raise an error that says how to reshape the table, if its rows are interleaved."""
     trial = [column.rows(0, _TRIAL_ROWS) for column in columns]
     times = np.zeros(0) if time is None else trial[time].values
@@ -64,10 +67,14 @@ def refuse_long(columns: list[Column], time: int | None, name: Callable[[int], s
 
 
 def _has_many_values(values: Samples) -> bool:
-    """Tell whether these are too many for labels. In most signals, the first rows show it."""
+    """Tell whether a column has too many distinct values to be labels.
+
+    In most signals the first rows show it, so they are tried first.
+    """
     return any(len(pd.unique(part)) > _LONGEST_CYCLE for part in (values[:100], values))
 
 
 def _takes_turns(values: Samples, count: int) -> bool:
+    """Tell whether a column seems to hold `count` signals, a row of each in turn."""
     near, far = (np.nansum(np.abs(values[lag:] - values[:-lag])) for lag in (1, count))
     return bool(near > _ROUGHER * far)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..channel_names import is_time_name, name_rank
 from .column import Column
+from .table import Mask, Table
 
 # Notes are few, or repeat: they fill or change in at most this share of the rows.
 _MAX_NOTES_SHARE = 0.05
@@ -45,7 +46,7 @@ def notes_in(column: Column, title: str) -> "pd.Series[str]":
     return words[(np.diff(words.index, prepend=-2) > 1) | (words != words.shift())]
 
 
-def comments(notes: "pd.Series[str]", *, labchart: bool) -> list[tuple[int, str]]:
+def split_comments(notes: "pd.Series[str]", *, labchart: bool) -> list[tuple[int, str]]:
     """Return each comment with its row, without the sign that marks it as one."""
     # "#2" within a comment begins another only where comments are given to single channels.
     by_channel = labchart and any(re.match(r"#\d+\s", text) for text in notes)
@@ -56,3 +57,24 @@ def comments(notes: "pd.Series[str]", *, labchart: bool) -> list[tuple[int, str]
         for part in sign.split(re.sub(r"^#+\s", "", text))
     )
     return [(row, part) for row, part in parts if part]
+
+
+def collect_notes(table: Table, numeric: list[int], keep: Mask) -> list[tuple[int, str]]:
+    """Return the comments, the remarks between rows, and marks such as the E of ``15.93(E)``."""
+    notes: list[tuple[int, str]] = []
+    last = len(keep) - 1 - keep[::-1].argmax()
+    for i, column in enumerate(table.columns):
+        if column.text.empty:
+            continue
+        if i in numeric:
+            marks = column.text[~np.isnan(column.values[column.text.index])]
+            named = (f"{table.name(i)}: {mark}" for mark in marks)
+            notes += zip(np.minimum(marks.index, last).tolist(), named, strict=True)
+            words = column.words()
+            words = words[~keep[words.index] & (i == numeric[0])]
+        else:
+            words = notes_in(column, table.title(i))
+        notes += split_comments(
+            words[words.index <= last], labchart=table.header.has_labchart_comments
+        )
+    return notes

@@ -36,7 +36,7 @@ _SPLIT_NUMBER = re.compile(r"([ :=]\d{1,2}(?=\t\d{3}(?!\d))|\d(?=\t0\d))\t")
 _THOUSANDS = re.compile(r"(?:1\d|[1-9])[.,]\d{3}")
 
 
-class Stated(NamedTuple):
+class StatedRate(NamedTuple):
     """A rate and the words that give it. It is `vague` if it may be the rate of something else."""
 
     fs: float
@@ -44,17 +44,18 @@ class Stated(NamedTuple):
     vague: bool = False
 
 
-def stated_rates(row: Sequence[str]) -> list[Stated]:
+def stated_rates(row: Sequence[str]) -> list[StatedRate]:
     """Return the rates in a row of a header."""
     text = _SPLIT_NUMBER.sub(r"\1,", "\t".join(cell for cell in row if cell))
     return [
-        Stated(float(f"{fs:.12g}"), text.replace("\t", " ")[:60], vague)
-        for fs, vague in _rates(text.casefold())
+        StatedRate(float(f"{fs:.12g}"), text.replace("\t", " ")[:60], vague)
+        for fs, vague in _parse_rates(text.casefold())
         if 0 < fs < math.inf
     ]
 
 
-def _rates(line: str) -> Iterator[tuple[float, bool]]:
+def _parse_rates(line: str) -> Iterator[tuple[float, bool]]:
+    """Yield each rate in Hz that a line states, and whether it may be another signal's."""
     for first in _RATE.finditer(line):
         after = line[first.end() :].lstrip("\t").partition("\t")[0]
         if not first["hz"] and is_unit(after):  # Such as bpm.
@@ -78,7 +79,7 @@ def _rates(line: str) -> Iterator[tuple[float, bool]]:
             yield 1 / seconds, False
 
 
-def settle(rates: list[Stated]) -> tuple[float | None, str]:
+def settle_rate(rates: list[StatedRate]) -> tuple[float | None, str]:
     """Return the rate, if one stands out, and a warning unless the statements clearly agree."""
     if not rates:
         return None, ""

@@ -12,8 +12,8 @@ Indices = NDArray[np.intp]
 
 # However short the recording, its rate is not rounded by more than this share.
 _MAX_ROUNDING = 5e-3
-# The typical step is taken from at most about so many.
-_SAMPLE = 100_000
+# A median is taken from an even spread of about this many values at most.
+_MAX_MEDIAN_VALUES = 100_000
 
 
 class Grid(NamedTuple):
@@ -25,12 +25,16 @@ class Grid(NamedTuple):
     gap_lengths: Samples
 
 
-def typical(values: Samples) -> float:
+def quick_median(values: Samples) -> float:
     """Return the median, from a spread of the values if they are many."""
-    return float(np.median(values[:: len(values) // _SAMPLE * 2 + 1])) if len(values) else np.nan
+    return (
+        float(np.median(values[:: len(values) // _MAX_MEDIAN_VALUES * 2 + 1]))
+        if len(values)
+        else np.nan
+    )
 
 
-def mend(times: Samples, *, clock: bool) -> tuple[Samples, Indices]:
+def mend_times(times: Samples, *, clock: bool) -> tuple[Samples, Indices]:
     """Carry a clock past midnight and blank lone mistyped times. Also give where time restarts."""
     known = times[: len(times) - np.argmin(np.isnan(times)[::-1])]  # A footer has no times.
     if np.all(known[1:] >= known[:-1]):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base import is_blank, split_unit
 from ...errors import LusitropyError
-from .cells import decimal_mark, is_number, moment, parse_cell
+from .cells import decimal_mark, is_number, parse_cell, parse_datetime
 from .header import Header, Rows, find_header, header_above
 
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
@@ -16,31 +16,38 @@ _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 
 def read_header(rows: Rows) -> Header | None:
     """Return the header of any table from its first rows, or None if they hold no numbers."""
-    firsts = [row[0].casefold() if row else "" for row in rows]
-    if firsts[:1] == ["information"] and "summary" in firsts:
+    first_cells = [row[0].casefold() if row else "" for row in rows]
+    if first_cells[:1] == ["information"] and "summary" in first_cells:
         raise LusitropyError(
             "it is Spike2's text export, with one channel below another; in Spike2, export it as "
             "Spreadsheet Text or as MATLAB data"
         )
-    for reader in (_labchart, _acqknowledge, _axon, _labview):
-        if header := reader(rows, firsts):
+    for reader in (
+        _read_labchart_header,
+        _read_acqknowledge_header,
+        _read_axon_header,
+        _read_labview_header,
+    ):
+        if header := reader(rows, first_cells):
             return header
     return find_header(rows)
 
 
-def _labchart(rows: Rows, firsts: list[str]) -> Header | None:
+def _read_labchart_header(rows: Rows, first_cells: list[str]) -> Header | None:
     """Read LabChart's header. Its channels follow a time and a date, if those were exported."""
-    if "channeltitle=" not in firsts:
+    if "channeltitle=" not in first_cells:
         return None
-    below = range(firsts.index("channeltitle="), len(rows))
-    start = next((i for i in below if not firsts[i].endswith("=") and _width(rows[i])), None)
+    below = range(first_cells.index("channeltitle="), len(rows))
+    start = next(
+        (i for i in below if not first_cells[i].endswith("=") and _numeric_width(rows[i])), None
+    )
     if start is None:
         return None
     header = header_above(rows, start)
-    keyed = {key: row[1:] for key, row in zip(firsts[:start], rows, strict=False)}
+    keyed = {key: row[1:] for key, row in zip(first_cells[:start], rows, strict=False)}
     titles = keyed["channeltitle="]
     titles = titles[: max((i + 1 for i, title in enumerate(titles) if title), default=0)]
-    data = [row for row in rows[start:] if _width(row)]
+    data = [row for row in rows[start:] if _numeric_width(row)]
     decimal = decimal_mark(row[0] for row in data)
     times = np.array([parse_cell(row[0], decimal).value for row in data])
     steps = np.diff(times)
@@ -48,13 +55,16 @@ def _labchart(rows: Rows, firsts: list[str]) -> Header | None:
     rises = len(steps) > 1 and steps.min() > 0 and steps.max() < 2.01 * steps.min()
     ticks = (times[-1] - times[0]) * (header.fs or 0)
     is_timed = (
-        np.median([_width(row) for row in data]) > len(titles)
+        np.median([_numeric_width(row) for row in data]) > len(titles)
         or (rises and len(data[0]) > len(titles))
         or (len(steps) > 0 and abs(ticks - len(steps)) < 0.5)
     )
     dates = [i for i, cell in enumerate(data[0][:2]) if parse_cell(cell).date]
-    is_timed = dates[-1] > 0 or parse_cell(data[0][0]).clock if dates else is_timed
-    first = dates[-1] + 1 if dates else int(is_timed)
+    if dates:
+        is_timed = dates[-1] > 0 or parse_cell(data[0][0]).clock
+        first = dates[-1] + 1
+    else:
+        first = int(is_timed)
     if is_timed:
         header.names[0], header.units[0] = "Time", "s"
     header.names.update(enumerate(titles, first))
@@ -67,7 +77,7 @@ def _labchart(rows: Rows, firsts: list[str]) -> Header | None:
     serial, written, *_ = *keyed.get("exceldatetime=", []), "", ""
     with suppress(ValueError, OverflowError):
         day = _EXCEL_DAY_ZERO + timedelta(float(serial.replace(",", ".")))
-        header.began = moment(written) or day
+        header.began = parse_datetime(written) or day
         counted_from = "".join(keyed.get("timeformat=", [])).casefold()
         if is_timed and counted_from == "timeofday":
             header.began = header.began.replace(hour=0, minute=0, second=0, microsecond=0)
@@ -76,20 +86,20 @@ def _labchart(rows: Rows, firsts: list[str]) -> Header | None:
     return header
 
 
-def _width(row: list[str]) -> int:
+def _numeric_width(row: list[str]) -> int:
     """Return the number of cells up to the last number."""
     return next((i for i in range(len(row), 0, -1) if is_number(row[i - 1])), 0)
 
 
-def _acqknowledge(rows: Rows, firsts: list[str]) -> Header | None:
+def _read_acqknowledge_header(rows: Rows, first_cells: list[str]) -> Header | None:
     """Read AcqKnowledge's header: a name and a unit for each channel, each on its own line."""
-    at = next((i for i, x in enumerate(firsts) if re.fullmatch(r"\d{1,3} channels?", x)), None)
-    if at is None or not any("/sample" in cell for cell in firsts[:at]):
+    at = next((i for i, x in enumerate(first_cells) if re.fullmatch(r"\d{1,3} channels?", x)), None)
+    if at is None or not any("/sample" in cell for cell in first_cells[:at]):
         return None
-    count = int(firsts[at].split()[0])
+    count = int(first_cells[at].split()[0])
     end = at + 1 + 2 * count
-    start = next((i for i in range(end, len(rows) - 1) if _width(rows[i])), None)
-    if start is None or (first := max(map(_width, rows[start : start + 2])) - count) < 0:
+    start = next((i for i in range(end, len(rows) - 1) if _numeric_width(rows[i])), None)
+    if start is None or (first := max(map(_numeric_width, rows[start : start + 2])) - count) < 0:
         return None
     counts = [cell.removesuffix(" samples") for cell in rows[start][first : first + count]]
     is_counts = all(map(str.isdecimal, counts)) and max(map(int, counts)) >= len(rows) - start - 1
@@ -102,22 +112,28 @@ def _acqknowledge(rows: Rows, firsts: list[str]) -> Header | None:
     return header
 
 
-def _axon(rows: Rows, firsts: list[str]) -> Header | None:
+def _read_axon_header(rows: Rows, first_cells: list[str]) -> Header | None:
     """Read an Axon text file's header, whose titles name the sweeps and not the signals."""
-    if firsts[:1] != ["atf"] or "signals=" not in firsts or not firsts[1].isdecimal():
+    if (
+        first_cells[:1] != ["atf"]
+        or "signals=" not in first_cells
+        or not first_cells[1].isdecimal()
+    ):
         return None
-    header = header_above(rows, int(firsts[1]) + 3)
+    header = header_above(rows, int(first_cells[1]) + 3)
     header.names = dict(enumerate(rows[header.start - 1]))
     header.units = {i: split_unit(title)[1] for i, title in header.names.items()}
-    header.names.update((i, x) for i, x in enumerate(rows[firsts.index("signals=")]) if i and x)
+    header.names.update(
+        (i, x) for i, x in enumerate(rows[first_cells.index("signals=")]) if i and x
+    )
     return header
 
 
-def _labview(rows: Rows, firsts: list[str]) -> Header | None:
+def _read_labview_header(rows: Rows, first_cells: list[str]) -> Header | None:
     """Read the header of a LabVIEW measurement file."""
-    if "x_value" not in firsts or "y_unit_label" not in firsts:
+    if "x_value" not in first_cells or "y_unit_label" not in first_cells:
         return None
-    header = header_above(rows, firsts.index("x_value") + 1)
+    header = header_above(rows, first_cells.index("x_value") + 1)
     header.names = dict(enumerate(rows[header.start - 1]))
-    header.units = dict(enumerate(rows[firsts.index("y_unit_label")][1:], 1))
+    header.units = dict(enumerate(rows[first_cells.index("y_unit_label")][1:], 1))
     return header

@@ -33,25 +33,29 @@ def load_variables(path: Path) -> Variables:
             from matio import load_from_mat
 
             loaded = load_from_mat(path, add_table_attrs=True)
-            variables = {k: _plain(v) for k, v in loaded.items() if not k.startswith("__")}
-    check_size(_count(variables), "values", MAX_VALUES)
+            variables = {k: _simplify(v) for k, v in loaded.items() if not k.startswith("__")}
+    check_size(_count_values(variables), "values", MAX_VALUES)
     return variables
 
 
-def _count(value: Any) -> int:
+def _count_values(value: Any) -> int:
+    """Count the numbers in a variable, with those in its fields and items."""
     return (
-        sum(map(_count, value.values())) if isinstance(value, dict) else getattr(value, "size", 0)
+        sum(map(_count_values, value.values()))
+        if isinstance(value, dict)
+        else getattr(value, "size", 0)
     )
 
 
-def _items(items: list[Any]) -> Any:
+def _collect_items(items: list[Any]) -> Any:
     """Return the items of a cell or struct array. A cell array of strings is a list."""
     if all(isinstance(item, list) for item in items):
         return ["".join(item) for item in items]
     return {f"({i})": item for i, item in enumerate(items, 1)}
 
 
-def _plain(value: Any) -> Any:
+def _simplify(value: Any) -> Any:
+    """Return what a library loaded in the form of `Variables`, or None if it is of no use."""
     if isinstance(value, pd.DataFrame):
         units = zip(value.columns, value.attrs.get("VariableUnits", ()), strict=False)
         table = value.reset_index(drop=value.index.dtype.kind not in "mM")
@@ -61,18 +65,19 @@ def _plain(value: Any) -> Any:
     if not isinstance(value, np.ndarray) or type(value).__name__.startswith("Matlab"):
         return None
     if names := value.dtype.names:
-        structs = [{name: _plain(item[name]) for name in names} for item in value.ravel()]
-        return structs[0] if len(structs) == 1 else _items(structs)
+        structs = [{name: _simplify(item[name]) for name in names} for item in value.ravel()]
+        return structs[0] if len(structs) == 1 else _collect_items(structs)
     if value.dtype.kind in "UT":
         return [str(text).strip() for text in value.ravel()]
     if value.dtype.kind == "O":
-        return _items([_plain(item) for item in value.ravel()])
+        return _collect_items([_simplify(item) for item in value.ravel()])
     if value.dtype == np.uint32 and value.size and value.flat[0] == _OBJECT_MARK:
         return None
     return value if value.dtype.kind in "fiu" else None
 
 
 def _load_classic(path: Path) -> tuple[Variables, bool]:
+    """Return the variables of a file before version 7.3, and whether it has objects too."""
     from scipy.io import loadmat, whosmat
 
     # The library calls every object "None".
@@ -81,13 +86,15 @@ def _load_classic(path: Path) -> tuple[Variables, bool]:
         with suppress(TypeError):  # It cannot list objects.
             sizes = [np.prod(shape, dtype=float) for _, shape, _ in whosmat(file)]
             check_size(sum(sizes), "values", MAX_VALUES)
-        check_size(_unpacked_containers(file), "bytes in structs and cells", MAX_BYTES)
+        check_size(_count_container_bytes(file), "bytes in structs and cells", MAX_BYTES)
         loaded = loadmat(file)
-    variables = {name: _plain(value) for name, value in loaded.items() if not name.startswith("__")}
+    variables = {
+        name: _simplify(value) for name, value in loaded.items() if not name.startswith("__")
+    }
     return variables, "__function_workspace__" in loaded
 
 
-def _unpacked_containers(file: BinaryIO) -> int:
+def _count_container_bytes(file: BinaryIO) -> int:
     """Count the bytes in compressed structs and cells, whose values cannot be counted unread."""
     mark = file.read(128 + file.seek(0))[126:]
     order: Literal["little", "big"] = "little" if mark == b"IM" else "big"
@@ -103,6 +110,7 @@ def _unpacked_containers(file: BinaryIO) -> int:
 
 
 def _load_hdf5(path: Path) -> tuple[Variables, bool]:
+    """Return the variables of a file of version 7.3, and whether it has objects too."""
     import h5py
 
     def convert(node: Any) -> Any:
@@ -113,11 +121,11 @@ def _load_hdf5(path: Path) -> tuple[Variables, bool]:
             # A struct array is stored as an array without a class for each field.
             if fields and all(is_array(node[name]) for name in fields):
                 rows = zip(*(field.values() for field in fields.values()), strict=True)
-                return _items([dict(zip(fields, row, strict=True)) for row in rows])
+                return _collect_items([dict(zip(fields, row, strict=True)) for row in rows])
             return fields
         if node.dtype.kind == "O" and h5py.check_ref_dtype(node.dtype):
             items = [convert(file[reference]) for reference in node[()].ravel()]
-            return dict(enumerate(items)) if is_array(node) else _items(items)
+            return dict(enumerate(items)) if is_array(node) else _collect_items(items)
         if node.dtype.kind not in "fiu":
             return None
         value = np.atleast_2d(node[()]).T  # MATLAB stores by column.
@@ -134,3 +142,13 @@ def _load_hdf5(path: Path) -> tuple[Variables, bool]:
         file.visititems(lambda _, node: sizes.append(getattr(node, "size", 0) or 0))
         check_size(sum(sizes), "values", MAX_VALUES)
         return dict(convert(file)), "#subsystem#" in file
+
+
+def as_floats(value: Any) -> Any:
+    """Return a variable of any shape as a vector of floats."""
+    return parse_column(np.ravel(value)).values
+
+
+def string_at(value: Any, index: int = 0) -> str:
+    """Return one string of a variable, or "" if it has none at that index."""
+    return value[index] if isinstance(value, list) and 0 <= index < len(value) else ""

@@ -11,7 +11,7 @@ from ....base import mmhg_per, pressure_units, seconds_per
 from ....errors import LusitropyError
 from ...channel_names import is_time_name, name_rank
 from ...model import MAX_COLUMNS, Block, Channel
-from ...table import Header, Stated, Table, nominal_rate, parse_column, settle, table_block
+from ...table import Header, StatedRate, Table, nominal_rate, parse_column, settle_rate, table_block
 from .variables import Variables
 
 _RATE_NAME = re.compile(
@@ -30,7 +30,7 @@ class _Vector(NamedTuple):
     values: Any
 
 
-def as_block(columns: list[Any], header: Header) -> Block:
+def block_from_vectors(columns: list[Any], header: Header) -> Block:
     """Return the block of vectors of one length."""
     parsed = [parse_column(column) for column in columns]
     return table_block(Table(parsed, header, lambda row: f"sample {row}", spreadsheet=False))
@@ -38,33 +38,33 @@ def as_block(columns: list[Any], header: Header) -> Block:
 
 def read_vectors(variables: Variables) -> Block:
     """Read as a table the vectors that have one length and share a rate or a time."""
-    found = list(_structs(variables, "", None))
+    found = list(_walk_structs(variables, "", None))
     structs = {path: fields for path, _, fields in found}
     parents = {path: parent for path, parent, _ in found}
     # Cell and struct arrays often hold excerpts. They count if they have the longest vector.
     named = {p: fields for p, fields in structs.items() if "(" not in p and "(1)" not in fields}
-    if max(map(_longest, named.values())) == max(map(_longest, structs.values())):
+    if max(map(_longest_length, named.values())) == max(map(_longest_length, structs.values())):
         structs = named
     shared = [
         rate._replace(vague=rate.vague or not _SETTINGS_NAME.search(path))
         for path, fields in structs.items()
-        if _SETTINGS_NAME.search(path) or not _longest(fields)
-        for rate in _rates(path, fields)
+        if _SETTINGS_NAME.search(path) or not _longest_length(fields)
+        for rate in _find_rates(path, fields)
     ]
-    groups: dict[tuple[str, tuple[Stated, ...]], dict[int, list[_Vector]]] = {}
+    groups: dict[tuple[str, tuple[StatedRate, ...]], dict[int, list[_Vector]]] = {}
     # A struct without a time or a rate of its own has those of the struct around it.
-    inherited: dict[str | None, tuple[str, list[Stated]]] = {None: ("", shared)}
+    inherited: dict[str | None, tuple[str, list[StatedRate]]] = {None: ("", shared)}
     for path, fields in structs.items():
         timed, rates = inherited[parents[path]]
-        timed = path if any(map(is_time_name, _arrays(fields))) else timed
-        rates = _rates(path, fields) or rates
+        timed = path if any(map(is_time_name, _select_arrays(fields))) else timed
+        rates = _find_rates(path, fields) or rates
         inherited[path] = timed, rates
-        signals = [name for name in _arrays(fields) if not is_time_name(name)]
+        signals = [name for name in _select_arrays(fields) if not is_time_name(name)]
         facts = {k: v for k, v in fields.items() if isinstance(v, list) or np.size(v) == 1}
-        for name, array in _arrays(fields).items():
-            own = [rate for rate in _rates(path, facts, name.casefold()) if not rate.vague]
+        for name, array in _select_arrays(fields).items():
+            own = [rate for rate in _find_rates(path, facts, name.casefold()) if not rate.vague]
             tables = groups.setdefault((timed, tuple(own or rates)), {})
-            for vector in _vectors(path, name, array, facts, is_alone=signals == [name]):
+            for vector in _split_into_vectors(path, name, array, facts, is_alone=signals == [name]):
                 tables.setdefault(len(vector.values), []).append(vector)
     if not groups:
         raise LusitropyError(
@@ -74,10 +74,10 @@ def read_vectors(variables: Variables) -> Block:
     blocks: list[Block] = []
     for (_, stated), tables in sorted(groups.items(), key=lambda group: -max(group[1])):
         if not blocks:
-            blocks.append(_group(list(stated), tables))
+            blocks.append(_build_group_block(list(stated), tables))
             continue
         with suppress(LusitropyError):  # A fault in shorter vectors must not bar the longest.
-            blocks.append(_group(list(stated), tables))
+            blocks.append(_build_group_block(list(stated), tables))
     main = blocks[0]
     for block in blocks[1:]:
         main.channels += block.channels if block.pauses == main.pauses else []
@@ -88,27 +88,28 @@ def read_vectors(variables: Variables) -> Block:
     return main
 
 
-def _structs(
+def _walk_structs(
     fields: Variables, path: str, parent: str | None
 ) -> Iterator[tuple[str, str | None, Variables]]:
     """Yield each struct after its path, such as ``rat.lvp.``, and its parent's, outermost first."""
     yield path, parent, fields
     for name, value in fields.items():
         if isinstance(value, dict):
-            yield from _structs(value, f"{path}{name}.".replace(".(", "("), path)
+            yield from _walk_structs(value, f"{path}{name}.".replace(".(", "("), path)
 
 
-def _arrays(fields: Variables) -> Variables:
+def _select_arrays(fields: Variables) -> Variables:
     """Return the vectors and matrices, without those that are too wide, as an image is."""
     matrices = {k: v for k, v in fields.items() if isinstance(v, np.ndarray) and v.ndim == 2}
     return {k: v for k, v in matrices.items() if v.size > 1 and min(v.shape) <= MAX_COLUMNS}
 
 
-def _longest(fields: Variables) -> int:
-    return max((max(array.shape) for array in _arrays(fields).values()), default=0)
+def _longest_length(fields: Variables) -> int:
+    """Return the length of a struct's longest vector, or 0 if it has none."""
+    return max((max(array.shape) for array in _select_arrays(fields).values()), default=0)
 
 
-def _rates(path: str, fields: Variables, owner: str = "") -> list[Stated]:
+def _find_rates(path: str, fields: Variables, owner: str = "") -> list[StatedRate]:
     """Return the rates that a struct's scalars state: for all, or as ``fs_LVP`` for its `owner`."""
     rates = []
     for name, value in fields.items():
@@ -120,49 +121,55 @@ def _rates(path: str, fields: Variables, owner: str = "") -> list[Stated]:
             short, number = name.casefold().replace(owner, "", 1).strip("_"), float(value.item())
             source = f"{path}{name} = {number:g}"
             if _RATE_NAME.fullmatch(short):
-                rates.append(Stated(number, source, vague=short in ("rate", "freq")))
+                rates.append(StatedRate(number, source, vague=short in ("rate", "freq")))
             elif _INTERVAL_NAME.fullmatch(short):
-                rates.append(Stated(nominal_rate(number, 0), source))
-            elif short == "isi" and (unit := seconds_per("".join(_texts(fields, "isi_units")))):
-                rates.append(Stated(nominal_rate(number * unit, 0), source))
+                rates.append(StatedRate(nominal_rate(number, 0), source))
+            elif short == "isi" and (
+                unit := seconds_per("".join(_find_texts(fields, "isi_units")))
+            ):
+                rates.append(StatedRate(nominal_rate(number * unit, 0), source))
     return rates
 
 
-def _texts(fields: Variables, pattern: str) -> list[str]:
+def _find_texts(fields: Variables, pattern: str) -> list[str]:
+    """Return the strings of the first field whose name, in lower case, matches `pattern`."""
     found = (
         v for k, v in fields.items() if isinstance(v, list) and re.fullmatch(pattern, k.lower())
     )
     return next(found, [])
 
 
-def _vectors(
+def _split_into_vectors(
     path: str, name: str, array: Any, fields: Variables, *, is_alone: bool
 ) -> Iterator[_Vector]:
     """Yield the channels of a vector or a matrix, with what the fields beside it say of them."""
     full = name if name.lower() == "t" else f"{path}{name}".replace(".(", "(")
     rows = array if array.shape[0] < array.shape[1] else array.T
     own = re.escape(name.lower())
-    units = _texts(fields, rf"{own}_?units?|units?_?{own}")
+    units = _find_texts(fields, rf"{own}_?units?|units?_?{own}")
     if not units and (is_alone or name_rank(name) or name == "data"):
-        units = _texts(fields, "(?:y_?)?units?")
+        units = _find_texts(fields, "(?:y_?)?units?")
     if not units and full == "val" and array.dtype.kind == "i":  # WFDB's, without its header.
         units = ["counts"] * len(rows)
     # AcqKnowledge labels the columns of its matrix, and the items of an array have only numbers.
     is_labelled = (name == "data" and "isi" in fields) or (is_alone and "(" in path)
-    labels = _texts(fields, "labels?|names?|titles?") if is_labelled else []
+    labels = _find_texts(fields, "labels?|names?|titles?") if is_labelled else []
     for i, row in enumerate(rows):
         label = labels[i] if len(labels) == len(rows) else ""
         label = label or (full if len(rows) == 1 else f"{full}(:,{i + 1})")
         yield _Vector(label, units[i] if len(units) == len(rows) else "", row)
 
 
-def _group(rates: list[Stated], tables: dict[int, list[_Vector]]) -> Block:
-    """Give the time or the rate to the longest vectors. Nothing says that it fits the others."""
+def _build_group_block(rates: list[StatedRate], tables: dict[int, list[_Vector]]) -> Block:
+    """Return a block of vectors, which `tables` holds by length.
+
+    Only the longest get the time or the rate. Nothing says that it fits the others.
+    """
     names, units, columns = zip(*tables.pop(count := max(tables)), strict=True)
     rivals = [table[0].name for length, table in tables.items() if length * _MIN_SHORTER > count]
     rates = [rate._replace(vague=True) for rate in rates] if rivals and len(rates) == 1 else rates
-    header = Header(0, dict(enumerate(names)), dict(enumerate(units)), settle(rates)[0], rates)
-    block = as_block(list(columns), header)
+    header = Header(0, dict(enumerate(names)), dict(enumerate(units)), settle_rate(rates)[0], rates)
+    block = block_from_vectors(list(columns), header)
     for channel in block.channels:
         channel.warnings += block.warnings
     block.warnings = []

@@ -1,0 +1,114 @@
+"""Putting a `Recording` together around the pressure channel of a block."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from ...base import Recording, Samples, is_blank
+from ...errors import LusitropyError
+from ..choose_block import NO_SAMPLES
+from ..choose_channel import choose_pressure
+from ..lookup import position
+from ..model import Block, Channel
+from ..table import SAME_RATE, as_text
+from .units import find_scale
+
+
+def as_recording(
+    block: Block, name: str, wanted: str | int | None, fs: float | None, unit: str | None
+) -> Recording:
+    """Return a block with its pressure chosen, and its rate and unit settled.
+
+    `name` is the recording's name. `wanted` is the `channel` of `read`, and `fs` and `unit` are as
+    in `read`.
+    """
+    channels = name_channels(block.channels)
+    if not channels:
+        raise LusitropyError(NO_SAMPLES)
+    if wanted is None:
+        chosen, choice_warning = choose_pressure(channels, fs)
+    else:
+        chosen = channels[position(wanted, [c.name for c in channels], "channel")]
+        choice_warning = ""
+    if np.isnan(chosen.values).all():
+        raise LusitropyError(f"{chosen.name!r} holds no numbers; give channel= to choose another")
+    fs, rate_warning = _settle_rate(chosen, fs)
+    scale, unit_warning = find_scale(chosen, unit)
+    if block.stray_unit and not (unit or chosen.unit):
+        unit_warning = (
+            f"its header mentions {block.stray_unit}, but {chosen.name!r} has no unit and was "
+            "taken as mmHg; give unit= to say which is right"
+        )
+    units = {c.name: (unit if c is chosen else "") or c.unit for c in channels}
+    # `speed` is file time per real second. It is not 1 if the file counts rows, or `fs=`
+    # overrides its rate.
+    file_fs = chosen.fs or 1 / chosen.every
+    speed = fs / file_fs
+    rates = {c.name: fs * chosen.every / c.every for c in channels if not c.fs}
+    for channel in channels:
+        if channel.fs and channel.fs != file_fs:
+            rates[channel.name] = channel.fs * speed if chosen.fs else channel.fs
+    events = sorted(block.events, key=lambda event: event[0])
+    times_s = pd.Series([(time - chosen.start_s) / speed for time, _ in events], dtype=float)
+    warnings = (*block.warnings, choice_warning, *chosen.warnings, rate_warning, unit_warning)
+    late = pd.Timedelta(microseconds=round(chosen.start_s / speed * 1e6))
+    return Recording(
+        pressure=chosen.values * scale,
+        fs=fs,
+        channels={c.name: _align_to_pressure(chosen, c) for c in channels},
+        channel_fs={name: rate for name, rate in rates.items() if rate != fs},
+        channel_units={name: unit for name, unit in units.items() if unit},
+        events=pd.DataFrame(
+            {"time_s": times_s, "text": pd.Series([text.strip() for _, text in events], dtype=str)}
+        ),
+        channel=chosen.name,
+        name=name,
+        warnings=tuple(f"{name}: {text}" if name else text for text in warnings if text),
+        start=pd.Timestamp(block.start) + late if block.start else None,
+        pauses={
+            round((time - chosen.start_s) * file_fs): float(left_out / speed)
+            for time, left_out in block.pauses
+            if time > chosen.start_s
+        },
+    )
+
+
+def name_channels(channels: list[Channel]) -> list[Channel]:
+    """Return the channels that have samples, each under a name of its own."""
+    channels = [channel for channel in channels if len(channel.values)]
+    seen: Counter[str] = Counter()
+    for i, channel in enumerate(channels):
+        name = as_text(channel.name) or f"channel {i}"
+        seen[name] += 1
+        channel.name = name if seen[name] == 1 else f"{name} #{seen[name]}"
+        channel.unit = "" if is_blank(channel.unit or "") else channel.unit.strip()
+    return channels
+
+
+def _align_to_pressure(pressure: Channel, channel: Channel) -> Samples:
+    """Return a channel's samples, cut or padded with NaN to start when the pressure does."""
+    late = round((channel.start_s - pressure.start_s) * (channel.fs or 1 / channel.every))
+    if late <= 0:
+        return np.require(channel.values[-late:], requirements="W")  # A blank column is read-only.
+    return np.concatenate([np.full(min(late, 2**26), np.nan), channel.values])
+
+
+def _settle_rate(channel: Channel, given: float | None) -> tuple[float, str]:
+    """Return the channel's rate, and any warning about it. A given rate may be that of the rows."""
+    own, warning, every = channel.fs, channel.rate_warning, channel.every
+    if given is None:
+        if not own:
+            cause = warning or "it has no time column, and no sample rate was found in it"
+            raise LusitropyError(f"{cause}; give the rate in Hz, for example fs=1000")
+        return own, warning and f"{warning}; give fs= if that rate is wrong"
+    if not own:
+        if every > 1:
+            warning = f"{channel.name!r} has a sample in one row of {every}, and the rest are empty"
+        follow = f"; took the rows to follow one another at {given:g} Hz"
+        return given / every, warning and warning + follow
+    if abs(given / own / every - 1) <= SAME_RATE:
+        return given / every, ""
+    if abs(given / own - 1) > SAME_RATE:
+        return given, f"its own rate is {own:g} Hz, but took fs={given:g} as given"
+    return given, ""
