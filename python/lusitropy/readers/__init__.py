@@ -6,7 +6,16 @@ and `recording/` settles its rate and unit in the same way for all formats.
 """
 
 from .choose_block import NO_SAMPLES, NOTES_ROWS, find_block
-from .formats import EXCEL, READABLE, SUFFIXES, opened, read_manifest, sheets
+from .formats import (
+    EXCEL,
+    READABLE,
+    SUFFIXES,
+    SheetColumn,
+    opened,
+    read_manifest,
+    sheet_columns,
+    sheets,
+)
 from .lookup import position
 from .model import Block, Blocks
 from .reading import from_table, read
@@ -16,7 +25,7 @@ from .table import MISSING, TextFile, as_text, parse_column
 
 __all__ = [
     "EXCEL", "MISSING", "NOTES_ROWS", "NO_SAMPLES", "READABLE", "SUFFIXES", "Block", "Blocks",
-    "TextFile", "as_recording", "as_text", "find_block", "from_table", "in_mmhg", "is_recording",
-    "list_channels", "opened", "parse_column", "position", "read", "read_manifest",
-    "resampled_channel", "sheets", "with_channel", "without_parts",
+    "SheetColumn", "TextFile", "as_recording", "as_text", "find_block", "from_table", "in_mmhg",
+    "is_recording", "list_channels", "opened", "parse_column", "position", "read", "read_manifest",
+    "resampled_channel", "sheet_columns", "sheets", "with_channel", "without_parts",
 ]  # fmt: skip

@@ -1,6 +1,7 @@
 """A table as columns of numbers, truth values and text, and the layout that restores its types."""
 
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -15,8 +16,10 @@ from .header import MARK
 
 Layout = dict[str, Any]
 
-# So many of a column's values show whether its type can be read back from text.
+# The values of a column that are tried, to see whether its type can be read back from text.
 _TRIAL_ROWS = 20
+# Up to here, a float holds every whole number.
+_LARGEST_EXACT = 2**53
 
 # As spreadsheets write them in the commonest languages.
 _TRUTHS = dict.fromkeys(("1", "true", "wahr", "vrai", "verdadero", "vero", "waar"), True)
@@ -35,7 +38,8 @@ def store(table: pd.DataFrame, inline: bool) -> tuple[pd.DataFrame, Layout]:
     index = [name for name in table.index.names if name is not None]
     flat = _flat(table, index)
     names = list(flat.columns)
-    if wrong := [name for name in names if names.count(name) > 1 or not _is_name(name)]:
+    uses = Counter(names)
+    if wrong := [name for name in names if uses[name] > 1 or not _is_name(name)]:
         raise LusitropyError(
             f"to be saved, each column needs one line of text as its own name, and not {MARK!r}; "
             f"rename {wrong[0]!r}"
@@ -66,7 +70,8 @@ def restore(name: str, found: pd.DataFrame | None, layout: Layout) -> pd.DataFra
     found = found.rename(
         columns=lambda x: x if x in described else spellings.get(as_text(x).casefold(), x)
     )
-    if gone := [title for title in described if list(found.columns).count(title) != 1]:
+    uses = Counter(found.columns)
+    if gone := [title for title in described if uses[title] != 1]:
         raise LusitropyError(f"the column {gone[0]!r} of the {name} is gone, or is there twice")
     columns = {}
     for title, cells in found.items():
@@ -94,8 +99,10 @@ def _flat(table: pd.DataFrame, index: list[Any]) -> pd.DataFrame:
 
 
 def _is_name(name: object) -> bool:
-    is_line = isinstance(name, str) and len(name.splitlines()) == 1
-    return is_line and as_text(name).casefold() not in ("", MARK)
+    if not isinstance(name, str) or len(name.splitlines()) != 1:
+        return False
+    is_unicode = name.encode(errors="replace").decode() == name  # A lone surrogate is not.
+    return is_unicode and as_text(name).casefold() not in ("", MARK)
 
 
 def _storable(column: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -152,7 +159,7 @@ def _checksum(plain: "pd.Series[Any]") -> int:
 def _typed(cells: "pd.Series[Any]", described: Layout) -> "pd.Series[Any]":
     kind, dtype = described["kind"], described["dtype"]
     if kind != "text":
-        values = cells if _kind(cells) == kind else _numbers(cells_of(cells), kind)
+        values = cells if _kind(cells) == kind else _convert_cells(cells, kind, dtype)
         takes_missing = kind == "float" or not isinstance(pandas_dtype(dtype), np.dtype)
         if not takes_missing and values.isna().any():
             raise ValueError(f"is empty in row {values.isna().argmax() + 1}")
@@ -177,6 +184,20 @@ def _text(cell: object, missing: bool) -> str | None:
         return None if missing else ""
     text = cell if isinstance(cell, str) else as_text(cell)
     return text[1:] if missing and not text.strip("'") else text
+
+
+def _convert_cells(cells: "pd.Series[Any]", kind: str, dtype: str) -> "pd.Series[Any]":
+    """Return cells as numbers or truth values, without visiting each one where that is possible."""
+    if dtype == "int64" and cells.dtype == np.float64:  # A workbook has only floats.
+        values = cells.to_numpy()
+        if np.all((values == values.round()) & (np.abs(values) <= _LARGEST_EXACT)):
+            return cells
+    if kind == "bool":
+        codes, spellings = pd.factorize(cells)
+        truths = [_TRUTHS.get(as_text(spelling).casefold()) for spelling in spellings]
+        if None not in truths:  # Code -1, an empty cell, finds the None at the end.
+            return pd.Series(np.array([*truths, None], object)[codes], dtype=object)
+    return _numbers(cells_of(cells), kind)
 
 
 def _numbers(cells: list[Any], kind: str) -> "pd.Series[Any]":

@@ -10,12 +10,13 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
 import pandas as pd
 
 from ..errors import LusitropyError
-from ..readers import sheets
+from ..readers import SheetColumn, sheet_columns, sheets
 from .columns import cells_of
-from .header import MARK, NOT_SAVED, join, split
+from .header import MARK, NOT_SAVED, count_largest_table, join, split
 
 TABLES: tuple[str, ...] = (
     "beats",
@@ -27,13 +28,16 @@ TABLES: tuple[str, ...] = (
     "events",
 )
 
-# Excel's limits: the rows below the headings, the length of a text, and its exact whole numbers.
-MAX_ROWS, _MAX_CHARACTERS, _LARGEST_WHOLE = 1_048_575, 32_767, 10**15
-_NARROWEST = 10
-# So many rows are held as text at a time.
+# Excel's limits on a sheet: the rows below the headings, and the columns.
+MAX_ROWS, _MAX_COLUMNS = 1_048_575, 16_384
+# Excel's limits on a cell: the length of a text, and the whole numbers that stay exact.
+_MAX_CHARACTERS, _LARGEST_WHOLE = 32_767, 10**15
+# The range of a column's width, in characters.
+_NARROWEST, _WIDEST = 10, 255
+# The rows that are held as text at a time.
 _CHUNK_ROWS = 5000
-# At up to 60 bytes a cell, a larger sheet could pass the 2 GB of an ordinary ZIP entry.
-_MAX_CELLS_ZIP32 = 30_000_000
+# The most XML that a number takes, that surrounds a row or a text, and that a character becomes.
+_NUMBER_BYTES, _ROW_BYTES, _TEXT_BYTES, _CHARACTER_BYTES = 55, 25, 80, 7
 # A workbook spells as _x000D_ what XML cannot hold, and so also the start of text that looks so.
 _CODED = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -45,6 +49,8 @@ def write(file: BinaryIO, header: str, tables: dict[str, pd.DataFrame]) -> None:
     since its call for each cell takes most of the time, and drops the 17th digit of a float.
     """
     tables = tables | {MARK: pd.DataFrame({MARK: split(header)})}
+    for name in tables:
+        _check_sheet_size(name, tables[name])
     parts = {f"xl/worksheets/sheet{n}.xml": table for n, table in enumerate(tables.values(), 1)}
     packed = io.BytesIO()  # An archive would stay open on a full disk.
     with (
@@ -58,10 +64,48 @@ def write(file: BinaryIO, header: str, tables: dict[str, pd.DataFrame]) -> None:
             head, end, tail = empty.read(name).decode().partition("</sheetData>")
             corner = f"{_letters(table.shape[1] - 1)}{len(table) + 1}"
             head = re.sub('<dimension ref=".*?"', f'<dimension ref="A1:{corner}"', head)
-            with book.open(name, "w", force_zip64=table.size > _MAX_CELLS_ZIP32) as sheet:
+            most_bytes = len(head) + _bound_xml_bytes(table) + len(end + tail)
+            with book.open(name, "w", force_zip64=most_bytes > zipfile.ZIP64_LIMIT) as sheet:
                 for text in chain([head], _rows(table), [end, tail]):
                     sheet.write(text.encode())
     file.write(packed.getbuffer())
+
+
+def _check_sheet_size(name: str, table: pd.DataFrame) -> None:
+    """Refuse a table that Excel cannot hold. XlsxWriter would cut it short in silence."""
+    for count, what, limit in (
+        (len(table), "rows", MAX_ROWS),
+        (len(table.columns), "columns", _MAX_COLUMNS),
+    ):
+        if count > limit:
+            raise LusitropyError(
+                f"the sheet {name!r} would have {count:,} {what}, and a sheet in Excel holds "
+                f"{limit:,}; save to .parquet or .csv"
+            )
+    for heading in table.columns:
+        _check_text_length(heading)
+
+
+def _check_text_length(text: str) -> None:
+    if len(text) > _MAX_CHARACTERS:
+        raise LusitropyError(
+            f"a text has {len(text):,} characters, and a cell in Excel holds "
+            f"{_MAX_CHARACTERS:,}; save to .parquet or .csv"
+        )
+
+
+def _bound_xml_bytes(table: pd.DataFrame) -> int:
+    """Return the most bytes that the rows can take. ZIP must know beforehand if they pass 2 GB."""
+    total = len(table) * _ROW_BYTES
+    for _, column in table.items():
+        if column.dtype.kind in "fiub":
+            # Infinities, and numbers that are too large to stay exact, are written as text.
+            sizes = np.abs(column.to_numpy(float, na_value=np.nan))
+            as_text = int(np.count_nonzero(sizes >= _LARGEST_WHOLE))
+            total += len(column) * _NUMBER_BYTES + as_text * _TEXT_BYTES
+        else:
+            total += len(column) * _TEXT_BYTES + sum(map(len, column.dropna())) * _CHARACTER_BYTES
+    return total
 
 
 def _empty_workbook(tables: dict[str, pd.DataFrame]) -> io.BytesIO:
@@ -77,7 +121,7 @@ def _empty_workbook(tables: dict[str, pd.DataFrame]) -> io.BytesIO:
                 sheet.activate()
             sheet.freeze_panes(1, 0)
             for place, heading in enumerate(table.columns):
-                sheet.set_column(place, place, max(len(heading) + 2, _NARROWEST))
+                sheet.set_column(place, place, min(max(len(heading) + 2, _NARROWEST), _WIDEST))
                 sheet.write_string(0, place, heading, bold)
     return packed
 
@@ -117,30 +161,46 @@ def _rest_of_cell(cell: Any) -> str:
         return f'" t="b"><v>{cell:d}</v></c>'
     if not isinstance(cell, str) and abs(cell) < _LARGEST_WHOLE:
         return f'"><v>{cell}</v></c>'
-    if len(text := str(cell)) > _MAX_CHARACTERS:
-        raise LusitropyError(
-            f"a text has {len(text):,} characters, and a cell in Excel holds "
-            f"{_MAX_CHARACTERS:,}; save to .parquet or .csv"
-        )
+    text = str(cell)
+    _check_text_length(text)
     text = _CODED.sub(lambda match: f"_x{ord(match[0]):04X}_", escape(text, quote=False))
     return f'" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
 
 def read(path: Path) -> tuple[str, dict[str, pd.DataFrame]]:
-    """Return the header and the tables."""
+    """Return the header and the tables. The header says how large a sheet may be."""
+    header = _read_header(path)
+    found = sheet_columns(path, count_largest_table(header))
+    return header, {name: _build_table(found[name]()) for name in TABLES if name in found}
+
+
+def _read_header(path: Path) -> str:
     found = sheets(path)
     if MARK not in found:
         raise LusitropyError(f"{NOT_SAVED}. If it did, its sheet {MARK!r} has been deleted")
-    header = join(cell for row in found[MARK]() for cell in row)
-    return header, {name: _table(found[name]()) for name in TABLES if name in found}
+    return join(cell for row in found[MARK]() for cell in row)
 
 
-def _table(cells: list[list[Any]]) -> pd.DataFrame:
-    rows = [[None if cell == "" else cell for cell in row] for row in cells]
-    table = pd.DataFrame(rows, dtype=object).dropna(how="all").dropna(how="all", axis="columns")
+def _build_table(columns: list[SheetColumn]) -> pd.DataFrame:
+    """Return the filled rows below the headings. A column of numbers stays an array of floats."""
+    if not columns:
+        return pd.DataFrame()
+    cells_per_row = np.zeros(len(columns[0].numbers), np.intp)
+    for column in columns:
+        cells_per_row += column.mark_filled()
     # Rows above the first full one are titles.
-    table = table.iloc[table.count(axis="columns").argmax() :]
-    return table[1:].set_axis(list(map(str, table.iloc[0])), axis="columns").reset_index(drop=True)
+    heading_row = cells_per_row.argmax()
+    rows = np.flatnonzero(cells_per_row)
+    rows = rows[rows > heading_row]
+    headings, body = [], {}
+    for place, column in enumerate(columns):
+        (heading,) = cells_of(pd.Series(column.take(np.array([heading_row]))))
+        headings.append(str(heading))
+        cells = column.take(rows)
+        body[place] = pd.Series(cells, dtype=cells.dtype, copy=False)
+    table = pd.DataFrame(body, copy=False)
+    table.columns = pd.Index(headings)
+    return table
 
 
 def is_marked(path: Path) -> bool:

@@ -1,5 +1,6 @@
 """The header's text in pieces that fit the cells of a spreadsheet."""
 
+import json
 import re
 from collections.abc import Iterable
 
@@ -30,3 +31,15 @@ def join(cells: Iterable[object]) -> str:
             "pandas can still read the table"
         )
     return "".join(pieces[number] for number in sorted(pieces))
+
+
+def count_largest_table(header: str) -> int:
+    """Return the cells of the largest table that a header describes, with its row of headings.
+
+    A header that cannot be understood gives 0. What is wrong with it is said when it is loaded.
+    """
+    try:
+        layouts = json.loads(header)["tables"].values()
+        return max(int(layout["rows"] + 1) * len(layout["columns"]) for layout in layouts)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return 0

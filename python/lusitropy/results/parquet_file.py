@@ -12,6 +12,12 @@ from .header import MARK, NOT_SAVED
 
 TABLES: tuple[str, ...] = ("beats", "fits")
 
+# The highest limit that pyarrow takes for a text or a list in the metadata. By default it refuses
+# to read a text of 100 MB, though it writes one.
+_MAX_THRIFT_SIZE = 2**31 - 1
+# The metadata must stay below 2 GB, and holds the header twice: as it is, and in base 64.
+_MAX_HEADER_BYTES = 2**29
+
 
 def libraries() -> tuple[Any, Any]:
     """Return pyarrow and its module for Parquet."""
@@ -29,10 +35,16 @@ def libraries() -> tuple[Any, Any]:
 def write(file: BinaryIO, header: str, tables: dict[str, pd.DataFrame]) -> None:
     """Write the beats, with the fits in a last column."""
     arrow, parquet = libraries()
+    if len(header) > _MAX_HEADER_BYTES:
+        raise LusitropyError(
+            f"the settings, warnings and small tables take {len(header):,} bytes, and Parquet has "
+            f"room for {_MAX_HEADER_BYTES:,}; save to .csv, or save fewer recordings to a file"
+        )
 
     def arrays(table: pd.DataFrame) -> dict[Any, Any]:
+        # A column of the ordinary type of string holds no more than 2 GB.
         return {
-            name: arrow.array(column, arrow.string() if column.dtype == object else None)
+            name: arrow.array(column, arrow.large_string() if column.dtype == object else None)
             for name, column in table.items()
         }
 
@@ -56,9 +68,9 @@ def _bounds(beats: pd.DataFrame, fits: pd.DataFrame) -> NDArray[np.int64]:
 
 def read(path: Path) -> tuple[str, dict[str, pd.DataFrame]]:
     """Return the header and the tables."""
-    arrow, parquet = libraries()
+    arrow, _ = libraries()
     with path.open("rb") as file:
-        beats = parquet.ParquetFile(file).read()
+        beats = _open_parquet(file).read()
     if not (header := (beats.schema.metadata or {}).get(MARK.encode())):
         raise LusitropyError(NOT_SAVED)
     tables = {"beats": beats}
@@ -72,4 +84,14 @@ def read(path: Path) -> tuple[str, dict[str, pd.DataFrame]]:
 def is_marked(path: Path) -> bool:
     """Tell whether the file's metadata has the header."""
     with path.open("rb") as file:
-        return MARK.encode() in (libraries()[1].read_schema(file).metadata or {})
+        return MARK.encode() in (_open_parquet(file).schema_arrow.metadata or {})
+
+
+def _open_parquet(file: BinaryIO) -> Any:
+    """Open a file, however large its metadata is."""
+    _, parquet = libraries()
+    return parquet.ParquetFile(
+        file,
+        thrift_string_size_limit=_MAX_THRIFT_SIZE,
+        thrift_container_size_limit=_MAX_THRIFT_SIZE,
+    )

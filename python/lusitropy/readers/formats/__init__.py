@@ -4,16 +4,18 @@ from .dataframe import frame_as_table, frame_block
 from .manifest import read_manifest
 from .registry import EXCEL, READABLE, SUFFIXES, opened
 from .wfdb import wfdb_parts
-from .workbook import sheets
+from .workbook import SheetColumn, sheet_columns, sheets
 
 __all__ = [
     "EXCEL",
     "READABLE",
     "SUFFIXES",
+    "SheetColumn",
     "frame_as_table",
     "frame_block",
     "opened",
     "read_manifest",
+    "sheet_columns",
     "sheets",
     "wfdb_parts",
 ]
