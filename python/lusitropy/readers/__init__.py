@@ -1,32 +1,31 @@
 """From a lab's files to a `Recording`.
 
-Each format turns a file into blocks of channels (`formats`). `reading` then picks the block and
-the pressure, and settles its rate and unit in the same way for all of them.
+A reader in `formats/` turns a file into blocks of channels, as `model` defines them. Formats with
+rows and columns leave that to `table/`. `choose_block` and `choose_channel` then find the pressure,
+and `recording/` settles its rate and unit in the same way for all formats.
 """
 
-from .blocks import NO_SAMPLES, NOTES_ROWS, find_block
-from .cells import MISSING, as_text
-from .choose import position
-from .column import parse_column
-from .decode import TextFile
-from .excel import sheets
-from .formats import EXCEL, READABLE, SUFFIXES, opened
-from .manifest import read_manifest
-from .model import Block, Blocks
-from .reading import (
-    as_recording,
-    from_table,
-    in_mmhg,
-    list_channels,
-    read,
-    resampled_channel,
-    with_channel,
+from .choose_block import NO_SAMPLES, NOTES_ROWS, find_block
+from .formats import (
+    EXCEL,
+    READABLE,
+    SUFFIXES,
+    SheetColumn,
+    opened,
+    read_manifest,
+    sheet_columns,
+    sheets,
 )
-from .survey import is_recording, without_parts
+from .lookup import position
+from .model import Block, Blocks
+from .reading import from_table, read
+from .recording import as_recording, in_mmhg, resampled_channel, with_channel
+from .survey import is_recording, list_channels, without_parts
+from .table import MISSING, TextFile, as_text, parse_column
 
 __all__ = [
     "EXCEL", "MISSING", "NOTES_ROWS", "NO_SAMPLES", "READABLE", "SUFFIXES", "Block", "Blocks",
-    "TextFile", "as_recording", "as_text", "find_block", "from_table", "in_mmhg", "is_recording",
-    "list_channels", "opened", "parse_column", "position", "read", "read_manifest",
-    "resampled_channel", "sheets", "with_channel", "without_parts",
+    "SheetColumn", "TextFile", "as_recording", "as_text", "find_block", "from_table", "in_mmhg",
+    "is_recording", "list_channels", "opened", "parse_column", "position", "read", "read_manifest",
+    "resampled_channel", "sheet_columns", "sheets", "with_channel", "without_parts",
 ]  # fmt: skip
