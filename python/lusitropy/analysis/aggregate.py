@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import asymptote_of
-from ..base import LOOP_MEASURES, METHODS, as_choice, as_number
+from ..base import LOOP_MEASURES, METHODS, as_choice
 from ..errors import LusitropyError
+from .time_bins import bin_times, list_bins
 
 By = str | Iterable[str] | None
 
@@ -16,8 +17,6 @@ STATISTICS = ("median", "mean", "std", "sem", "min", "max")
 COUNTS = ("n_recordings", "n_beats", "n_accepted", "n_loops")
 # What a table has room for where it cannot show every measure.
 MAIN_MEASURES = ("heart_rate_bpm", "p_max_mmhg", "edp_mmhg", "dpdt_max_mmhg_s", "dpdt_min_mmhg_s")
-# About as many rows as a sheet in Excel holds.
-_MAX_BINS = 1_000_000
 
 
 def as_names(names: object, what: str, choices: Iterable[Any]) -> list[str]:
@@ -29,6 +28,13 @@ def as_names(names: object, what: str, choices: Iterable[Any]) -> list[str]:
     if what == "by" and "condition" in listed and "condition" not in known:
         raise LusitropyError("the beats have no condition yet; call with_conditions first")
     return list(dict.fromkeys(as_choice(name, what, known) for name in listed))
+
+
+def groups_or_conditions(beats: pd.DataFrame, by: By) -> list[str]:
+    """Return the columns that `by` names, or without it the conditions, if there are any."""
+    if by is None:
+        return ["condition"] if "condition" in beats else []
+    return as_names(by, "by", beats.columns)
 
 
 def measures_in(beats: pd.DataFrame, labels: Collection[str] = ()) -> list[str]:
@@ -106,15 +112,6 @@ def summarise_groups(rows: pd.DataFrame, keys: Sequence[str], statistic: str) ->
     return table if keys else table.set_axis(["all"])
 
 
-def bin_times(beats: pd.DataFrame, every_s: object) -> pd.DataFrame:
-    """Return the beats with the start of their time bin as ``time_s``."""
-    width = as_number(every_s, "every_s", above=0)
-    bins = np.floor(beats["time_s"] / width)
-    if bins.max() - bins.min() >= _MAX_BINS:
-        raise LusitropyError(f"every_s={width:g} makes more than {_MAX_BINS:,} bins; give seconds")
-    return beats.assign(time_s=bins * width)
-
-
 def aggregate_table(
     beats: pd.DataFrame, by: By, every_s: float | None, statistic: str
 ) -> pd.DataFrame:
@@ -127,9 +124,7 @@ def aggregate_table(
     bins, keys = bin_times(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
     rows = keep_rows_in_conditions(rows_for_grouping(bins, keys, measures_in(beats, keys)), keys)
     if keys == ["time_s"] and len(rows):  # An hour without beats keeps its row.
-        first, last = (round(rows["time_s"].agg(end) / every_s) for end in ("min", "max"))
-        starts = np.arange(first, last + 1) * float(every_s)
-        rows = with_empty_groups(rows, pd.DataFrame({"time_s": starts}))
+        rows = with_empty_groups(rows, list_bins(rows, [], every_s))
     table = summarise_groups(rows, keys, statistic)
     if "clock_time" in beats and len(beats):
         start = beats["clock_time"].iloc[0]

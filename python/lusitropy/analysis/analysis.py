@@ -1,7 +1,7 @@
 """The result of `analyze`."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,9 +11,11 @@ import pandas as pd
 from .._core import __version__
 from ..arrays import Trace
 from ..base import as_count, as_threads, decode_names, identity_of
-from .aggregate import clock_times
+from ..errors import warn
+from .aggregate import By, clock_times, groups_or_conditions
 from .conditions import no_spans
 from .one_recording import OneRecording, Provenance, chosen_places, only_recording
+from .other_channels import OtherChannel, measure_other_channels
 from .saved import SavedAnalysis
 from .verdicts import AutomaticVerdicts, VerdictLog
 
@@ -51,7 +53,7 @@ class Analysis(OneRecording):
     # With the samples at hand, a table that has lost both can simply be made again.
     _row_keys = ("peak_index", "beat")
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Trace, others: Mapping[str, OtherChannel] | None = None) -> None:
         measured, self.recording, self._trace = trace.measured, trace.recording, trace
         numbers = pd.RangeIndex(len(measured.beats["reason"]), name="beat")
         self.beats = pd.DataFrame(measured.columns(decode_names), index=numbers)
@@ -64,7 +66,9 @@ class Analysis(OneRecording):
         self.warnings = (*self.recording.warnings, *measured.warnings)
         log = VerdictLog(identity_of(self.recording), AutomaticVerdicts.of_trace(trace))
         self._noted, self._spans = {self.recording.name: log}, _NO_SPANS
-        self._chosen_runs = {}
+        self._chosen_runs, self._channel_units = {}, {}
+        if others:
+            self._add_other_channels(others)
 
     @cached_property
     def fits(self) -> pd.DataFrame:
@@ -113,6 +117,26 @@ class Analysis(OneRecording):
         from ..plots import plot_beat
 
         return plot_beat(self, self._number(beat))
+
+    def plot_average(self, by: By = None) -> "Figure":
+        """Draw the mean beat of each condition, and its mean loop if there is a volume.
+
+        Accepted beats are aligned where the upstroke crosses half its height, and are never
+        stretched. Only those count whose cycle and the one before are within 10% of the group's
+        median. No measure comes from this picture.
+
+        Parameters
+        ----------
+        by : str or list of str, optional
+            The columns of `beats` that make the groups. By default they are the conditions.
+
+        Returns
+        -------
+        Figure
+        """
+        from ..plots import plot_average
+
+        return plot_average(self, groups_or_conditions(self.beats, by), None)
 
     def plot_phase_plane(self, beat: int | None = None) -> "Figure":
         """Draw dP/dt against P with the models' curves, and their residuals on a common window.
@@ -172,8 +196,18 @@ class Analysis(OneRecording):
             _noted=self._noted,
             _spans=self._spans,
             _chosen_runs=self._chosen_runs,
+            _channel_units=self._channel_units,
         )
         return saved.save(path)
+
+    def _add_other_channels(self, others: Mapping[str, OtherChannel]) -> None:
+        columns, warnings = measure_other_channels(self._trace, others)
+        for name, values in columns.items():
+            self.beats.insert(list(self.beats).index("accepted"), name, values)
+        self._channel_units = {name: channel.unit for name, channel in others.items()}
+        self.warnings += tuple(warnings)
+        for warning in warnings:
+            warn(warning)
 
     def _number(self, beat: int) -> int:
         """Return the number of a beat, if the table has it."""

@@ -1,6 +1,6 @@
 """Named spans of time, such as "baseline" and "dobutamine", and the beats that lie in them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -144,23 +144,37 @@ def trim_spans(
 
 
 def label_beats(
-    beats: pd.DataFrame, recordings: Iterable[RecordingResult], spans: pd.DataFrame
+    beats: pd.DataFrame,
+    recordings: Iterable[RecordingResult],
+    spans: pd.DataFrame,
+    order: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Return the beats with the condition and the labels of the span that each begins in.
 
     The spans are those of `trim_spans`. Without any, the beats get no column ``condition``.
+    The conditions in `order` come first, and the others follow in the order of the spans.
     """
     beats = beats.drop(columns="condition", errors="ignore")
     if spans.empty:
         return beats
     span_of_row = _span_of_each_row(len(beats), recordings, spans)
-    codes, names = pd.factorize(spans["condition"])
+    names = pd.Index(spans["condition"].unique())
+    ranks = {name: rank for rank, name in enumerate(dict.fromkeys([*order, *names]))}
+    names = names[np.argsort([ranks[name] for name in names])]
+    codes = names.get_indexer(pd.Index(spans["condition"]))
     row_codes: Any = np.where(span_of_row < 0, -1, codes[span_of_row])
     conditions: Any = pd.Categorical.from_codes(row_codes, categories=names)
     after_time = list(beats.columns).index("time_s") + 1 if "time_s" in beats else 0
     beats.insert(after_time, "condition", conditions)
     labels = {name: spans[name].reindex(span_of_row).array for name in span_labels(spans)}
     return beats.assign(**labels)
+
+
+def chosen_order(beats: pd.DataFrame, spans: pd.DataFrame) -> list[str]:
+    """Return the conditions if the user has put them in an order other than that of the spans."""
+    kind = beats["condition"].dtype if "condition" in beats else None
+    names = list(kind.categories) if isinstance(kind, pd.CategoricalDtype) else []
+    return [] if names == list(spans["condition"].unique()) else names
 
 
 def _span_of_each_row(

@@ -17,6 +17,7 @@ from .conditions import span_labels
 from .recording_result import RecordingResult
 from .result import Result, Warnings, current_beats, identities_in, new_warnings, recordings_of
 from .summary import summary_table
+from .time_bins import count_from_origin, with_clock_times
 from .verdicts import VerdictLog
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ class OneRecording(Result):
     settings: Settings
     volume_unit: str | None
     warnings: tuple[str, ...]
+    # The unit of each of `other_channels`, by the user's name for it.
+    _channel_units: dict[str, str]
 
     def summary(self, by: By = None) -> pd.DataFrame:
         """Return the spread of each method's tau over the accepted beats.
@@ -54,7 +57,12 @@ class OneRecording(Result):
         return summary_table(self.beats, self.methods, by)
 
     def aggregate(
-        self, by: By = None, *, every_s: float | None = None, statistic: str = "median"
+        self,
+        by: By = None,
+        *,
+        every_s: float | None = None,
+        origin: str | None = None,
+        statistic: str = "median",
     ) -> pd.DataFrame:
         """Return every measure and tau of the accepted beats, with a row per group or time bin.
 
@@ -64,6 +72,10 @@ class OneRecording(Result):
             The columns of `beats` that make the groups, such as ``"condition"``.
         every_s : float, optional
             The length of the time bins. The index ``time_s`` gives the start of each.
+        origin : str, optional
+            Where the bins and their ``time_s`` count from; by default the first sample.
+            ``"clock"`` is the midnight before it, so hourly bins start on the hour. Any other
+            text is a comment, such as the dose's, and bins before that have negative times.
         statistic : {"median", "mean", "std", "sem", "min", "max"}
             What to give of each measure.
 
@@ -83,7 +95,9 @@ class OneRecording(Result):
         if every_s is not None and "time_s" not in beats:
             recording = only_recording(self)
             beats["time_s"] = recording.log.automatic.time_s[_places_by_row(recording)]
-        return aggregate_table(beats, by, every_s, statistic)
+        beats = count_from_origin(beats, origin, every_s, self._comments())
+        table = aggregate_table(beats, by, every_s, statistic)
+        return with_clock_times(table, beats) if origin == "clock" else table
 
     def exclude(self, beats: ArrayLike | None = None, between_s: ArrayLike | None = None) -> "Self":
         """Return a copy in which these beats and their loops are rejected.
@@ -179,6 +193,9 @@ class OneRecording(Result):
     def _identity(self) -> Identity:
         (log,) = self._noted.values()
         return log.identity
+
+    def _other_units(self) -> dict[str, str]:
+        return self._channel_units
 
     def _with_log(self, log: VerdictLog, warnings: list[str]) -> "Self":
         logs = {log.identity.name: log}

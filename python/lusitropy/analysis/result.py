@@ -14,11 +14,19 @@ from ..arrays import Trace
 from ..base import Identity, Settings
 from ..errors import LusitropyError, warn
 from .chosen_runs import as_run_table, check_runs
+from .comments import (
+    Names,
+    as_condition_names,
+    find_misspellings,
+    list_comments,
+    spans_of_named_comments,
+)
 from .conditions import (
     NOTHING_FOR,
     Spans,
     as_span_table,
     check_spans_fit,
+    chosen_order,
     label_beats,
     span_labels,
     span_rows,
@@ -62,6 +70,8 @@ class Result(ABC):
     _spans: pd.DataFrame
     # The occlusions of the recordings for which a person has chosen them.
     _chosen_runs: dict[str, ChosenRuns]
+    # The `skip_s` and the `last_s` that made the spans, for the methods paragraph.
+    _trimmed_s: tuple[float, float | None] = (0, None)
 
     if TYPE_CHECKING:
 
@@ -130,7 +140,12 @@ class Result(ABC):
         return other
 
     def with_conditions(
-        self, spans: Spans, *, skip_s: float = 0, last_s: float | None = None
+        self,
+        spans: Spans,
+        *,
+        names: Names | None = None,
+        skip_s: float = 0,
+        last_s: float | None = None,
     ) -> "Self":
         """Return a copy whose beats have a ``condition``, which is missing outside the spans.
 
@@ -142,6 +157,11 @@ class Result(ABC):
             ``"events"`` each comment starts a condition that lasts until the next. In a study,
             spans hold for every recording unless the table has a column ``recording``, and its
             other columns, such as ``dose``, label each span's beats.
+        names : list of str or dict, optional
+            With ``"events"``, the comments that start a condition, in any letter case. The other
+            comments are notes, and change nothing. A dict gives each comment's condition, as in
+            ``{"baseline": "baseline", "basline": "baseline", "stop": None}``, where None ends
+            one. The conditions come in this order, and adjacent spans of one are one span.
         skip_s : float
             The seconds to leave out at the start of each span, while the heart settles.
         last_s : float, optional
@@ -155,7 +175,14 @@ class Result(ABC):
         given, edited = as_span_table(spans), self._edited_table()
         recordings = self._recordings(edited)
         durations_s = {recording.name: recording.duration_s for recording in recordings}
-        if isinstance(given, str):
+        order = chosen_order(self.beats, self._spans)
+        if names is not None:
+            if not (isinstance(given, str) and given == "events"):
+                raise LusitropyError('names chooses among the comments, so give it with "events"')
+            conditions = as_condition_names(names)
+            table, warnings = self._find_named_spans(conditions)
+            order = [name for name in conditions.values() if name]
+        elif isinstance(given, str):
             table, warnings = self._find_spans(given, recordings)
         else:
             table, warnings = self._assign_spans(given)
@@ -168,7 +195,10 @@ class Result(ABC):
                 )
         table = trim_spans(table, durations_s, skip_s, last_s)
         beats = edited.with_verdicts().drop(columns=span_labels(self._spans), errors="ignore")
-        return self._with_spans(label_beats(beats, recordings, table), edited.logs, table, warnings)
+        beats = label_beats(beats, recordings, table, order)
+        other = self._with_spans(beats, edited.logs, table, warnings)
+        other._trimmed_s = float(skip_s), None if last_s is None else float(last_s)
+        return other
 
     def with_occlusions(self, spans: Any) -> "Self":
         """Return a copy whose runs of changing load are these, in place of those that are found.
@@ -225,6 +255,10 @@ class Result(ABC):
     @abstractmethod
     def _signal(self, name: str) -> Trace:
         """Return a recording's signals, or raise an error that says how to get them."""
+
+    @abstractmethod
+    def _other_units(self) -> dict[str, str]:
+        """Return the unit of each of `other_channels`, by the user's name for it."""
 
     @abstractmethod
     def _comments(self) -> pd.DataFrame:
@@ -312,6 +346,28 @@ class Result(ABC):
         lacking = [name for name in self._noted if name not in with_spans]
         return table, new_warnings({name: [f"it has {NOTHING_FOR[source]}"] for name in lacking})
 
+    def _find_named_spans(self, names: dict[str, str | None]) -> tuple[pd.DataFrame, Warnings]:
+        events = self._comments()
+        events = events[events["recording"].isin(self._noted)]
+        table = spans_of_named_comments(events, names)
+        if table.empty:
+            raise LusitropyError(
+                f"no comment is among names; the comments are {list_comments(events)}"
+            )
+        warnings, with_spans = new_warnings(find_misspellings(events, names)), {*table["recording"]}
+        for name in self._noted:
+            if name not in with_spans and name not in warnings:
+                warnings[name].append(
+                    "None of its comments is among names, so its beats have no condition and are "
+                    "left out of every table by condition. Add its comments to names."
+                )
+        if absent := sorted({name for name in names.values() if name} - {*table["condition"]}):
+            warn(
+                f"No comment starts the conditions {absent}, so no table has them. Check names "
+                f"against the comments, which are {list_comments(events)}."
+            )
+        return table, warnings
+
     def _check_spans(self, name: str, spans: list[Any], duration_s: float) -> list[str]:
         try:
             return check_spans_fit(spans, duration_s)
@@ -332,6 +388,21 @@ def current_beats(result: Result) -> pd.DataFrame:
 def recording_labels(result: Result) -> pd.DataFrame:
     """Return a row for each of `recordings_of`: in a study its name and labels, or else nothing."""
     return result._labels()
+
+
+def other_units_of(result: Result) -> dict[str, str]:
+    """Return the unit of each of a result's `other_channels`, by the user's name for it."""
+    return result._other_units()
+
+
+def spans_of(result: Result) -> pd.DataFrame:
+    """Return the spans of all recordings, with those that were shortened to nothing."""
+    return result._spans
+
+
+def trimming_of(result: Result) -> tuple[float, float | None]:
+    """Return the `skip_s` and the `last_s` with which a result's spans were made."""
+    return result._trimmed_s
 
 
 def parts_to_save(result: Result) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
@@ -358,7 +429,8 @@ def copy_history(target: Result, source: RecordingResult) -> Any:
     log = replace(log, identity=source.log.identity).inherit(source.log.standing_entries())
     edited = target._edited_table()
     spans = source.spans.drop(columns=span_labels(source.spans))
-    beats = label_beats(edited.with_verdicts({name: log}), target._recordings(edited), spans)
+    order = chosen_order(source._table.beats, source._all_spans)
+    beats = label_beats(edited.with_verdicts({name: log}), target._recordings(edited), spans, order)
     other = target._copy(beats, {name: log}, spans, {})
     other._chosen_runs = {} if source.chosen_runs is None else {name: source.chosen_runs}
     return other

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -27,6 +28,7 @@ from ..readers import from_table, in_mmhg, position, read, resampled_channel, wi
 from ..results import is_saved
 from .alignment import align_with_pressure
 from .analysis import Analysis
+from .other_channels import OtherChannels, as_other_channels, find_other_channel
 
 Source = str | os.PathLike[str] | Recording | pd.DataFrame | ArrayLike
 
@@ -41,6 +43,7 @@ def analyze(
     between_s: tuple[float, float] | None = None,
     ecg: ArrayLike | str | None = None,
     volume: ArrayLike | str | None = None,
+    other_channels: OtherChannels | None = None,
     methods: Iterable[str] | str | None = None,
     settings: Settings | None = None,
     threads: int | None = None,
@@ -68,6 +71,11 @@ def analyze(
         The ventricle's volume, or the name of its channel, which may have any rate. `beats` then
         has the measures of each loop. The unit is that of the channel, or in a Series' name.
         If the source and the volume or ECG both have an index of times, those times pair them.
+    other_channels : dict, optional
+        Your name for each of some other channels, as in ``{"aortic": "AoP"}``. `beats` then has
+        ``aortic_max``, ``aortic_min`` and ``aortic_mean`` over each cycle, unfiltered and in that
+        channel's unit, or NaN where it has a gap. A channel may have any rate. Samples may stand
+        in place of its name, one for each of the pressure's.
     methods : list of str or "all", optional
         The estimators of tau. The default is ``weiss``, ``rousseau``, ``thompson``, ``glantz``,
         ``exponential``, ``logistic`` and ``half_time``. The others are ``rousseau_late``,
@@ -93,7 +101,12 @@ def analyze(
         recording = _as_recording(source, fs, channel, unit)
     ecg, ecg_warnings = align_with_pressure(ecg, source, "ecg")
     volume, volume_warnings = align_with_pressure(volume, source, "volume")
-    if warnings := (*ecg_warnings, *volume_warnings):
+    others, other_warnings = {}, []
+    for name, other in as_other_channels({} if other_channels is None else other_channels).items():
+        aligned, more_warnings = align_with_pressure(other, source, name)
+        others[name] = find_other_channel(recording, name, _with_skipped_rows(aligned, recording))
+        other_warnings += more_warnings
+    if warnings := (*ecg_warnings, *volume_warnings, *other_warnings):
         recording = replace(recording, warnings=(*recording.warnings, *warnings))
     if isinstance(ecg, str | int):
         ecg = resampled_channel(recording, _other_channel(recording, ecg, "ecg"))
@@ -105,7 +118,7 @@ def analyze(
     between_s = None if between_s is None else as_measured_span(between_s, recording)
     measured = measure(recording, signal, names, settings, threads, between_s)
     trace = Trace(recording, signal, measured, between_s)
-    return Analysis(trace if loops is None else with_loops(trace, *loops, threads))
+    return Analysis(trace if loops is None else with_loops(trace, *loops, threads), others)
 
 
 def _read(
@@ -144,10 +157,16 @@ def _as_volume(volume: ArrayLike | str, recording: Recording) -> tuple[Samples, 
         unit = volume_unit(name, recording.channel_units.get(name, ""))
         return as_samples(resampled_channel(recording, name), "volume"), unit
     unit = volume_unit(str(getattr(volume, "name", None) or ""))
-    if isinstance(volume, pd.Series) and skipped_rows(volume.index).any():
-        with muted():  # It lacks the rows that the pressure lacks.
-            volume = _as_recording(volume.rename("volume"), recording.fs).pressure
-    return as_samples(volume, "volume"), unit
+    return as_samples(_with_skipped_rows(volume, recording), "volume"), unit
+
+
+def _with_skipped_rows(signal: Any, recording: Recording) -> Any:
+    """Return a Series with NaN for the rows that its index skips, as the pressure has."""
+    if not (isinstance(signal, pd.Series) and skipped_rows(signal.index).any()):
+        return signal
+    with muted():
+        samples = _as_recording(signal.rename("signal"), recording.fs).pressure
+    return pd.Series(samples, name=signal.name)
 
 
 def _as_recording(

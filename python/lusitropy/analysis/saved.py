@@ -12,12 +12,14 @@ from .._core import __version__
 from ..arrays import Trace
 from ..base import Settings
 from ..errors import LusitropyError
-from ..results import as_target, write_results
+from ..results import Sheet, as_target, write_results
 from .aggregate import has_spans
 from .conditions import no_spans
 from .one_recording import OneRecording, Provenance
 from .recording_result import ChosenRuns
 from .result import parts_to_save
+from .sheets import sheet_of_columns
+from .titles import describe_measures
 from .verdicts import VerdictLog
 
 if TYPE_CHECKING:
@@ -62,6 +64,7 @@ class SavedAnalysis(OneRecording):
     _noted: dict[str, VerdictLog]
     _spans: pd.DataFrame = field(default_factory=no_spans)
     _chosen_runs: dict[str, ChosenRuns] = field(default_factory=dict)
+    _channel_units: dict[str, str] = field(default_factory=dict)
 
     def plot(
         self,
@@ -110,6 +113,7 @@ class SavedAnalysis(OneRecording):
             "duration_s": self.duration_s,
             "between_s": self.between_s,
             "volume_unit": self.volume_unit,
+            "other_units": self._channel_units,
             "settings": self.settings,
             "warnings": self.warnings,
             **verdicts_and_runs,
@@ -118,9 +122,10 @@ class SavedAnalysis(OneRecording):
         small = {name: t for name, t in (tables | {"events": self.events}).items() if len(t)}
         return write_results(target, header, large | small, self._overviews)
 
-    def _overviews(self) -> dict[str, pd.DataFrame]:
+    def _overviews(self) -> dict[str, Sheet]:
         by = "condition" if has_spans(self.beats) else None
-        return {"summary": self.aggregate(by).reset_index(drop=not by)}
+        table = self.aggregate(by).reset_index(drop=not by)
+        return {"summary": sheet_of_columns(table, describe_measures(self), [])}
 
     def _provenance(self) -> Provenance:
         return Provenance(self.channel, self.between_s, self.version)

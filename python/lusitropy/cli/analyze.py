@@ -3,29 +3,31 @@
 import argparse
 import re
 import sys
-from contextlib import suppress
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..analysis import has_spans, main_columns
+from ..analysis import columns_of_channel, has_spans, main_columns, other_units_of
 from ..base import as_path, progress_bar
-from ..display import as_page_path, disagreements
+from ..display import as_page_path, disagreements, write_study_report
 from ..errors import LusitropyError, muted
-from ..study import Study, animal_column, binned_blocks, labels_of
+from ..study import Study, animal_or_recording, labels_of, merged_labels, save_study
 from .inputs import (
     add_input_options,
     apply_marks,
     plan_from,
     read_conditions,
     read_decisions,
+    read_names,
     run_study,
     split_names,
 )
 from .loops import relations_place, show_loops
 from .output import FAILED, printing_warnings, say, show_table
-from .places import is_page, output_place, picture_place, report_place, save_figure
+from .places import is_page, output_place, picture_place, report_place, save_figure, table_place
+from .table import make_table, show_paper_table, table_leads
 
 
 def add_parser(commands: Any) -> None:
@@ -33,24 +35,31 @@ def add_parser(commands: Any) -> None:
     command = commands.add_parser(
         "analyze",
         help="analyse files or a folder into a table",
-        description="Print each recording's medians, and save every beat with --output.",
+        description="Print the table of the conditions, as mean and SEM between animals, and "
+        "each recording's medians. Save every beat with --output.",
     )
     command.set_defaults(run=_analyze)
     add_input_options(command)
     add = command.add_argument
     add("-o", "--output", metavar="FILE", help="the table of beats: .csv, .xlsx or .parquet")
+    add("--table", metavar="FILE", help="the table between animals: .xlsx, .csv or .html")
+    add("--baseline", metavar="CONDITION", help="add each animal's change from this condition")
+    add("--measures", nargs="+", metavar="COLUMN", help="the table's rows (default: the usual)")
     add("--report", metavar="PATH", help="an .html file for one recording, or a folder for several")
     add("--study-report", metavar="FILE", help="one .html file about all the recordings")
     add("--plot", metavar="FILE", help="a figure of the groups: .png, .pdf or .svg")
-    add("--measure", metavar="COLUMN", help="what --plot draws (default: every tau)")
+    add("--measure", metavar="COLUMN", help="what --plot draws (default: the table, or tau)")
     add("--by", nargs="+", metavar="COLUMN", help="print a summary of these groups instead")
     add("--every-s", type=float, metavar="S", help="print a row for each time bin of this length")
+    add("--origin", metavar="FROM", help="where the bins count from: clock, or a comment's text")
     add("--relations", metavar="FILE", help="a .csv file with a row for each occlusion's loops")
 
 
 def _analyze(arguments: argparse.Namespace) -> int:
     if arguments.measure and not arguments.plot:
         arguments.usage_error("--measure says what --plot draws, so give --plot too")
+    if arguments.origin and arguments.every_s is None:
+        arguments.usage_error("--origin says where time bins start, so give --every-s too")
     planned = plan_from(arguments)
     inputs = [job.path for job in planned.jobs]
     named = (arguments.manifest, arguments.settings, arguments.conditions)
@@ -60,6 +69,8 @@ def _analyze(arguments: argparse.Namespace) -> int:
     page = None if arguments.study_report is None else as_page_path(arguments.study_report)
     picture = None if arguments.plot is None else picture_place(arguments.plot)
     relations = arguments.relations and relations_place(arguments.relations, output)
+    outputs = [output, report, page, relations or None]
+    table_file = arguments.table and table_place(arguments.table, inputs, outputs)
     by, spans = split_names(arguments.by), read_conditions(arguments.conditions)
     columns = {"recording", *planned.labels}
     if arguments.conditions or arguments.decisions:
@@ -74,26 +85,43 @@ def _analyze(arguments: argparse.Namespace) -> int:
     study = run_study(planned, arguments.threads)
     if study.recordings.empty:
         return FAILED
-    study = apply_marks(study, decisions, spans, arguments.skip_s, arguments.last_s)
+    names = read_names(arguments.names)
+    study = apply_marks(study, decisions, spans, arguments.skip_s, arguments.last_s, names)
     if by and has_spans(study.beats) and not {*by} & {*study.conditions.columns[1:]}:
         by.append("condition")  # Or else the groups would mix baseline and drug.
     for name, texts in study.warnings.items():
         for warning in texts:
             say("warning", f"{name}: {warning}")
+    groups = _figure_groups(study, by)
+    table = None
+    if table_leads(study, by, arguments):
+        table = make_table(study, None if by is None else groups, arguments)
+    elif by and arguments.every_s is None:
+        per = animal_or_recording(study.beats)
+        for warning in merged_labels(study.beats, study.recordings, groups, per).values():
+            say("warning", warning)
     if output:
         with printing_warnings():
-            print(f"Saved {len(study.beats)} beats to {study.save(output)}", file=sys.stderr)
-    for warning in binned_blocks(study.recordings) if arguments.every_s else ():
-        say("warning", warning)
+            saved = save_study(study, output, table)
+            print(f"Saved {len(study.beats)} beats to {saved}", file=sys.stderr)
+    # Only time bins have warnings that are not among the study's.
+    with printing_warnings(), nullcontext() if arguments.every_s else muted():
+        printed = _printed_table(study, by, arguments.every_s, arguments.origin)
     with muted():  # The warnings about its labels have been printed.
         if report:
             _write_reports(study, report)
-        groups = _figure_groups(study, by)
         if page:
-            print(f"Saved the report to {study.report(page, by=groups)}", file=sys.stderr)
-        if picture:
+            write_study_report(study, page, None if by is None else groups, table)
+            print(f"Saved the report to {page}", file=sys.stderr)
+        if table and table_file:
+            print(f"Saved the table to {table.save(table_file)}", file=sys.stderr)
+        if picture and table and not arguments.measure:
+            save_figure(table.plot(), picture)
+        elif picture:
             save_figure(study.plot(groups, measure=arguments.measure), picture)
-        show_table(_printed_table(study, by, arguments.every_s))
+        if table:
+            show_paper_table(table)
+        show_table(printed)
         if len(study.conditions):
             for note in disagreements(study.aggregate("condition"), study.methods):
                 say("warning", note)
@@ -106,22 +134,27 @@ def _figure_groups(study: Study, by: list[str] | None) -> list[str]:
     """Return the groups of a figure. The animals are its points, and so are no group."""
     if by is None:
         return ["condition"] if "condition" in study.beats else []
-    with suppress(LusitropyError):
-        return [name for name in by if name != animal_column(study.beats, [], None)]
-    return by
+    per = animal_or_recording(study.beats)
+    return [name for name in by if name != per]
 
 
-def _printed_table(study: Study, by: list[str] | None, every_s: float | None) -> pd.DataFrame:
+def _printed_table(
+    study: Study, by: list[str] | None, every_s: float | None, origin: str | None
+) -> pd.DataFrame:
     """Return what is printed: tau between animals, or the main measures of each group."""
     within = ["condition"] if has_spans(study.beats) else []
     labels = labels_of(study.recordings)
+    others = [column for name in other_units_of(study) for column in columns_of_channel(name)]
     if every_s is None and not within:
         if by:
             return study.summary(by).reset_index()
-        return study.recordings.drop(columns=["file", "block", "fs_hz", *labels])
-    table = study.aggregate(by or ["recording", *labels, *within], every_s=every_s)
+        table = study.recordings.drop(columns=["file", "block", "fs_hz", *labels])
+        return table.join(study.aggregate("recording")[others], "recording") if others else table
+    table = study.aggregate(by or ["recording", *labels, *within], every_s=every_s, origin=origin)
     counts = ["n_recordings", "n_beats", "n_accepted"] if by else ["n_beats", "n_accepted"]
-    return table[[*counts, *main_columns(table)]].reset_index()
+    return table[
+        [*table.filter(["clock_time"]), *counts, *main_columns(table), *others]
+    ].reset_index()
 
 
 def _write_reports(study: Study, place: Path) -> None:

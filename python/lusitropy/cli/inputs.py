@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..analysis import NOTHING_FOR, Spans
+from ..analysis import NOTHING_FOR, Names, Spans
 from ..base import DEFAULT_METHODS, METHODS, Settings, as_path
 from ..display import apply_decisions_file
 from ..errors import LusitropyError, muted
@@ -24,6 +24,13 @@ def add_input_options(command: argparse.ArgumentParser) -> None:
     add("--pattern", help='columns from the names, as in "{animal}_{site}{rate:d}_{load}"')
     add("--manifest", metavar="FILE", help="a table of the files, with columns and exclusions")
     add("--conditions", metavar="FROM", help="events, occlusions, or a file with a table of spans")
+    add(
+        "--names",
+        nargs="+",
+        metavar="COMMENT",
+        help="with --conditions events, the comments that start a condition, in order; "
+        "basline=baseline renames one, and stop= ends a condition",
+    )
     add("--skip-s", type=float, default=0, metavar="S", help="leave out each condition's start")
     add("--last-s", type=float, metavar="S", help="keep only each condition's end")
     add("--decisions", metavar="FILE", help="earlier results, or the file that review keeps")
@@ -33,6 +40,13 @@ def add_input_options(command: argparse.ArgumentParser) -> None:
     add("--unit", help="the pressure's unit, where its label is missing or wrong")
     add("--ecg", metavar="CHANNEL", help="put end-diastole at this channel's R waves")
     add("--volume", metavar="CHANNEL", help="measure pressure-volume loops with this channel")
+    add(
+        "--other-channels",
+        nargs="+",
+        metavar="NAME=CHANNEL",
+        help="measure these channels in each beat too, as in aortic=AoP",
+    )
+    add("--join-blocks", action="store_true", help="take scheduled blocks as one recording")
     add(
         "--methods",
         nargs="+",
@@ -47,20 +61,33 @@ def plan_from(arguments: argparse.Namespace) -> Plan:
     """Check the options, and find the files."""
     if not arguments.paths and not arguments.manifest:
         arguments.usage_error("give a file, a folder or --manifest")
+    if arguments.names and arguments.conditions != "events":
+        arguments.usage_error("--names chooses among the comments, so give --conditions events too")
     methods = split_names(arguments.methods)
+    reading = {name: getattr(arguments, name) for name in (*READING_OPTIONS, "join_blocks")}
+    others = [word.partition("=") for word in arguments.other_channels or []]
+    reading["other_channels"] = {name: channel or name for name, _, channel in others}
     return plan_study(
         arguments.paths or None,
         arguments.pattern,
         arguments.manifest,
         "all" if methods == ["all"] else methods,
         _read_settings(arguments.settings),
-        {name: getattr(arguments, name) for name in READING_OPTIONS},
+        reading,
     )
 
 
 def read_conditions(given: str | None) -> Spans | None:
     """Return the word after --conditions, or the table in the file that it names."""
     return read_spans(given) if given and given not in NOTHING_FOR else given
+
+
+def read_names(given: list[str] | None) -> Names | None:
+    """Return the words after --names as the `names` of ``with_conditions``."""
+    if given is None:
+        return None
+    pairs = [word.rsplit("=", 1) for word in given]
+    return {pair[0]: pair[-1] or None for pair in pairs}
 
 
 def run_study(planned: Plan, threads: int | None) -> Study:
@@ -93,6 +120,7 @@ def apply_marks(
     spans: Spans | None,
     skip_s: float,
     last_s: float | None,
+    names: Names | None = None,
 ) -> Study:
     """Return the study with its conditions and decisions.
 
@@ -108,7 +136,7 @@ def apply_marks(
         if spans is not None or skip_s or last_s is not None:
             if spans is None and (spans := study.conditions).empty:
                 raise LusitropyError("--skip-s and --last-s shorten conditions, but there are none")
-            study = study.with_conditions(spans, skip_s=skip_s, last_s=last_s)
+            study = study.with_conditions(spans, names=names, skip_s=skip_s, last_s=last_s)
         return apply_decisions_file(study, review_file) if review_file else study
 
 

@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING
 
 from ..base import as_path, replacing
 from ..errors import LusitropyError
-from ..results import as_target, is_saved
+from ..results import as_table_target, as_target, is_saved, is_table_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# What journals ask of a picture.
+_FIGURE_DPI = 300
 
 
 def _refuse_input(target: Path, inputs: list[Path]) -> None:
@@ -27,6 +30,26 @@ def output_place(name: str, inputs: list[Path]) -> Path:
     if target.exists() and target.stat().st_size and not is_saved(target):
         raise LusitropyError(
             f"{target} exists and holds no earlier results; delete it, or write to another file"
+        )
+    return target
+
+
+def table_place(name: str, inputs: list[Path], outputs: list[Path | None]) -> Path:
+    """Return where the study's table can go."""
+    target = as_table_target(name)
+    _refuse_input(target, inputs)
+    if any(other and other.resolve() == target.resolve() for other in outputs):
+        raise LusitropyError(f"--table takes a file of its own, not {target}")
+    if not target.parent.is_dir():
+        raise LusitropyError(f"cannot write {target}: there is no folder {target.parent}")
+    if (
+        not is_page(target)
+        and target.exists()
+        and target.stat().st_size
+        and not is_table_file(target)
+    ):
+        raise LusitropyError(
+            f"{target} exists and holds no earlier table; delete it, or write to another file"
         )
     return target
 
@@ -68,5 +91,5 @@ def picture_place(name: str) -> Path:
 def save_figure(figure: "Figure", target: Path) -> None:
     """Write a figure, and say so."""
     with replacing(target) as file:
-        figure.savefig(file, format=target.suffix[1:].lower(), dpi=150)
+        figure.savefig(file, format=target.suffix[1:].lower(), dpi=_FIGURE_DPI)
     print(f"Saved the figure to {target}", file=sys.stderr)

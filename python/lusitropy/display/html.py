@@ -43,12 +43,19 @@ def facts(named: Mapping[str, object]) -> str:
     return f'<div style="{style}">{"".join(rows)}</div>'
 
 
-def table(frame: pd.DataFrame, caption: str = "", max_rows: int = _MAX_ROWS) -> str:
-    """Return a table's columns, without its index, or nothing if it has no rows."""
+def table(
+    frame: pd.DataFrame, caption: str = "", max_rows: int = _MAX_ROWS, labels: int | None = None
+) -> str:
+    """Return a table's columns, without its index, or nothing if it has no rows.
+
+    If `labels` is given, the columns after that many hold numbers that are written as text.
+    """
     if frame.empty:
         return ""
     kinds = frame.infer_objects().dtypes
     sides = ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in kinds]
+    if labels is not None:
+        sides[labels:] = ["right"] * len(sides[labels:])
 
     def row(tag: str, values: Iterable[object]) -> str:
         cells = (
@@ -70,3 +77,10 @@ def warnings(messages: Iterable[str]) -> str:
     """Return a tinted note for each message."""
     style = "border-left:3px solid #E69F00;background:#E69F0022;padding:.3em .7em;margin:.6em 0"
     return "".join(f'<div style="{style}"><b>Warning.</b> {text(m)}</div>' for m in messages)
+
+
+def scrolling(wide: str) -> str:
+    """Return a box in which a table that is too wide for the page scrolls sideways."""
+    style = "overflow-x:auto;font-variant-numeric:tabular-nums"
+    cells = wide.replace('<td style="', '<td style="white-space:nowrap;')
+    return f'<div class="{_NO_MATH}" style="{style}">{cells}</div>'

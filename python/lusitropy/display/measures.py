@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from ..analysis import main_columns
+from ..analysis import decimals_for, main_columns, measure_title, measures_in
 from ..arrays import asymptote_of
-from ..base import COLUMNS, METHODS
+from ..base import COLUMNS, METHODS, Column
 from . import html
 
 # So many groups fit side by side on a page.
@@ -35,6 +35,20 @@ def measures_html(table: pd.DataFrame, caption: str, max_groups: int = _GROUPS_A
         parts.append(html.table(part, "" if start else caption, len(part)))
     more = f"<div>and {len(table) - max_groups:,} more</div>" if len(table) > max_groups else ""
     return "".join(parts) + more
+
+
+def with_titles(table: pd.DataFrame, known: dict[str, Column], labels: list[str]) -> pd.DataFrame:
+    """Return a table with a column per measure as text: titles, units and suitable decimals."""
+    shown = table.copy()
+    for name in measures_in(table, labels):
+        decimals = decimals_for(known.get(name), table[name])
+        shown[name] = [
+            "\N{EN DASH}"
+            if pd.isna(value)
+            else f"{value:.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+            for value in table[name]
+        ]
+    return shown.rename(columns=lambda name: name if name in labels else measure_title(known, name))
 
 
 def disagreements(table: pd.DataFrame, methods: Sequence[str]) -> list[str]:

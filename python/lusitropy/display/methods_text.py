@@ -4,17 +4,23 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..analysis import (
     OneRecording,
     RecordingResult,
+    Result,
     beats_of,
+    current_beats,
+    has_spans,
     only_recording,
+    other_units_of,
     provenance_of,
     recordings_of,
+    trimming_of,
 )
-from ..base import REASONS, Settings
-from ..study import Study
+from ..base import FIGURES, REASONS, Settings
+from ..study import Study, StudyTable, design_of, usual_table
 from .methods_signal import (
     count_beats,
     describe_estimates_from_settings,
@@ -40,12 +46,18 @@ def methods_text(analysis: OneRecording) -> tuple[str, list[str]]:
             f"Only the beats that began from {span[0]:g} to {span[1]:g} s were analysed."
         )
     sentences += _verdicts([recording], settings, "")
+    accepted = (recording.log.verdicts.reason == "").sum()
+    sentences.append(f"The summary is of the {count_beats(accepted)} accepted.")
+    sentences += _other_channels(analysis)
     sentences += [*_conditions(analysis), *loops_text(analysis, volume_cutoffs([settings]))]
     return " ".join(sentences), list_sources(analysis.methods, settings)
 
 
-def study_methods_text(study: Study) -> tuple[str, list[str]]:
-    """Return the same for a study, with the range of what was found for each recording."""
+def study_methods_text(study: Study, table: StudyTable | None = None) -> tuple[str, list[str]]:
+    """Return the same for a study, with the range of what was found for each recording.
+
+    It counts the beats behind `table`, which by default is the usual one.
+    """
     if not study.settings:
         return "No recording could be analysed.", []
     each = list(study.settings.values())
@@ -54,9 +66,9 @@ def study_methods_text(study: Study) -> tuple[str, list[str]]:
         *describe_signal(each, study.recordings["fs_hz"], study.version),
         *describe_estimates_from_settings(study.methods, each),
         *_verdicts(recordings_of(study), settings, f" in {len(each):,} recordings"),
-        "Each recording counts as the median of its accepted beats"
-        f"{' in each condition' if len(study.conditions) else ''}.",
+        *_other_channels(study),
         *loops_text(study, volume_cutoffs(each)),
+        *_table_text(study, table or usual_table(study)),
     ]
     return " ".join(sentences), list_sources(study.methods, settings)
 
@@ -83,7 +95,61 @@ def _verdicts(
             yield f"The analyst restored {len(restored):,} of those by hand{_numbers(restored)}."
         if len(excluded):
             yield f"The analyst excluded {count_beats(len(excluded))} by hand{_numbers(excluded)}."
-    yield f"The summary is of the {count_beats(is_accepted.sum())} accepted."
+
+
+def _other_channels(result: Result) -> Iterator[str]:
+    if names := ", ".join(other_units_of(result)):
+        yield (
+            f"Other channels ({names}) were not filtered, and gave their maximum, minimum and mean "
+            "from each end-diastole to the next."
+        )
+
+
+def _table_text(study: Study, table: StudyTable) -> Iterator[str]:
+    """Yield what the table rests on, and how its values were made."""
+    design, beats = design_of(table), count_beats(table.animals["n_beats"].sum())
+    if has_spans(study.beats) and not design.pools_conditions:
+        yield from _trimming(*trimming_of(study))
+        windows = _windows(study.conditions, current_beats(study))
+        yield f"The table is of the {beats} accepted that began within these windows{windows}."
+    else:
+        yield f"The table is of the {beats} accepted."
+    within = " in each group" if design.by else ""
+    counted = f"Each recording counted as the median of its accepted beats{within}"
+    if any(name in FIGURES and name not in study.beats for name in design.measures):
+        counted += ", or for a relation as the median of the occlusions that determined it"
+    if design.per == "recording":
+        yield f"{counted}. Values are mean ± SEM between recordings, and n counts the recordings."
+    else:
+        yield (
+            f"{counted}, and each animal as the mean of its recordings. Values are mean ± SEM "
+            "between animals, and n counts the animals that had that measure."
+        )
+    if design.baseline is not None:
+        yield f"Changes from {design.baseline[1]} were paired."
+
+
+def _trimming(skip_s: float, last_s: float | None) -> Iterator[str]:
+    if last_s is not None:
+        never = f", but never its first {skip_s:g} s" if skip_s else ""
+        yield f"The last {last_s:g} s of each condition were used{never}."
+    elif skip_s:
+        yield f"The first {skip_s:g} s of each condition were left out."
+
+
+def _windows(spans: pd.DataFrame, beats: pd.DataFrame) -> str:
+    """Return the count and the length of each condition's windows, and its accepted beats."""
+    counts = beats["condition"][beats["accepted"].isin([True])].value_counts(sort=False)
+    if len(counts) > _MAX_LISTED:
+        return f", of {len(counts):,} conditions"
+    parts = []
+    for name, count in counts.items():
+        own = spans[spans["condition"] == name]
+        lengths_s = own["stop_s"] - own["start_s"]
+        ends = dict.fromkeys(f"{lengths_s.agg(end):.1f}" for end in ("min", "max"))
+        windows = f"{len(own)} window{'' if len(own) == 1 else 's'} of {' to '.join(ends)} s"
+        parts.append(f"{name}, {count_beats(count)} in {windows if len(own) else 'no window'}")
+    return f": {'; '.join(parts)}"
 
 
 def _conditions(analysis: OneRecording) -> Iterator[str]:

@@ -2,9 +2,10 @@
 
 import base64
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..analysis import Analysis, OneRecording, SavedAnalysis, beats_of, has_spans
 from ..base import as_path, replacing
@@ -14,6 +15,15 @@ from .measures import disagreements, measures_html
 from .methods_text import methods_text
 from .pressure_volume import found_relations, loops_section
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# What journals ask of a picture.
+_SHARP_DPI = 300
+# A figure that is sized for print is shown this much larger, so that its type matches the page's.
+_SCREEN_SCALE = 1.4
+# Where a PNG file gives its width.
+_PNG_WIDTH_BYTES = slice(16, 20)
 # A figure is then 1,200 pixels wide, on a page of 900.
 DPI = 120
 # These figures have much the same labels in every report, with room here for the longest.
@@ -160,10 +170,20 @@ def _loop_figures(analysis: OneRecording) -> Iterator[str]:
         )
 
 
-def figure_html(png: bytes, caption: str) -> str:
+def sharp_figure_html(draw: Callable[[], "Figure"], caption: str) -> str:
+    """Return a figure near its own size, with pixels to spare for a fine screen or for print."""
+    from ..plots import as_png
+
+    png = as_png(draw, _SHARP_DPI)
+    inches = int.from_bytes(png[_PNG_WIDTH_BYTES], "big") / _SHARP_DPI
+    return figure_html(png, caption, f"{_SCREEN_SCALE * inches:.2f}in")
+
+
+def figure_html(png: bytes, caption: str, max_width: str = "none") -> str:
     """Return a picture, held in the page itself, above its caption."""
     picture, words = base64.b64encode(png).decode(), html.text(caption)
     return (
-        f'<figure><img alt="{words}" src="data:image/png;base64,{picture}">'
+        f'<figure><img alt="{words}" style="max-width:{max_width}" '
+        f'src="data:image/png;base64,{picture}">'
         f"<figcaption>{words}</figcaption></figure>"
     )

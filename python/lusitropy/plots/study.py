@@ -7,8 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..arrays import asymptote_of
-from ..base import COLUMNS, METHODS
+from ..base import METHODS
 from ..errors import LusitropyError
 from .style import GREY, INK, label, legend, method_style, note, one_panel, plain
 
@@ -25,7 +24,7 @@ _LETTERS_PER_INCH = 11
 def plot_study(animals: pd.DataFrame, groups: list[str], per: str, ax: Axes | None) -> Figure:
     """Draw a table with a row per group, animal and method. Without groups, compare the methods.
 
-    A measure other than tau stands in ``method`` under the name of its column.
+    A measure other than tau stands in ``method`` under its title.
     """
     methods = list(animals["method"].cat.categories)
     grouped = animals.groupby(groups or ["method"], dropna=False, observed=True)
@@ -73,10 +72,7 @@ def _title(name: str) -> str:
 
 
 def _axis(name: str) -> str:
-    if name in METHODS:
-        return METHODS[name].tau.label
-    asymptotes = {asymptote_of(key): f"Asymptote by {m.title} (mmHg)" for key, m in METHODS.items()}
-    return COLUMNS[name].label if name in COLUMNS else asymptotes.get(name, plain(name))
+    return METHODS[name].tau.label if name in METHODS else plain(name)
 
 
 def _name_groups(ax: Axes, names: list[list[str]]) -> None:

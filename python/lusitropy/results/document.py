@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,8 +11,9 @@ import pandas as pd
 from ..base import Settings, as_path, replacing
 from ..errors import LusitropyError, warn
 from . import excel_file
-from .columns import changes, plain_table, restore, store
+from .columns import changes, restore, store
 from .files import container_of
+from .sheets import Sheet
 
 FORMAT_VERSION = 3
 
@@ -22,7 +24,7 @@ def write_results(
     target: Path,
     header: dict[str, Any],
     tables: Mapping[str, pd.DataFrame | None],
-    overviews: Callable[[], dict[str, pd.DataFrame]],
+    overviews: Callable[[], dict[str, Sheet]],
 ) -> Path:
     """Write the tables and the header. A kind of file without room for the fits leaves them out.
 
@@ -50,12 +52,12 @@ def write_results(
         if table is not None and not (inline and name == "fits"):
             plain, layouts[name] = store(table, inline)
             stored |= {} if inline else {name: plain}
-    if container is excel_file:  # The beats stay first, since programs read the first sheet.
-        shown = {name: plain_table(table) for name, table in overviews().items()}
-        stored = {"beats": stored["beats"], **shown} | stored
+    write = container.write
+    if container is excel_file:
+        write = partial(excel_file.write, shown=overviews())
     whole = {"format_version": FORMAT_VERSION, **header, "tables": layouts}
     with replacing(target) as file:
-        container.write(file, json.dumps(whole, default=_settings_fields), stored)
+        write(file, json.dumps(whole, default=_settings_fields), stored)
     return target
 
 

@@ -4,7 +4,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import chain
 from pathlib import Path
@@ -17,6 +17,7 @@ from ..errors import LusitropyError
 from ..readers import SheetColumn, sheet_columns, sheets
 from .columns import cells_of
 from .header import MARK, NOT_SAVED, count_largest_table, join, split
+from .sheets import Sheet, add_sheet
 
 TABLES: tuple[str, ...] = (
     "beats",
@@ -42,8 +43,15 @@ _NUMBER_BYTES, _ROW_BYTES, _TEXT_BYTES, _CHARACTER_BYTES = 55, 25, 80, 7
 _CODED = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def write(file: BinaryIO, header: str, tables: dict[str, pd.DataFrame]) -> None:
+def write(
+    file: BinaryIO,
+    header: str,
+    tables: dict[str, pd.DataFrame],
+    shown: Mapping[str, Sheet] | None = None,
+) -> None:
     """Write the sheets. Text is typed as text, so none of it can become a formula.
+
+    The sheets that are `shown` follow the first table, which stays first for programs to read.
 
     XlsxWriter makes the workbook with its headings. The rows are put in here, a column at a time,
     since its call for each cell takes most of the time, and drops the 17th digit of a float.
@@ -51,14 +59,16 @@ def write(file: BinaryIO, header: str, tables: dict[str, pd.DataFrame]) -> None:
     tables = tables | {MARK: pd.DataFrame({MARK: split(header)})}
     for name in tables:
         _check_sheet_size(name, tables[name])
-    parts = {f"xl/worksheets/sheet{n}.xml": table for n, table in enumerate(tables.values(), 1)}
+    first, *others = tables.items()
+    in_order: dict[str, pd.DataFrame | Sheet] = dict([first, *(shown or {}).items(), *others])
+    parts = {f"xl/worksheets/sheet{n}.xml": table for n, table in enumerate(in_order.values(), 1)}
     packed = io.BytesIO()  # An archive would stay open on a full disk.
     with (
-        zipfile.ZipFile(_empty_workbook(tables)) as empty,
+        zipfile.ZipFile(_start_workbook(in_order)) as empty,
         zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
     ):
         for name in empty.namelist():
-            if (table := parts.get(name)) is None:
+            if not isinstance(table := parts.get(name), pd.DataFrame):
                 book.writestr(name, empty.read(name))
                 continue
             head, end, tail = empty.read(name).decode().partition("</sheetData>")
@@ -69,6 +79,11 @@ def write(file: BinaryIO, header: str, tables: dict[str, pd.DataFrame]) -> None:
                 for text in chain([head], _rows(table), [end, tail]):
                     sheet.write(text.encode())
     file.write(packed.getbuffer())
+
+
+def write_sheets(file: BinaryIO, shown: Mapping[str, Sheet]) -> None:
+    """Write a workbook that is only for reading, and has no header."""
+    file.write(_start_workbook(shown).getbuffer())
 
 
 def _check_sheet_size(name: str, table: pd.DataFrame) -> None:
@@ -108,17 +123,21 @@ def _bound_xml_bytes(table: pd.DataFrame) -> int:
     return total
 
 
-def _empty_workbook(tables: dict[str, pd.DataFrame]) -> io.BytesIO:
-    """Return a workbook with only the headings, which opens on its summary."""
+def _start_workbook(tables: Mapping[str, pd.DataFrame | Sheet]) -> io.BytesIO:
+    """Return a workbook with each `Sheet`, of which it opens on the first, and tables' headings."""
     import xlsxwriter
 
     packed = io.BytesIO()
+    shown = [name for name, table in tables.items() if isinstance(table, Sheet)]
     with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for name, table in tables.items():
+            if isinstance(table, Sheet):
+                _check_sheet_size(name, table.table)
+                add_sheet(book, name, table)
+                book.get_worksheet_by_name(shown[0]).activate()
+                continue
             sheet = book.add_worksheet(name)
-            if name == "summary":
-                sheet.activate()
             sheet.freeze_panes(1, 0)
             for place, heading in enumerate(table.columns):
                 sheet.set_column(place, place, min(max(len(heading) + 2, _NARROWEST), _WIDEST))

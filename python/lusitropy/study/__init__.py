@@ -1,13 +1,18 @@
 """Many recordings in one table."""
 
+from .labels import in_sheet_order, merged_labels
 from .loading import load
 from .manifest import read_spans
 from .plan import Plan, plan_study
 from .run import analyze_study, run_plan
+from .saved import save_study
 from .study import Study
-from .tables import animal_column, binned_blocks, labels_of
+from .study_table import StudyTable, caption_of, count_groups, design_of, group_name
+from .tables import animal_column, animal_or_recording, labels_of
+from .tabulate import usual_table
 
 __all__ = [
-    "Plan", "Study", "analyze_study", "animal_column", "binned_blocks", "labels_of", "load",
-    "plan_study", "read_spans", "run_plan",
+    "Plan", "Study", "StudyTable", "analyze_study", "animal_column", "animal_or_recording",
+    "caption_of", "count_groups", "design_of", "group_name", "in_sheet_order", "labels_of", "load",
+    "merged_labels", "plan_study", "read_spans", "run_plan", "save_study", "usual_table",
 ]  # fmt: skip

@@ -115,6 +115,7 @@ def _build_analysis(header: Header, tables: Tables) -> SavedAnalysis:
         _noted={log.identity.name: log.inherit(as_entries(decisions))},
         _spans=spans,
         _chosen_runs=_chosen_runs(header),
+        _channel_units=header.get("other_units", {}),
     )
 
 
@@ -152,6 +153,7 @@ def _build_study(header: Header, tables: Tables, folder: Path, root: Path | None
         _spans=tables.get("conditions", no_spans()),
         _noted=logs,
         _chosen_runs=_chosen_runs(header),
+        _trimmed_s=tuple(header.get("trimmed_s", (0, None))),
         _stray_decisions=decisions[~is_own].reset_index(drop=True),
     )
 

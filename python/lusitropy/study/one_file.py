@@ -7,9 +7,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis, VerdictLog, analyze, check_spans_fit, only_recording, span_rows
+from ..analysis import (
+    Analysis,
+    VerdictLog,
+    analyze,
+    check_spans_fit,
+    columns_of_channel,
+    only_recording,
+    other_units_of,
+    span_rows,
+)
 from ..base import LOOP_MEASURES, ML_PER, Settings, printable, volume_unit
 from ..errors import LusitropyError, muted
 from ..readers import (
@@ -19,6 +29,7 @@ from ..readers import (
     Blocks,
     as_recording,
     find_block,
+    join_scheduled_blocks,
     opened,
     position,
 )
@@ -44,6 +55,8 @@ class Job:
     unit: str | None = None
     ecg: str | None = None
     volume: str | None = None
+    other_channels: dict[str, str | int] = field(default_factory=dict)
+    join_blocks: bool = False
     labels: dict[str, Any] = field(default_factory=dict)
     spans: pd.DataFrame | None = None
     restore_beats: tuple[int, ...] = ()
@@ -61,7 +74,8 @@ class Job:
 class Outcome:
     """A recording's results. `facts` is its row in the table of recordings.
 
-    `source` has its ``duration_s`` and ``volume_unit``, and the options for ``reading`` it again.
+    `source` has its ``duration_s``, ``volume_unit`` and ``other_units``, and the options for
+    ``reading`` it again.
     """
 
     name: str
@@ -124,6 +138,8 @@ def name_for(pattern: Pattern, path: Path, sheet: str = "") -> str:
     """Return what a pattern is matched against. A workbook is like a folder of its sheets."""
     if not sheet and path.suffix and pattern.text.lower().endswith(path.suffix.lower()):
         return printable(path.as_posix())
+    if sheet and f"{path.suffix.lower()}/" in pattern.text.lower():
+        return printable((path / sheet).as_posix())
     return printable((path.parent / path.stem / sheet).as_posix())
 
 
@@ -136,6 +152,7 @@ class _Part:
     content: Block | LusitropyError
     alone: bool
     title: str = ""
+    is_joined: bool = False
 
     def name(self, job: Job) -> str:
         title = self.sheet or self.title or f"block {self.position}"
@@ -157,6 +174,8 @@ def _find_parts(job: Job, pattern: Pattern | None) -> list[_Part]:
         part = _Part(sheets[at], at, _load_block(job.path, blocks, at), len(blocks) == 1)
         return [part] if whole or str(job.block).isdecimal() else _give_titles([part])
     contents = [_load_block(job.path, blocks, i) for i in range(len(blocks))]
+    if job.join_blocks and not any(sheets) and (joined := _join(contents)):
+        return [_Part("", 0, joined, alone=True, is_joined=True)]
     everything = range(len(blocks))
     chosen = [i for i in everything if not (sheets[i] and _is_short(contents[i], NOTES_ROWS))]
     chosen = chosen or [i for i in everything if not _is_short(contents[i], 1)]
@@ -172,6 +191,15 @@ def _find_parts(job: Job, pattern: Pattern | None) -> list[_Part]:
         named = {i for i in everything if pattern.match([name_for(pattern, job.path, sheets[i])])}
         chosen = sorted(named.union(chosen))
     return _give_titles([_Part(sheets[i], i, contents[i], len(chosen) == 1) for i in chosen])
+
+
+def _join(contents: list[Block | LusitropyError]) -> Block | None:
+    """Return a file's blocks as one, if a timer started them."""
+    blocks = [content for content in contents if isinstance(content, Block)]
+    if not blocks or len(blocks) < len(contents) or not (joined := join_scheduled_blocks(blocks)):
+        return None
+    # The user asked for the joining, so only what the blocks themselves warned of is news.
+    return replace(joined, warnings=[warning for block in blocks for warning in block.warnings])
 
 
 def _give_titles(parts: list[_Part]) -> list[_Part]:
@@ -201,6 +229,7 @@ def _analyze_part(job: Job, part: _Part, name: str, threads: int | None) -> Anal
         replace(recording, file=os.path.abspath(job.path)),
         ecg=job.ecg,
         volume=job.volume,
+        other_channels=job.other_channels,
         methods=job.methods,
         settings=job.settings,
         threads=threads,
@@ -213,7 +242,16 @@ def _outcome_of(job: Job, part: _Part, pattern: Pattern | None, threads: int | N
     name = part.name(job)
     labels, warnings = _match_pattern(job, part, pattern) if pattern else ({}, [])
     job, notes = _with_volume(job, part.content)
-    warnings += notes
+    lacking = _find_lacking_channels(job, part.content)
+    warnings += [*notes, *lacking.values()]
+    if job.join_blocks and job.block is None and not part.alone:
+        warnings.append(
+            "its file's blocks were not joined, so each is a recording that counts its time from "
+            "0. join_blocks takes 12 or more readable blocks with the same channels, which start "
+            "at evenly spaced times of the clock"
+        )
+    others = {own: wanted for own, wanted in job.other_channels.items() if own not in lacking}
+    job = replace(job, other_channels=others)
     result = _analyze_part(job, part, name, threads)
     recording = result.recording
     duration_s = float(recording.time_of(len(recording.pressure)))
@@ -248,24 +286,42 @@ def _outcome_of(job: Job, part: _Part, pattern: Pattern | None, threads: int | N
         "channel": recording.channel,
         "fs_hz": recording.fs,
     }
-    reading = {"block": part.sheet or part.position, "channel": recording.channel}
+    reading: dict[str, Any] = {"block": part.sheet or part.position, "channel": recording.channel}
     reading |= {option: getattr(job, option) for option in ("fs", "unit", "ecg", "volume")}
+    reading |= {"other_channels": others} if others else {}
+    reading |= {"block": None, "join_blocks": True} if part.is_joined else {}
+    source = {"duration_s": duration_s, "reading": reading, "volume_unit": result.volume_unit}
+    empty: dict[str, Any] = {
+        column: np.nan for own in lacking for column in columns_of_channel(own)
+    }
     log = only_recording(result).log
+    is_by_position = not (part.sheet or part.is_joined)
     return Outcome(
         name,
         facts,
         labels | job.labels,
-        result.beats,
+        result.beats.assign(**empty) if empty else result.beats,
         result.fits,
         result.settings,
         tuple(warnings),
-        source={"duration_s": duration_s, "reading": reading, "volume_unit": result.volume_unit},
+        source=source | {"other_units": other_units_of(result)},
         events=recording.events[["time_s", "text"]],
         spans=job.spans,
         log=replace(
-            log, identity=log.identity._replace(block=None if part.sheet else part.position)
+            log, identity=log.identity._replace(block=part.position if is_by_position else None)
         ),
     )
+
+
+def _find_lacking_channels(job: Job, block: Block) -> dict[str, str]:
+    """Return a warning for each of `other_channels` that a block lacks. Its beats still count."""
+    channels, warnings = [channel.name for channel in block.channels if len(channel.values)], {}
+    for name, wanted in job.other_channels.items():
+        try:
+            position(wanted, channels, "channel")
+        except LusitropyError as error:
+            warnings[name] = f"its measures of {name!r} are empty, since {error}"
+    return warnings
 
 
 def _with_volume(job: Job, block: Block) -> tuple[Job, list[str]]:

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis, analyze
+from ..analysis import Analysis, analyze, as_other_channels, columns_of_channel
 from ..base import Settings, as_methods, as_path, as_settings, comparable_name, printable
 from ..errors import LusitropyError, muted
 from ..readers import EXCEL, READABLE, SUFFIXES, as_text, opened, without_parts
-from ..results import is_annotation, is_saved
+from ..results import is_annotation, is_saved, is_table_file
 from .locations import shared_depth
 from .manifest import (
     OPTIONS,
@@ -60,6 +60,7 @@ def plan_study(
 ) -> Plan:
     """Check the arguments, and find the files. `reading` has the options that a manifest may."""
     checks = OPTIONS | {"volume": lambda name: channel_name(name, "volume")}
+    checks |= {"other_channels": _named_channels, "join_blocks": _as_switch}
     options: dict[str, Any] = {
         name: checks[name](value) for name, value in reading.items() if value is not None
     }
@@ -71,6 +72,7 @@ def plan_study(
         blank = analyze(np.zeros(0), 1000, methods=base.methods)
     types = parsed.types if parsed else {}
     names = Counter([*_OWN_COLUMNS, *_SUMMARY, *blank.beats.columns, *types, *labels.columns])
+    names.update(column for name in base.other_channels for column in columns_of_channel(name))
     names["condition"] += any("spans" in options for _, options in rows)
     if twice := [name for name, count in names.items() if count > 1]:
         raise LusitropyError(
@@ -100,6 +102,20 @@ def plan_study(
     if manifest is not None:
         jobs, labels = _listed(jobs, base, folder, rows, labels)
     return Plan(jobs, blank, types | dict(labels.dtypes), warnings)
+
+
+def _named_channels(given: object) -> dict[str, str | int]:
+    """Return `other_channels` as names or positions, since a study takes no samples."""
+    return {
+        name: wanted if isinstance(wanted, int) else channel_name(wanted, "each of other_channels")
+        for name, wanted in as_other_channels(given).items()
+    }
+
+
+def _as_switch(join_blocks: object) -> bool:
+    if not isinstance(join_blocks, bool | np.bool_):
+        raise LusitropyError(f"join_blocks must be True or False, got {join_blocks!r}")
+    return bool(join_blocks)
 
 
 def _absolute(path: object) -> Path:
@@ -148,7 +164,8 @@ def _in_folder(folder: Path) -> list[Path]:
 
 
 def _is_data(file: Path) -> bool:
-    return not (file.name.startswith(_NOT_DATA) or is_saved(file) or is_annotation(file))
+    kinds = (is_saved, is_annotation, is_table_file)
+    return not (file.name.startswith(_NOT_DATA) or any(is_kind(file) for is_kind in kinds))
 
 
 def _beside(

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis import label_beats, no_spans, recordings_of, trim_spans
+from ..analysis import OtherChannels, label_beats, no_spans, recordings_of, trim_spans
 from ..base import Settings, as_threads, progress_bar
 from ..errors import LusitropyError, warn
 from .conditions import recordings_without_spans
 from .manifest import Manifest
 from .one_file import Failure, Job, Outcome, failure, run
+from .other_units import in_common_units
 from .plan import Paths, Plan, plan_study
 from .study import Study, no_events, warn_of
 from .tables import lookalikes, renew_recordings
@@ -32,6 +33,8 @@ def analyze_study(
     unit: str | None = None,
     ecg: str | None = None,
     volume: str | None = None,
+    other_channels: OtherChannels | None = None,
+    join_blocks: bool = False,
     methods: Iterable[str] | str | None = None,
     settings: Settings | None = None,
     threads: int | None = None,
@@ -57,6 +60,11 @@ def analyze_study(
         As for `read`.
     ecg, volume, methods, settings : optional
         As for `analyze`. What is ``"auto"`` is found for each recording.
+    other_channels : dict, optional
+        As for `analyze`. A recording that lacks one of them has NaN there, with a warning.
+    join_blocks : bool
+        Whether a file of scheduled telemetry is one recording, with its blocks at their true
+        times, as `read` joins them.
     threads : int, optional
         The most threads to use; one per core by default. With an executor it is the number for
         each file, and one by default.
@@ -71,7 +79,8 @@ def analyze_study(
     >>> study.summary(by=["site", "rate"])  # doctest: +SKIP
     """
     reading = {"channel": channel, "fs": fs, "block": block, "unit": unit, "ecg": ecg}
-    planned = plan_study(paths, pattern, manifest, methods, settings, reading | {"volume": volume})
+    more = {"volume": volume, "other_channels": other_channels, "join_blocks": join_blocks}
+    planned = plan_study(paths, pattern, manifest, methods, settings, reading | more)
     for warning in planned.warnings:
         warn(warning)
     study = run_plan(planned, threads, executor)
@@ -136,6 +145,7 @@ def _gather(jobs: list[Job], executor: Executor, threads: int) -> list[Outcome |
 
 def _assemble(planned: Plan, results: list[Outcome | Failure]) -> Study:
     done = in_one_unit([result for result in results if isinstance(result, Outcome)])
+    done = in_common_units(done)
     failed = [astuple(result) for result in results if isinstance(result, Failure)]
     blank, types = planned.blank, planned.labels
 

@@ -3,22 +3,33 @@
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from ..analysis import measures_in, parts_to_save, span_labels
+from ..analysis import (
+    decimals_for,
+    describe_measures,
+    measures_in,
+    parts_to_save,
+    sheet_of_columns,
+    span_labels,
+    trimming_of,
+)
 from ..errors import LusitropyError, muted
-from ..results import as_target, write_results
+from ..results import Sheet, as_target, write_results
 from .locations import location_of
-from .study import Study
-from .tables import animal_column, labels_of, with_corrected_labels
+from .study import Study, sources_of
+from .study_table import StudyTable, count_groups
+from .table_sheets import sheets_of_table
+from .tables import animal_or_recording, labels_of, with_corrected_labels
+from .tabulate import usual_table
+
+# A table with more groups than this side by side is no overview.
+_MAX_GROUPS = 200
 
 
-def save_study(
-    study: Study, path: str | os.PathLike[str], sources: dict[str, dict[str, Any]]
-) -> Path:
-    """Write what `Study.save` does. `sources` say how each recording is read."""
+def save_study(study: Study, path: str | os.PathLike[str], table: StudyTable | None = None) -> Path:
+    """Write what `Study.save` does. A workbook opens on `table`, by default the usual one."""
     files = dict(zip(study.recordings["recording"], study.recordings["file"], strict=True))
     target = as_target(
         path, [Path(file).name for file in (*files.values(), *study.failures["file"])]
@@ -32,8 +43,9 @@ def save_study(
         "warnings": study.warnings,
         "sources": {
             name: source | location_of(files.get(name, ""), target.parent)
-            for name, source in sources.items()
+            for name, source in sources_of(study).items()
         },
+        "trimmed_s": trimming_of(study),
         **verdicts_and_runs,
     }
     always = {
@@ -44,10 +56,23 @@ def save_study(
     }
     if_any = {name: t for name, t in (tables | {"events": study.events}).items() if len(t)}
     spans = tables["conditions"]
-    return write_results(target, header, always | if_any, lambda: _overviews(study, spans))
+    return write_results(
+        target,
+        header,
+        always | if_any,
+        lambda: _table_sheets(study, table) | _overviews(study, spans),
+    )
 
 
-def _overviews(study: Study, spans: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _table_sheets(study: Study, table: StudyTable | None) -> dict[str, Sheet]:
+    """Return the sheets of the table. Beats that are edited past making one are still saved."""
+    if table is None and "recording" in study.beats:
+        with suppress(LusitropyError):
+            table = usual_table(study)
+    return sheets_of_table(table) if table and 0 < count_groups(table) <= _MAX_GROUPS else {}
+
+
+def _overviews(study: Study, spans: pd.DataFrame) -> dict[str, Sheet]:
     """Return a row per recording and condition, and each measure as animals by conditions."""
     beats = study.beats
     if "recording" not in beats:
@@ -55,13 +80,13 @@ def _overviews(study: Study, spans: pd.DataFrame) -> dict[str, pd.DataFrame]:
     within = ["condition", *span_labels(spans)] if len(spans) else []
     keys = [name for name in ("recording", *labels_of(study.recordings), *within) if name in beats]
     with muted():
-        sheets = {"summary": study.aggregate(keys).drop(columns="n_recordings").reset_index()}
+        summary = study.aggregate(keys).drop(columns="n_recordings").reset_index()
+        known = describe_measures(study)
+        sheets = {"summary": sheet_of_columns(summary, known, keys)}
         if "condition" in keys:
-            animal = "recording"
-            with suppress(LusitropyError):
-                animal = animal_column(beats, [], None)
+            animal = animal_or_recording(beats)
             # Labels that stay with an animal, such as its group, stand beside it.
-            varies = sheets["summary"].groupby(animal, observed=True)[keys].nunique().max() > 1
+            varies = summary.groupby(animal, observed=True)[keys].nunique().max() > 1
             rows = [
                 name for name in keys if name not in ("recording", *within) and not varies[name]
             ]
@@ -69,5 +94,10 @@ def _overviews(study: Study, spans: pd.DataFrame) -> dict[str, pd.DataFrame]:
             table = study.aggregate([*rows, "condition"])
             wide = {name: table[name].unstack().rename(columns=str) for name in measures_in(table)}
             both = pd.concat(wide, names=["measure"])
-            sheets["by condition"] = both.reset_index(allow_duplicates=True)
+            digits = {name: decimals_for(known.get(name), table[name]) for name in wide}
+            decimals = [
+                [*[None] * both.index.nlevels, *[digits[name]] * both.shape[1]]
+                for name in both.index.get_level_values(0)
+            ]
+            sheets["by condition"] = Sheet(both.reset_index(allow_duplicates=True), decimals)
     return sheets

@@ -25,8 +25,12 @@ from ..analysis import (
     as_names,
     bin_times,
     copy_history,
+    count_from_origin,
     current_beats,
+    describe_measures,
+    groups_or_conditions,
     identities_in,
+    measure_title,
     measures_in,
     new_warnings,
     no_decisions,
@@ -36,13 +40,18 @@ from ..analysis import (
     span_labels,
     spread,
     trace_of,
+    with_clock_times,
 )
 from ..arrays import Trace
-from ..base import LOOP_MEASURES, METHODS, Identity, RecordingNames, Settings, as_choice, in_unit
+from ..base import METHODS, Identity, RecordingNames, Settings, as_choice
 from ..errors import LusitropyError, muted, warn
 from . import conditions, tables
+from .labels import in_sheet_order, warn_of_merged_labels
 from .locations import MissingRecordingError
 from .one_file import Job, analyze_again
+from .other_units import common_units
+from .study_table import StudyTable
+from .tabulate import tabulate
 from .volumes import common_unit
 
 if TYPE_CHECKING:
@@ -103,13 +112,14 @@ class Study(Result):
     warnings: dict[str, tuple[str, ...]]
     version: str = __version__
     events: pd.DataFrame = field(default_factory=no_events)
-    # By recording: its ``duration_s`` and ``volume_unit``, and its options for ``reading``.
+    # By recording: its ``duration_s``, its units, and its options for ``reading``.
     _sources: dict[str, dict[str, Any]] = field(default_factory=dict)
     _spans: pd.DataFrame = field(default_factory=no_spans)
     _noted: dict[str, VerdictLog] = field(default_factory=dict)
     # Decisions on recordings that the study lacks, perhaps only because their files failed today.
     _stray_decisions: pd.DataFrame = field(default_factory=no_decisions)
     _chosen_runs: dict[str, ChosenRuns] = field(default_factory=dict)
+    _trimmed_s: tuple[float, float | None] = (0, None)
     _is_study: ClassVar[bool] = True
 
     @property
@@ -117,13 +127,55 @@ class Study(Result):
         """The unit of every volume in `beats`, as for an `Analysis`. mL and µL are converted."""
         return common_unit(self._sources.values())
 
+    def table(
+        self,
+        by: By = None,
+        *,
+        measures: Iterable[str] | str | None = None,
+        per: str | None = None,
+        baseline: str | float | None = None,
+    ) -> StudyTable:
+        """Return the table of a paper: each measure by group, as mean ± SEM between animals.
+
+        Parameters
+        ----------
+        by, per : optional
+            The columns that make the groups, such as ``["genotype", "condition"]``, and the one
+            that tells the animals apart, as in `summary`.
+        measures : list of str, optional
+            Columns of `aggregate`, or of the `relations` of `pressure_volume`, of which only the
+            values with the status ``ok`` count. By default they are the heart rate, the main
+            pressures, dP/dt, tau, the other channels and, with a volume, the usual measures of
+            the loops, Ees, PRSW and β.
+        baseline : str, optional
+            The condition from which each animal's change is taken. The conditions are then groups,
+            whether or not `by` has them. It may also be a value of another column in `by`.
+
+        Returns
+        -------
+        StudyTable
+
+        Examples
+        --------
+        >>> table = study.table("condition", baseline="baseline")  # doctest: +SKIP
+        >>> table.save("table.xlsx")  # doctest: +SKIP
+        """
+        return tabulate(self, by, measures, per, baseline)
+
     def aggregate(
-        self, by: By = None, *, every_s: float | None = None, statistic: str = "median"
+        self,
+        by: By = None,
+        *,
+        every_s: float | None = None,
+        origin: str | None = None,
+        statistic: str = "median",
     ) -> pd.DataFrame:
         """Return every measure and tau, with a row per group or time bin.
 
         The arguments are those of `Analysis.aggregate`. The statistic is taken in each recording,
-        and a group has the mean of its ``n_recordings``.
+        and a group has the mean of its ``n_recordings``. So ``"std"`` and ``"sem"`` are the scatter
+        of beats, and give a warning if a group has several recordings: `table` has the SD and the
+        SEM between animals.
 
         Examples
         --------
@@ -133,12 +185,23 @@ class Study(Result):
         beats, keys = current_beats(self), as_names(by, "by", self.beats.columns)
         statistic = as_choice(statistic, "statistic", STATISTICS)
         tables.warn_of_lookalikes(beats, keys)
+        beats = count_from_origin(self._in_sheet_order(beats, keys), origin, every_s, self.events)
+        binned = beats
         if every_s is not None:
             for warning in tables.binned_blocks(self.recordings):
                 warn(warning)
-            beats, keys = bin_times(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
-        rows = tables.rows_by_recording(beats, self._spans, keys, self._measures(keys))
-        return tables.per_group(rows, keys, statistic)
+            binned, keys = bin_times(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
+        rows = tables.rows_by_recording(binned, self._spans, keys, self._measures(keys))
+        if every_s is not None:
+            rows = tables.with_empty_bins(rows, keys, self._spans, every_s)
+        table = tables.per_group(rows, keys, statistic)
+        if statistic in ("std", "sem") and (most := table["n_recordings"].max()) > 1:
+            warn(
+                f"statistic={statistic!r} is the scatter of the beats within a recording, averaged "
+                f"over up to {most} recordings, and is not the spread between animals. For that, "
+                "use table(by). For each recording's own scatter, add 'recording' to by."
+            )
+        return with_clock_times(table, beats) if origin == "clock" else table
 
     def summary(self, by: By = None, *, per: str | None = None) -> pd.DataFrame:
         """Return the spread of each method's tau between animals, for each group.
@@ -162,6 +225,7 @@ class Study(Result):
         """
         groups = as_names(by, "by", self.beats.columns)
         per = tables.animal_column(self.beats, groups, per)
+        warn_of_merged_labels(self.beats, self.recordings, groups, per)
         animals = self._per_animal([*groups, per], _taus(self.methods))
         grouped = animals.groupby([*groups, "method"], dropna=False, observed=True)
         counts = grouped[["n_recordings", "n_beats"]].sum()
@@ -196,11 +260,35 @@ class Study(Result):
                 counts.append("n_loops")
             as_choice(measure, "measure", [*counts, *self._measures([*groups, per])])
             methods = {tau: name for name, tau in _taus(self.methods).items()}
-            loops = {n: in_unit(c, self.volume_unit).label for n, c in LOOP_MEASURES.items()}
-            drawn = {(methods | loops).get(measure, measure): measure}
+            title = measure_title(describe_measures(self), measure)
+            drawn = {methods.get(measure, title): measure}
         else:
             raise LusitropyError("give method= for a tau or measure= for any column, but not both")
+        warn_of_merged_labels(self.beats, self.recordings, groups, per)
         return plot_study(self._per_animal([*groups, per], drawn), groups, per, ax)
+
+    def plot_average(self, by: By = None) -> "Figure":
+        """Draw the mean beat of each condition, and its mean loop if there is a volume.
+
+        The recordings are read again, and each is averaged as in `Analysis.plot_average`. A thin
+        line is an animal, and a thick one the mean of the animals. No cycle is stretched, so
+        animals with different heart rates blur the thick line's fall.
+
+        Parameters
+        ----------
+        by : str or list of str, optional
+            The columns of `beats` that make the groups. By default they are the conditions.
+
+        Returns
+        -------
+        Figure
+        """
+        from ..plots import plot_average
+
+        groups = groups_or_conditions(self.beats, by)
+        per = tables.animal_or_recording(self.beats)
+        warn_of_merged_labels(self.beats, self.recordings, groups, per)
+        return plot_average(self, groups, per)
 
     def review(self, path: str | os.PathLike[str] | None = None) -> "Review":
         """Return the viewer of `Analysis.review`, which turns from recording to recording.
@@ -212,19 +300,40 @@ class Study(Result):
         return Review(self, path)
 
     def report(self, path: str | os.PathLike[str], *, by: By = None) -> Path:
-        """Write one HTML file with the tables, a figure, the decisions and the methods used.
+        """Write one HTML file with `table` and its figure, the decisions and the methods used.
 
-        `by` makes the groups, as in `summary`. By default they are the conditions.
+        Parameters
+        ----------
+        path : path
+            A name that ends in ``.html``.
+        by : str or list of str, optional
+            The columns that make the groups. By default they are the conditions, within any label
+            of which one animal has several values.
+
+        Returns
+        -------
+        Path
         """
         from ..display import write_study_report
 
         return write_study_report(self, path, by)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the tables and settings to a .csv, .xlsx or .parquet file, which `load` reads."""
+        """Write the tables and settings to a file, which `load` reads.
+
+        Parameters
+        ----------
+        path : path
+            A name that ends in ``.csv``, ``.xlsx`` or ``.parquet``. A workbook opens on `table`,
+            with the groups of `report`.
+
+        Returns
+        -------
+        Path
+        """
         from .saved import save_study
 
-        return save_study(self, path, self._sources)
+        return save_study(self, path)
 
     def __getitem__(self, name: str) -> Analysis:
         (own,) = self._find_recordings([Identity(str(name))], "name")
@@ -302,6 +411,9 @@ class Study(Result):
     def _signal(self, name: str) -> Trace:
         return trace_of(self._read_again(name))
 
+    def _other_units(self) -> dict[str, str]:
+        return common_units(self._sources.values())
+
     def _comments(self) -> pd.DataFrame:
         return self.events
 
@@ -364,13 +476,17 @@ class Study(Result):
         labels = [*tables.labels_of(self.recordings), *span_labels(self._spans)]
         return measures_in(self.beats, [*keys, *labels])
 
+    def _in_sheet_order(self, beats: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+        return in_sheet_order(beats, self.recordings, {"condition"}.intersection(keys))
+
     def _per_animal(self, keys: list[str], measures: dict[str, str]) -> pd.DataFrame:
         """Return `per_animal` for each of these measures, whose names become ``method``."""
         if not measures:
             raise LusitropyError("there is no tau to give: no method was asked for")
         keys = list(dict.fromkeys(keys))
         wanted = [name for name in measures.values() if name not in COUNTS]
-        rows = tables.rows_by_recording(current_beats(self), self._spans, keys, wanted)
+        beats = self._in_sheet_order(current_beats(self), keys)
+        rows = tables.rows_by_recording(beats, self._spans, keys, wanted)
         each = [tables.per_animal(rows, keys, m).assign(method=n) for n, m in measures.items()]
         order = pd.CategoricalDtype(list(measures))
         return pd.concat(each, ignore_index=True).astype({"method": order})
@@ -396,6 +512,11 @@ class Study(Result):
             other.warnings[name] = tuple(dict.fromkeys([*self.warnings.get(name, ()), *texts]))
         warn_of(new, len(self.recordings))
         return other
+
+
+def sources_of(study: Study) -> dict[str, dict[str, Any]]:
+    """Return each recording's length and units, and how it is read."""
+    return study._sources  # noqa: SLF001
 
 
 def warn_of(warnings: dict[str, Any], total: int) -> None:

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis import COUNTS, MAIN_MEASURES, rows_for_grouping, summarise_groups, with_empty_groups
+from ..analysis import (
+    COUNTS,
+    MAIN_MEASURES,
+    list_bins,
+    rows_for_grouping,
+    summarise_groups,
+    with_empty_groups,
+)
 from ..arrays import asymptote_of
 from ..base import METHODS, as_choice
 from ..errors import LusitropyError, muted, warn
@@ -36,6 +43,15 @@ def animal_column(beats: pd.DataFrame, groups: Sequence[str], per: str | None) -
         )
     warn_of_lookalikes(beats, [*groups, per])
     return per
+
+
+def animal_or_recording(beats: pd.DataFrame) -> str:
+    """Return `animal_column`, or ``recording`` if several could be the animal or one has gaps."""
+    try:
+        with muted():
+            return animal_column(beats, [], None)
+    except LusitropyError:
+        return "recording"
 
 
 def warn_of_lookalikes(beats: pd.DataFrame, columns: Sequence[str]) -> None:
@@ -77,6 +93,21 @@ def rows_by_recording(
     labels = labels.drop_duplicates("recording", keep=False)
     spans = spans[spans["condition"].isin(beats["condition"].astype("category").cat.categories)]
     return with_empty_groups(rows, spans[["recording", *of_spans]].merge(labels, on="recording"))
+
+
+def with_empty_bins(
+    rows: pd.DataFrame, keys: Sequence[str], spans: pd.DataFrame, every_s: float
+) -> pd.DataFrame:
+    """Add the bins without beats to `rows_by_recording`, if each group is of whole recordings."""
+    labels = [name for name in keys if name != "time_s"]
+    groups = rows[list(dict.fromkeys([*labels, "recording"]))].drop_duplicates()
+    is_by_span = len(spans) and any(name in spans and name != "recording" for name in labels)
+    if rows.empty or is_by_span or groups["recording"].duplicated().any():
+        return rows
+    bins = list_bins(rows, labels, every_s)
+    if "recording" not in labels:  # A row without beats adds nothing to whichever has it.
+        bins["recording"] = rows["recording"].iloc[0]
+    return with_empty_groups(rows, bins)
 
 
 def per_group(rows: pd.DataFrame, keys: Sequence[str], statistic: str) -> pd.DataFrame:
@@ -155,7 +186,7 @@ def binned_blocks(recordings: pd.DataFrame) -> list[str]:
     blocks = recordings[recordings.duplicated(["file", "channel"], keep=False)]
     return [
         f"{name} and the other blocks of its file each count their time from 0, so their bins do "
-        "not follow one another. For blocks on a schedule, give the file to lusitropy.analyze, "
-        "which joins them."
+        "not follow one another. For blocks on a schedule, analyse the study with "
+        "join_blocks=True."
         for name in blocks["recording"][:1]
     ]

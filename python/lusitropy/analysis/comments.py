@@ -1,0 +1,100 @@
+"""A recording's comments as the starts of conditions, and as the origin of time bins."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from difflib import SequenceMatcher
+
+import numpy as np
+import pandas as pd
+
+from ..errors import LusitropyError
+from .conditions import SPAN_COLUMNS, spans_of_comments
+
+Names = Mapping[str, str | None] | Iterable[str]
+
+# A word of eight letters with two of them wrong is 0.75 like its right spelling.
+_MIN_LIKENESS = 0.7
+# An error with more comments than this cannot be read.
+_MAX_LISTED = 12
+
+
+def fold_comment(text: object) -> str:
+    """Return a comment without its differences of letter case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
+
+
+def list_comments(events: pd.DataFrame) -> str:
+    """Return the different comments, for an error."""
+    texts = [repr(text) for text in events["text"].dropna().unique()]
+    return ", ".join(texts[:_MAX_LISTED]) + (", ..." if len(texts) > _MAX_LISTED else "") or "none"
+
+
+def as_condition_names(names: object) -> dict[str, str | None]:
+    """Return the condition that each folded comment starts, or None if it only ends one."""
+    if isinstance(names, Mapping):
+        pairs = list(names.items())
+    else:
+        is_several = isinstance(names, Iterable) and not isinstance(names, str)
+        pairs = [(name, name) for name in (names if is_several else [names])]  # type: ignore[attr-defined]
+    conditions: dict[str, str | None] = {}
+    for comment, condition in pairs:
+        for text in (comment,) if condition is None else (comment, condition):
+            if not isinstance(text, str) or not text.strip():
+                raise LusitropyError(
+                    'names must be comments, as in ["baseline", "drug"], or give the condition of '
+                    f'each, as in {{"basline": "baseline", "stop": None}}; got {text!r}'
+                )
+        if conditions.setdefault(fold_comment(comment), condition) != condition:
+            raise LusitropyError(
+                f"names has the comment {comment!r} twice, for different conditions; letter case "
+                "and spacing do not tell comments apart"
+            )
+    if not any(conditions.values()):
+        raise LusitropyError("names has no condition; give the comments that start one")
+    return conditions
+
+
+def spans_of_named_comments(events: pd.DataFrame, names: Mapping[str, str | None]) -> pd.DataFrame:
+    """Return a span from each comment among `names` until the next that changes the condition."""
+    folded = events["text"].map(fold_comment).astype(object)
+    named = events.assign(text=folded)[folded.isin(list(names))]
+    spans = spans_of_comments(named)
+    spans["condition"] = [names[comment] or "" for comment in spans["condition"]]
+    before = spans.groupby("recording", observed=True)["condition"].shift()
+    spans = spans[spans["condition"].ne(before)]
+    starts_s = spans.groupby("recording", observed=True)["start_s"]
+    spans = spans.assign(stop_s=starts_s.shift(-1, fill_value=np.inf))
+    return spans[spans["condition"] != ""].astype(SPAN_COLUMNS)
+
+
+def find_misspellings(
+    events: pd.DataFrame, names: Mapping[str, str | None]
+) -> dict[str, list[str]]:
+    """Return warnings, by recording, of notes that resemble a name which the recording lacks.
+
+    If such a note was meant to start a condition, its beats count towards the condition before.
+    """
+    warnings: dict[str, list[str]] = {}
+    for recording, own in events.groupby("recording", observed=True):
+        folded = [fold_comment(text) for text in own["text"]]
+        present = {names[comment] for comment in folded if comment in names}
+        lacking = [comment for comment, condition in names.items() if condition not in present]
+        for note, text, time_s in zip(folded, own["text"], own["time_s"], strict=True):
+            if note not in names and (meant := _most_alike(note, lacking)):
+                warnings.setdefault(str(recording), []).append(
+                    f"It has no comment {meant!r}, and {text!r} at {time_s:.1f} s was taken for a "
+                    "note, so the condition did not change there. If it should, give names as a "
+                    f"dict that has {text!r}: {names[meant]!r}."
+                )
+    return warnings
+
+
+def _most_alike(note: str, comments: list[str]) -> str | None:
+    """Return the comment that a note may be a misspelling, a shortening or an extension of."""
+    likeness = {comment: SequenceMatcher(None, note, comment).ratio() for comment in comments}
+    alike = [
+        comment
+        for comment in comments
+        if likeness[comment] >= _MIN_LIKENESS or comment.startswith(note) or comment in note
+    ]
+    return max(alike, key=likeness.__getitem__, default=None) if note else None

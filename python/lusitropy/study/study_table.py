@@ -1,0 +1,263 @@
+"""The table of a paper: each measure by group, between animals."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis import decimals_for, measure_title
+from ..base import Column, as_choice, replacing
+from ..results import as_table_target, write_plain, write_sheets
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SPREADS = {"sem": "Mean ± SEM (n)", "sd": "Mean ± SD (n)", "iqr": "Median [Q1, Q3] (n)"}
+# The columns of `StudyTable.groups` that are in the measure's unit, with their titles.
+STATISTICS = {"mean": "Mean", "sd": "SD", "sem": "SEM", "median": "Median", "q1": "Q1", "q3": "Q3"}
+_MINUS, _DASH = "\N{MINUS SIGN}", "\N{EN DASH}"
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """What a `StudyTable` compares, and how it names things.
+
+    Attributes
+    ----------
+    per : str
+        The column that tells the animals apart.
+    by : list of str
+        The columns that make the groups.
+    measures : list of str
+        The measures, in order.
+    known : dict of str to Column
+        The titles and units of measures.
+    baseline : (str, object) or None
+        One of `by`, and its value at baseline.
+    pools_conditions : bool
+        Whether the beats have spans that `by` passes over.
+    notes : list of str
+        What a reader of the table must be told: the warnings that arose in making it.
+    describe_methods : callable
+        Returns the study's methods paragraph for this table, and its references.
+    """
+
+    per: str
+    by: list[str]
+    measures: list[str]
+    known: dict[str, Column]
+    baseline: tuple[str, Any] | None
+    pools_conditions: bool
+    notes: list[str]
+    describe_methods: Callable[["StudyTable"], tuple[str, list[str]]]
+
+    @property
+    def unit(self) -> str:
+        """What n counts."""
+        return "recording" if self.per == "recording" else "animal"
+
+    def title(self, measure: str) -> str:
+        """Return a measure's title, with its unit."""
+        return measure_title(self.known, measure)
+
+
+class StudyTable:
+    """Each measure by group, between animals, as `Study.table` gives it.
+
+    A recording counts as the median of its accepted beats, or of its occlusions, in the group. An
+    animal counts as the mean of its recordings. No statistical test is made.
+
+    Attributes
+    ----------
+    animals : DataFrame
+        A row per animal and group, for a statistical model: the animal, the groups, ``n_beats``
+        (the accepted beats behind the row) and each measure.
+    groups : DataFrame
+        A row per group and measure: the groups, ``measure``, ``n`` (the animals that have that
+        measure), ``mean``, ``sd``, ``sem``, ``median``, ``q1`` and ``q3``. With a baseline there
+        are also ``n_pairs`` (the animals that have it at baseline too), ``change`` and
+        ``change_sem`` (the mean and SEM of their changes) and ``change_pct`` (the mean of their
+        changes in per cent, each of its own baseline).
+    """
+
+    def __init__(self, animals: pd.DataFrame, design: Design, at_baseline: pd.DataFrame | None):
+        self.animals, self._design = animals, design
+        values = animals[design.measures]
+        self._spread = _spread_by_group(animals, design.by, values)
+        self._change = None
+        self.groups = self._spread.copy()
+        if at_baseline is not None:
+            before = at_baseline[design.measures]
+            self._change = _spread_by_group(animals, design.by, values - before)
+            percent = 100 * (values - before) / before.where(before != 0)
+            self.groups = self.groups.assign(
+                n_pairs=self._change["n"],
+                change=self._change["mean"],
+                change_sem=self._change["sem"],
+                change_pct=_spread_by_group(animals, design.by, percent)["mean"],
+            )
+
+    def text(self, spread: str = "sem") -> pd.DataFrame:
+        """Return the table as a paper prints it, with cells such as ``36.2 ± 2.7 (3)``.
+
+        Parameters
+        ----------
+        spread : {"sem", "sd", "iqr"}
+            The mean with its SEM or the SD, or the median with the quartiles.
+
+        Returns
+        -------
+        DataFrame
+            A row per measure, under its title and unit, and a column per group. With a baseline,
+            a column of paired changes follows for each other group. The number of animals is in
+            brackets.
+        """
+        as_choice(spread, "spread", SPREADS)
+        design, count = self._design, len(self._design.measures)
+        decimals = [decimals_of(self, measure) for measure in design.measures]
+        headings, columns = [], []
+        for table, is_change in ((self._spread, False), (self._change, True)):
+            for start in range(0, 0 if table is None else len(table), count):
+                assert table is not None
+                rows = table.iloc[start : start + count].to_dict("records")
+                name = group_name(rows[0][key] for key in design.by)
+                if is_change and design.baseline is not None:
+                    if rows[0][design.baseline[0]] == design.baseline[1]:
+                        continue
+                    name = f"Change: {name}"
+                headings.append(name)
+                columns.append(
+                    [_cell(*both, spread, is_change) for both in zip(rows, decimals, strict=True)]
+                )
+        titles = pd.Index([design.title(measure) for measure in design.measures])
+        table = pd.DataFrame(dict(enumerate(columns)), index=titles)
+        return table.set_axis(pd.Index(headings, name=SPREADS[spread]), axis="columns")
+
+    def plot(self) -> "Figure":
+        """Draw a panel per measure: each animal as joined points, beside the mean and SEM.
+
+        Returns
+        -------
+        Figure
+            It is 85 mm wide, a journal's column, unless there are too many groups for that.
+        """
+        from ..plots import plot_table
+
+        return plot_table(self)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the table to a file. `load` does not read it: for that, save the study.
+
+        Parameters
+        ----------
+        path : path
+            A name that ends in ``.xlsx``, for sheets of `text`, `groups` and `animals` and one
+            for Prism; in ``.csv``, for `groups` with each measure's title; or in ``.html``, for
+            `text`, the figure and the methods paragraph.
+
+        Returns
+        -------
+        Path
+        """
+        target = as_table_target(path)
+        if target.suffix.lower() in (".html", ".htm"):
+            from ..display import write_table_page
+
+            return write_table_page(self, target)
+        from .table_sheets import sheets_of_table
+
+        with replacing(target) as file:
+            if target.suffix.lower() == ".csv":
+                titles = [self._design.title(name) for name in self.groups["measure"]]
+                write_plain(file, pd.concat([self.groups, pd.Series(titles, name="title")], axis=1))
+            else:
+                write_sheets(file, sheets_of_table(self))
+        return target
+
+    def __repr__(self) -> str:
+        return "\n".join([self.text().to_string(), *caption_of(self)])
+
+    def _repr_html_(self) -> str:
+        from ..display import table_html
+
+        return table_html(self)
+
+
+def design_of(table: StudyTable) -> Design:
+    """Return what a table compares, and how it names things."""
+    return table._design  # noqa: SLF001
+
+
+def count_groups(table: StudyTable) -> int:
+    """Return how many groups a table has."""
+    return len(table.groups) // len(design_of(table).measures)
+
+
+def caption_of(table: StudyTable) -> Iterator[str]:
+    """Yield the sentences that say what the table counts."""
+    design = design_of(table)
+    if design.per == "recording":
+        yield "Mean ± SEM between recordings, with their number in brackets."
+        yield "Each recording counts as its median."
+    else:
+        yield "Mean ± SEM between animals, with their number in brackets."
+        yield "Each recording counts as its median, and each animal as the mean of its recordings."
+    if design.baseline is not None:
+        yield f"A change is from {design.baseline[1]}, paired within each {design.unit}."
+    if design.pools_conditions:
+        yield "The conditions are not told apart, so every accepted beat counts."
+
+
+def group_name(values: Any) -> str:
+    """Return a group's heading, from its value in each of the columns that make the groups."""
+    names = [
+        _DASH if pd.isna(value) else f"{value:.12g}" if isinstance(value, float) else str(value)
+        for value in values
+    ]
+    return ", ".join(names) or "All"
+
+
+def decimals_of(table: StudyTable, measure: str) -> int:
+    """Return a measure's decimals, with one more if every SEM would otherwise show as zero."""
+    rows = table.groups[table.groups["measure"] == measure]
+    decimals = decimals_for(design_of(table).known.get(measure), rows["mean"])
+    largest_sem = rows["sem"].max()
+    return decimals + bool(round(largest_sem, decimals) == 0 < round(largest_sem, decimals + 1))
+
+
+def _spread_by_group(animals: pd.DataFrame, by: list[str], values: pd.DataFrame) -> pd.DataFrame:
+    """Return a row per group and column of `values`, whose rows are those of `animals`."""
+    keys: Any = [animals[name] for name in by] or np.zeros(len(animals))
+    numbers = values.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
+    grouped = values.groupby(numbers)
+    statistics = {
+        "n": grouped.count(),
+        "mean": grouped.mean(),
+        "sd": grouped.std(),
+        "sem": grouped.sem(),
+        "median": grouped.median(),
+        "q1": grouped.quantile(0.25),
+        "q3": grouped.quantile(0.75),
+    }
+    firsts = np.unique(numbers, return_index=True)[1]
+    table = animals[by].iloc[firsts.repeat(values.shape[1])].reset_index(drop=True)
+    table["measure"] = list(values.columns) * len(firsts)
+    return table.assign(**{name: each.to_numpy().ravel() for name, each in statistics.items()})
+
+
+def _cell(row: dict[Any, Any], decimals: int, spread: str, is_change: bool) -> str:
+    def number(name: str, sign: str = "") -> str:
+        rounded = round(row[name], decimals) + 0.0  # The sum is never minus zero.
+        return f"{rounded:{sign if rounded else ''}.{decimals}f}".replace("-", _MINUS)
+
+    if not row["n"]:
+        return f"{_DASH} (0)"
+    middle = number("median" if spread == "iqr" else "mean", "+" if is_change else "")
+    if row["n"] == 1:
+        return f"{middle} (1)"
+    around = f"[{number('q1')}, {number('q3')}]" if spread == "iqr" else f"± {number(spread)}"
+    return f"{middle} {around} ({row['n']})"
