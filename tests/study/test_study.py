@@ -39,7 +39,8 @@ def test_the_thesis_study_gives_79_recordings_one_failure_and_each_sites_tau(tmp
     assert len(study.recordings) == study.beats["recording"].nunique() == 79
     assert study.failures["file"].tolist() == [str(corrupt)]
     assert "329940_LV90_SS.xlsx: it is truncated" in study.failures["error"][0]
-    summary = study.summary(by="site").xs("logistic", level="method")
+    with pytest.warns(lu.LusitropyWarning, match="add 'rate' to by"):
+        summary = study.summary(by="site").xs("logistic", level="method")
     assert summary["mean_ms"].to_dict() == pytest.approx(SITES, rel=0.05)
     assert summary["n"].tolist() == [5] * 4
     assert summary["n_recordings"].to_dict() == {"BV": 20, "LV": 19, "RA": 20, "RV": 20}

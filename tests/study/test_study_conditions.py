@@ -71,7 +71,7 @@ def test_one_command_gives_the_same_and_a_workbook_that_opens_on_it(mice, tmp_pa
     printed = pd.read_csv(io.StringIO(capsys.readouterr().out), sep=r"\s+", index_col=[0, 1])
     assert_planted(printed, mice[1])
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
-    assert openpyxl.load_workbook(tmp_path / "a.xlsx").active.title == "summary"
+    assert openpyxl.load_workbook(tmp_path / "a.xlsx").active.title == "table"
     sheets = pd.read_excel(tmp_path / "a.xlsx", None, engine="openpyxl")
     assert_planted(sheets["summary"].set_index(["animal", "condition"]), mice[1])
     wide = sheets["by condition"].set_index(["measure", "animal"])[CONDITIONS]
@@ -203,7 +203,7 @@ def test_decisions_go_to_no_other_file_of_the_same_name(tmp_path):
 def test_reports_give_the_conditions_and_say_when_methods_disagree(study, tmp_path):
     page = study.report(tmp_path / "study.html").read_text("utf-8")
     edp = study.aggregate("condition")["edp_mmhg"]["dobutamine"]
-    assert f">{edp:.2f}<" in page
+    assert f">{edp:.1f} ± " in page
     assert f">{edp:.2f}<" in study._repr_html_()
     assert "disagree" not in page
     # Raised above zero, a quicker fall seems slower to a method whose asymptote is zero.

@@ -55,8 +55,10 @@ def test_no_group_vanishes_for_want_of_a_name_or_of_beats():
         37.5,
         80,
     ]
-    assert study.summary(by=["animal"]).xs("glantz", level="method")["n"].tolist() == [1, 1, 0]
-    assert study.summary().index.tolist() == ["weiss", "glantz"]
+    with pytest.warns(lu.LusitropyWarning, match="add 'group' to by"):
+        by_animal, of_all = study.summary(by=["animal"]), study.summary()
+    assert by_animal.xs("glantz", level="method")["n"].tolist() == [1, 1, 0]
+    assert of_all.index.tolist() == ["weiss", "glantz"]
 
 
 def test_an_unknown_column_or_a_nameless_animal_is_an_error():
@@ -80,7 +82,8 @@ def test_the_plot_has_a_point_per_animal_in_each_group():
 def test_the_plot_tells_methods_apart():
     key = study_of().plot("group").axes[0].get_legend()
     assert len({line.get_color() for line in key.get_lines()}) == 2
-    assert len(study_of().plot().axes[0].get_xticklabels()) == 2
+    with pytest.warns(lu.LusitropyWarning, match="add 'group' to by"):
+        assert len(study_of().plot().axes[0].get_xticklabels()) == 2
 
 
 def test_the_card_shows_failures_warnings_and_rejections_as_text():

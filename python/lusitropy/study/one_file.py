@@ -20,7 +20,7 @@ from ..analysis import (
     other_units_of,
     span_rows,
 )
-from ..base import LOOP_MEASURES, ML_PER, Settings, printable, volume_unit
+from ..base import LOOP_MEASURES, ML_PER, Recording, Settings, printable, volume_unit
 from ..errors import LusitropyError, muted
 from ..readers import (
     NO_SAMPLES,
@@ -225,11 +225,12 @@ def _analyze_part(job: Job, part: _Part, name: str, threads: int | None) -> Anal
     if isinstance(part.content, LusitropyError):
         raise part.content
     recording = as_recording(part.content, name, job.channel, job.fs, job.unit)
+    lacking = _find_lacking_channels(job, recording)
     return analyze(
         replace(recording, file=os.path.abspath(job.path)),
         ecg=job.ecg,
         volume=job.volume,
-        other_channels=job.other_channels,
+        other_channels={own: x for own, x in job.other_channels.items() if own not in lacking},
         methods=job.methods,
         settings=job.settings,
         threads=threads,
@@ -242,18 +243,17 @@ def _outcome_of(job: Job, part: _Part, pattern: Pattern | None, threads: int | N
     name = part.name(job)
     labels, warnings = _match_pattern(job, part, pattern) if pattern else ({}, [])
     job, notes = _with_volume(job, part.content)
-    lacking = _find_lacking_channels(job, part.content)
-    warnings += [*notes, *lacking.values()]
+    warnings += notes
     if job.join_blocks and job.block is None and not part.alone:
         warnings.append(
             "its file's blocks were not joined, so each is a recording that counts its time from "
             "0. join_blocks takes 12 or more readable blocks with the same channels, which start "
             "at evenly spaced times of the clock"
         )
-    others = {own: wanted for own, wanted in job.other_channels.items() if own not in lacking}
-    job = replace(job, other_channels=others)
     result = _analyze_part(job, part, name, threads)
     recording = result.recording
+    lacking = _find_lacking_channels(job, recording)
+    warnings += lacking.values()
     duration_s = float(recording.time_of(len(recording.pressure)))
     if result.beats.empty:
         raise LusitropyError(result.warnings[-1])
@@ -288,7 +288,7 @@ def _outcome_of(job: Job, part: _Part, pattern: Pattern | None, threads: int | N
     }
     reading: dict[str, Any] = {"block": part.sheet or part.position, "channel": recording.channel}
     reading |= {option: getattr(job, option) for option in ("fs", "unit", "ecg", "volume")}
-    reading |= {"other_channels": others} if others else {}
+    reading |= {"other_channels": job.other_channels} if job.other_channels else {}
     reading |= {"block": None, "join_blocks": True} if part.is_joined else {}
     source = {"duration_s": duration_s, "reading": reading, "volume_unit": result.volume_unit}
     empty: dict[str, Any] = {
@@ -313,12 +313,12 @@ def _outcome_of(job: Job, part: _Part, pattern: Pattern | None, threads: int | N
     )
 
 
-def _find_lacking_channels(job: Job, block: Block) -> dict[str, str]:
-    """Return a warning for each of `other_channels` that a block lacks. Its beats still count."""
-    channels, warnings = [channel.name for channel in block.channels if len(channel.values)], {}
+def _find_lacking_channels(job: Job, recording: Recording) -> dict[str, str]:
+    """Return a warning for each of `other_channels` that a recording lacks."""
+    warnings = {}
     for name, wanted in job.other_channels.items():
         try:
-            position(wanted, channels, "channel")
+            position(wanted, list(recording.channels), "channel")
         except LusitropyError as error:
             warnings[name] = f"its measures of {name!r} are empty, since {error}"
     return warnings

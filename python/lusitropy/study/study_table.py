@@ -143,7 +143,7 @@ class StudyTable:
         Returns
         -------
         Figure
-            It is 85 mm wide, a journal's column, unless there are too many groups for that.
+            It is 85 mm wide, a journal's column, unless it has too many groups or measures.
         """
         from ..plots import plot_table
 

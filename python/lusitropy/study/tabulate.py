@@ -107,7 +107,8 @@ def usual_table(
     if by is None:
         conditions = ["condition"] if "condition" in beats else []
         labels: list[str] = []
-        while merged := merged_labels(beats, study.recordings, [*labels, *conditions], per):
+        recordings = study.recordings.drop(columns=list(_OWN_COLUMNS), errors="ignore")
+        while merged := merged_labels(beats, recordings, [*labels, *conditions], per):
             labels.append(next(iter(merged)))
         by = [*labels, *conditions]
     with muted():
