@@ -173,8 +173,10 @@ def test_one_name_in_two_genotypes_is_a_warning_until_they_are_groups(tmp_path):
 def test_a_workbook_keeps_apart_what_the_table_would_merge(tmp_path):
     for name in ("wt_1", "wt_2", "ko_1", "ko_2"):
         write_csv(tmp_path / f"{name}.csv")
-    saved = lu.analyze_study(tmp_path, pattern="{genotype}_{animal}").save(tmp_path / "a.xlsx")
-    assert list(pd.read_excel(saved, "table", engine="openpyxl").columns[1:]) == ["ko", "wt"]
+    study = lu.analyze_study(tmp_path, pattern="{genotype}_{animal}").with_conditions({"x": (0, 4)})
+    sheets = pd.read_excel(study.save(tmp_path / "a.xlsx"), None, engine="openpyxl")
+    assert list(sheets["table"].columns[1:]) == ["ko, x", "wt, x"]
+    assert "whatever their genotype" in sheets["by condition"].iloc[-1, 0]
 
 
 @pytest.mark.parametrize("statistic", ["std", "sem"])

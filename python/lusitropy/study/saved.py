@@ -17,6 +17,7 @@ from ..analysis import (
 )
 from ..errors import LusitropyError, muted
 from ..results import Sheet, as_target, write_results
+from .labels import merged_labels
 from .locations import location_of
 from .study import Study, sources_of
 from .study_table import StudyTable, count_groups
@@ -99,5 +100,9 @@ def _overviews(study: Study, spans: pd.DataFrame) -> dict[str, Sheet]:
                 [*[None] * both.index.nlevels, *[digits[name]] * both.shape[1]]
                 for name in both.index.get_level_values(0)
             ]
-            sheets["by condition"] = Sheet(both.reset_index(allow_duplicates=True), decimals)
+            notes = [
+                f"Warning. Animals of one name count as one here, whatever their {label}."
+                for label in merged_labels(beats, study.recordings, ["condition"], animal)
+            ]
+            sheets["by condition"] = Sheet(both.reset_index(allow_duplicates=True), decimals, notes)
     return sheets
