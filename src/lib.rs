@@ -4,6 +4,7 @@
 
 pub mod beats;
 pub mod clock;
+pub mod cycles;
 pub mod error;
 pub mod fit;
 pub mod load;

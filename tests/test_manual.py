@@ -57,11 +57,13 @@ def files(tmp_path_factory):
     for seed, animal in enumerate(["m07", "m08"]):
         phases = {"baseline": {}, "dobutamine": {"tau_ms": 2.8}}
         lab.write_experiment(folder / "mice" / f"{animal}.txt", phases, seed=seed)
-    for name in ["d1_RA90", "d1_RA120", "d2_RA90", "d2_RA120"]:
-        lab.write_csv(folder / "data" / f"{name}.csv")
+    for dog, taus_ms in {"d1": (16, 14), "d2": (20, 17), "d3": (13, 12)}.items():
+        for rate, tau_ms in zip((90, 120), taus_ms, strict=True):
+            lab.write_csv(folder / "data" / f"{dog}_RA{rate}.csv", tau_ms)
     for name in ["p1", "p2"]:
         pig = lu.simulate("pig", occlusion=0.4, volume=True)
         table = pd.DataFrame({"LVP (mmHg)": pig.pressure, "LVV (mL)": pig.channels["volume"]})
+        table["AoP (mmHg)"] = pig.pressure.clip(70)
         (folder / "pigs").mkdir(exist_ok=True)
         table.set_axis(table.index / pig.fs).to_csv(
             folder / "pigs" / f"{name}.csv", index_label="Time (s)", float_format="%.3f"

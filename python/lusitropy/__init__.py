@@ -35,14 +35,41 @@ from .base import Recording, Settings, Window, publish
 from .display import Review
 from .errors import LusitropyError, LusitropyWarning
 from .readers import read
-from .study import Study, analyze_study, load
+from .study import Study, StudyTable, analyze_study, load
 
 __all__ = [
-    "Analysis", "LusitropyError", "LusitropyWarning", "PressureVolume", "Recording", "Regression",
-    "Review", "SavedAnalysis", "Settings", "Stream", "Study", "Window", "__version__", "analyze",
-    "analyze_study", "calibrate_volume", "conductance_alpha", "derivative", "detect_beats",
-    "fit_kinematic", "fit_tau", "klotz_edpvr", "load", "load_dependence", "load_independent_index",
-    "lowpass", "measure_beats", "parallel_volume", "perturbation", "pressure_volume", "read",
+    "Analysis",
+    "LusitropyError",
+    "LusitropyWarning",
+    "PressureVolume",
+    "Recording",
+    "Regression",
+    "Review",
+    "SavedAnalysis",
+    "Settings",
+    "Stream",
+    "Study",
+    "StudyTable",
+    "Window",
+    "__version__",
+    "analyze",
+    "analyze_study",
+    "calibrate_volume",
+    "conductance_alpha",
+    "derivative",
+    "detect_beats",
+    "fit_kinematic",
+    "fit_tau",
+    "klotz_edpvr",
+    "load",
+    "load_dependence",
+    "load_independent_index",
+    "lowpass",
+    "measure_beats",
+    "parallel_volume",
+    "perturbation",
+    "pressure_volume",
+    "read",
     "simulate",
 ]  # fmt: skip
 

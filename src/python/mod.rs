@@ -6,6 +6,7 @@ mod catalogue;
 mod clock;
 mod closeup;
 mod convert;
+mod cycles;
 mod load;
 mod occlusion;
 mod perturbation;
@@ -25,6 +26,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     catalogue::register(module)?;
     clock::register(module)?;
     closeup::register(module)?;
+    cycles::register(module)?;
     load::register(module)?;
     occlusion::register(module)?;
     pipeline::register(module)?;

@@ -6,7 +6,7 @@ from .aggregate import (
     STATISTICS,
     By,
     as_names,
-    bin_times,
+    groups_or_conditions,
     has_spans,
     main_columns,
     measures_in,
@@ -15,6 +15,8 @@ from .aggregate import (
     with_empty_groups,
 )
 from .analysis import Analysis, beats_of, trace_of
+from .average import AverageBeat, average_beats
+from .comments import Names
 from .conditions import (
     NOTHING_FOR,
     SPAN_COLUMNS,
@@ -28,6 +30,7 @@ from .conditions import (
     trim_spans,
 )
 from .one_recording import OneRecording, only_recording, provenance_of
+from .other_channels import OtherChannels, as_other_channels, columns_of_channel
 from .pressure_volume import (
     PressureVolume,
     calibrate_volume,
@@ -45,12 +48,18 @@ from .result import (
     current_beats,
     identities_in,
     new_warnings,
+    other_units_of,
     parts_to_save,
     recordings_of,
+    spans_of,
+    trimming_of,
 )
 from .run import analyze
 from .saved import SavedAnalysis
+from .sheets import sheet_of_columns
 from .summary import spread
+from .time_bins import bin_times, count_from_origin, list_bins, with_clock_times
+from .titles import decimals_for, describe_measures, measure_title
 from .verdicts import (
     VerdictLog,
     Verdicts,
@@ -63,15 +72,18 @@ from .verdicts import (
 )
 
 __all__ = [
-    "COUNTS", "MAIN_MEASURES", "NOTHING_FOR", "SPAN_COLUMNS", "STATISTICS", "Analysis", "By",
-    "ChosenRuns", "OneRecording", "PressureVolume", "RecordingResult", "Regression", "Result",
-    "SavedAnalysis", "Spans", "VerdictLog", "Verdicts", "Warnings", "analyze", "as_decisions",
-    "as_entries", "as_names", "as_span_table", "beats_of", "bin_times", "calibrate_volume",
-    "check_spans_fit", "conductance_alpha", "copy_history", "count_loops_as_before",
-    "current_beats", "guess_automatic", "has_spans", "identities_in", "klotz_edpvr", "label_beats",
-    "load_dependence", "load_independent_index", "main_columns", "measures_in", "new_warnings",
-    "no_decisions", "no_spans", "only_recording", "parallel_volume", "parts_to_save",
-    "pressure_volume", "provenance_of", "recordings_of", "rows_for_grouping", "span_labels",
-    "span_rows", "spread", "summarise_groups", "trace_of", "trim_spans", "unpack_log",
-    "with_empty_groups",
+    "COUNTS", "MAIN_MEASURES", "NOTHING_FOR", "SPAN_COLUMNS", "STATISTICS", "Analysis",
+    "AverageBeat", "By", "ChosenRuns", "Names", "OneRecording", "OtherChannels", "PressureVolume",
+    "RecordingResult", "Regression", "Result", "SavedAnalysis", "Spans", "VerdictLog", "Verdicts",
+    "Warnings", "analyze", "as_decisions", "as_entries", "as_names", "as_other_channels",
+    "as_span_table", "average_beats", "beats_of", "bin_times", "calibrate_volume",
+    "check_spans_fit", "columns_of_channel", "conductance_alpha", "copy_history",
+    "count_from_origin", "count_loops_as_before", "current_beats", "decimals_for",
+    "describe_measures", "groups_or_conditions", "guess_automatic", "has_spans", "identities_in",
+    "klotz_edpvr", "label_beats", "list_bins", "load_dependence", "load_independent_index",
+    "main_columns", "measure_title", "measures_in", "new_warnings", "no_decisions", "no_spans",
+    "only_recording", "other_units_of", "parallel_volume", "parts_to_save", "pressure_volume",
+    "provenance_of", "recordings_of", "rows_for_grouping", "sheet_of_columns", "span_labels",
+    "span_rows", "spans_of", "spread", "summarise_groups", "trace_of", "trim_spans", "trimming_of",
+    "unpack_log", "with_clock_times", "with_empty_groups",
 ]  # fmt: skip

@@ -5,7 +5,7 @@ rows and columns leave that to `table/`. `choose_block` and `choose_channel` the
 and `recording/` settles its rate and unit in the same way for all formats.
 """
 
-from .choose_block import NO_SAMPLES, NOTES_ROWS, find_block
+from .choose_block import NO_SAMPLES, NOTES_ROWS, find_block, join_scheduled_blocks
 from .formats import (
     EXCEL,
     READABLE,
@@ -26,6 +26,7 @@ from .table import MISSING, TextFile, as_text, parse_column
 __all__ = [
     "EXCEL", "MISSING", "NOTES_ROWS", "NO_SAMPLES", "READABLE", "SUFFIXES", "Block", "Blocks",
     "SheetColumn", "TextFile", "as_recording", "as_text", "find_block", "from_table", "in_mmhg",
-    "is_recording", "list_channels", "opened", "parse_column", "position", "read", "read_manifest",
-    "resampled_channel", "sheet_columns", "sheets", "with_channel", "without_parts",
+    "is_recording", "join_scheduled_blocks", "list_channels", "opened", "parse_column", "position",
+    "read", "read_manifest", "resampled_channel", "sheet_columns", "sheets", "with_channel",
+    "without_parts",
 ]  # fmt: skip

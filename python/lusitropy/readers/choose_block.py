@@ -46,7 +46,7 @@ def choose_block(blocks: Blocks, wanted: str | int | None) -> tuple[str, Block]:
     if any(name for name, _ in blocks):
         return "", _find_only_sheet(blocks)
     loaded = [_load_or_empty(load) for _, load in blocks]
-    if joined := _join_scheduled_blocks(loaded):
+    if joined := join_scheduled_blocks(loaded):
         return "", joined
     titles = [repr(block.title) if block.title else "no title" for block in loaded]
     choices = list_choices(titles) if any(b.title for b in loaded) else f"0 to {len(blocks) - 1}"
@@ -60,7 +60,7 @@ def _load_or_empty(load: Callable[[], Block]) -> Block:
     return Block([])
 
 
-def _join_scheduled_blocks(blocks: list[Block]) -> Block | None:
+def join_scheduled_blocks(blocks: list[Block]) -> Block | None:
     """Return one block for many that a timer started, with the same channels in each."""
     first = blocks[0]
     starts = [block.start for block in blocks if block.start and not block.pauses]

@@ -166,7 +166,7 @@ def _positions_by_recording(beats: pd.DataFrame) -> dict[str, Integers]:
     names = values_of(beats, "recording")
     if names is None:
         return {"": np.arange(len(beats))} if len(beats) else {}
-    groups = names.groupby(names.array, sort=False, observed=True, dropna=False).indices
+    groups = names.groupby(names, sort=False, observed=True, dropna=False).indices
     return {str(name): np.asarray(positions) for name, positions in groups.items()}
 
 
