@@ -8,6 +8,7 @@ import pytest
 
 import lusitropy as lu
 from lab import write_experiment
+from lusitropy.errors import muted
 
 DOG = lu.simulate("dog", duration_s=20)
 
@@ -46,6 +47,29 @@ def test_a_note_that_may_be_a_missing_name_is_a_warning(written):
     assert "No comment starts the conditions ['dobutamine']" in absent
     assert f"{written!r} at 10.0 s was taken for a note" in misspelt
     result.with_conditions("events", names={"rest": "rest", written: "dobutamine"})
+
+
+def test_a_misspelt_return_to_an_earlier_condition_is_a_warning():
+    names = ["baseline", "dobutamine"]
+    comments = {0: "baseline", 2: "basline", 4: "dobutamine ready", 6: "dobutamine"}
+    with_comments(comments).with_conditions("events", names=names)
+    with pytest.warns(lu.LusitropyWarning, match=r"'basline' at 12\.0 s was taken for a note"):
+        with_comments(comments | {12: "basline"}).with_conditions("events", names=names)
+
+
+def test_better_names_withdraw_the_warnings_and_shorter_spans_do_not(tmp_path):
+    for name, comments in {"a": ["rest", "drug"], "b": ["rest", "drugg"], "c": ["other"]}.items():
+        write_experiment(tmp_path / f"{name}.txt", {text: {} for text in comments}, seconds=1)
+    better = {"rest": "rest", "other": "rest", "drug": "drug", "drugg": "drug"}
+    for clean in (lu.analyze_study(tmp_path), with_comments({0: "rest", 5: "drugg"})):
+        with pytest.warns(lu.LusitropyWarning):
+            first = clean.with_conditions("events", names=["rest", "drug"])
+        with pytest.warns(lu.LusitropyWarning):
+            again = first.with_conditions("events", names=["rest", "drug"])
+        with muted():
+            shorter = first.with_conditions(first.conditions, skip_s=0.1)
+        assert first.with_conditions("events", names=better).warnings == clean.warnings
+        assert all("drugg" in str(each.warnings) for each in (first, again, shorter))
 
 
 @pytest.mark.parametrize(

@@ -134,8 +134,8 @@ def test_a_dose_describes_its_condition_and_a_site_has_its_own_baseline():
 
 def test_a_baseline_that_pairs_nothing_is_a_warning(study):
     with pytest.warns(lu.LusitropyWarning, match="No animal has both 'wt' and another group"):
-        groups = study.table("group", baseline="wt", measures="edp_mmhg").groups
-    assert groups.set_index("group")["n_pairs"]["ko"] == 0
+        groups = study.table(["group", "condition"], baseline="wt", measures="edp_mmhg").groups
+    assert groups.set_index("group")["n_pairs"]["ko"].tolist() == [0, 0]
 
 
 @pytest.mark.parametrize(
@@ -152,8 +152,11 @@ def test_wrong_arguments_are_named(study, arguments, cause):
         study.table("condition", **arguments)
 
 
-def test_without_groups_the_caption_says_that_conditions_are_pooled(study):
-    table = study.table()
+def test_the_groups_are_the_conditions_and_mixing_them_is_never_silent(study):
+    pd.testing.assert_frame_equal(study.table().groups, study.table("condition").groups)
+    with pytest.warns(lu.LusitropyWarning, match="the table mixes them"):
+        study.table("group")
+    table = study.table([])
     assert table.animals["n_beats"].sum() == study.beats["accepted"].sum()
     assert "conditions are not told apart" in repr(table)
     assert "told apart" not in repr(study.table("condition"))
@@ -222,6 +225,10 @@ def test_relations_come_from_each_conditions_occlusions(tmp_path, monkeypatch):
     with pytest.warns(lu.LusitropyWarning, match="3 of 3 occlusions begin outside"):
         late = study.with_conditions({"end": (19, None)}).table("condition", measures="ees")
     assert late.groups["n"].tolist() == [0]
+    dosed = pd.DataFrame({"condition": ["end"], "start_s": 19, "stop_s": 20, "dose": 5})
+    with pytest.warns(lu.LusitropyWarning, match="3 of 3 occlusions begin outside"):
+        late = study.with_conditions(dosed).table("dose", measures="ees")
+    assert late.groups[["dose", "n"]].to_numpy().tolist() == [[5, 0]]
 
 
 def test_the_figure_fits_a_column_and_joins_each_animal(study):
@@ -287,6 +294,13 @@ def test_the_methods_count_the_beats_and_windows_behind_the_table(study, tmp_pat
     assert "The last 1.5 s of each condition" in paragraph
     assert f"The table is of the {counts.sum()} beats" in paragraph
     assert f"drug, {counts['drug']} beats in 6 windows of 1.5 s" in paragraph
+
+
+def test_the_methods_count_the_beats_of_a_renamed_condition(study):
+    renamed = study.with_decisions(study.decisions)
+    renamed.beats["condition"] = renamed.beats["condition"].cat.rename_categories({"drug": "dobu"})
+    count = len(study.beats.query("accepted and condition == 'drug'"))
+    assert f"dobu, {count} beats." in study_methods_text(renamed)[0]
 
 
 def test_one_command_gives_the_table_its_figure_and_its_workbook(study, folder, tmp_path, capsys):

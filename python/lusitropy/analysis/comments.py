@@ -1,7 +1,7 @@
 """A recording's comments as the starts of conditions, and as the origin of time bins."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from difflib import SequenceMatcher
 
 import numpy as np
@@ -12,8 +12,15 @@ from .conditions import SPAN_COLUMNS, spans_of_comments
 
 Names = Mapping[str, str | None] | Iterable[str]
 
+NO_NAMED_COMMENT = (
+    "None of its comments is among names, so its beats have no condition and are left out of "
+    "every table by condition. Add its comments to names."
+)
+_TAKEN_FOR_A_NOTE = "was taken for a note and did not change the condition"
 # A word of eight letters with two of them wrong is 0.75 like its right spelling.
 _MIN_LIKENESS = 0.7
+# With one letter wrong it is 0.875 like it, while "dobutamine ready" is 0.77 like "dobutamine".
+_MIN_TYPO_LIKENESS = 0.85
 # An error with more comments than this cannot be read.
 _MAX_LISTED = 12
 
@@ -70,31 +77,44 @@ def spans_of_named_comments(events: pd.DataFrame, names: Mapping[str, str | None
 def find_misspellings(
     events: pd.DataFrame, names: Mapping[str, str | None]
 ) -> dict[str, list[str]]:
-    """Return warnings, by recording, of notes that resemble a name which the recording lacks.
+    """Return warnings, by recording, of notes that may have been meant to change the condition.
 
-    If such a note was meant to start a condition, its beats count towards the condition before.
+    The beats after such a note count towards the condition before it.
     """
     warnings: dict[str, list[str]] = {}
-    for recording, own in events.groupby("recording", observed=True):
+    in_order = events.sort_values("time_s", kind="stable")
+    for recording, own in in_order.groupby("recording", observed=True):
         folded = [fold_comment(text) for text in own["text"]]
         present = {names[comment] for comment in folded if comment in names}
-        lacking = [comment for comment, condition in names.items() if condition not in present]
-        for note, text, time_s in zip(folded, own["text"], own["time_s"], strict=True):
-            if note not in names and (meant := _most_alike(note, lacking)):
+        lacking = {comment for comment, condition in names.items() if condition not in present}
+        current = None
+        for comment, text, time_s in zip(folded, own["text"], own["time_s"], strict=True):
+            if comment in names:
+                current = names[comment]
+            elif (meant := _most_alike(comment, names, lacking)) and names[meant] != current:
                 warnings.setdefault(str(recording), []).append(
-                    f"It has no comment {meant!r}, and {text!r} at {time_s:.1f} s was taken for a "
-                    "note, so the condition did not change there. If it should, give names as a "
-                    f"dict that has {text!r}: {names[meant]!r}."
+                    f"The comment {text!r} at {time_s:.1f} s {_TAKEN_FOR_A_NOTE}, though it "
+                    f"resembles {meant!r}. If the condition changed, give names as a dict that "
+                    f"has {text!r}: {names[meant]!r}."
                 )
     return warnings
 
 
-def _most_alike(note: str, comments: list[str]) -> str | None:
-    """Return the comment that a note may be a misspelling, a shortening or an extension of."""
+def is_about_comments(warning: str) -> bool:
+    """Tell whether a warning says how a recording's comments fell short of `names`."""
+    return warning == NO_NAMED_COMMENT or _TAKEN_FOR_A_NOTE in warning
+
+
+def _most_alike(note: str, comments: Iterable[str], lacking: Collection[str]) -> str | None:
+    """Return the comment that a note may stand for.
+
+    For a comment whose condition the recording lacks, a shortening or an extension will do.
+    """
     likeness = {comment: SequenceMatcher(None, note, comment).ratio() for comment in comments}
-    alike = [
-        comment
-        for comment in comments
-        if likeness[comment] >= _MIN_LIKENESS or comment.startswith(note) or comment in note
-    ]
-    return max(alike, key=likeness.__getitem__, default=None) if note else None
+
+    def is_alike(comment: str) -> bool:
+        if comment not in lacking:
+            return likeness[comment] >= _MIN_TYPO_LIKENESS
+        return likeness[comment] >= _MIN_LIKENESS or comment.startswith(note) or comment in note
+
+    return max(filter(is_alike, likeness), key=likeness.__getitem__, default=None) if note else None

@@ -2,6 +2,7 @@
 
 import os
 from abc import abstractmethod
+from collections.abc import Callable
 from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -234,6 +235,10 @@ class OneRecording(Result):
             warnings[name].append(f"The spans' columns {labels} were not used; only a study's are.")
         own = spans.loc[[owner is not None for owner in owners]]
         return own.drop(columns=labels).assign(recording=name), warnings
+
+    def _withdraw_warnings(self, is_outdated: Callable[[str], bool], renewed: Warnings) -> None:
+        new = renewed.get(self._identity.name, [])
+        self.warnings = tuple(t for t in self.warnings if t in new or not is_outdated(t))
 
     def _copy(
         self,

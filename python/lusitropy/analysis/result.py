@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -15,9 +15,11 @@ from ..base import Identity, Settings
 from ..errors import LusitropyError, warn
 from .chosen_runs import as_run_table, check_runs
 from .comments import (
+    NO_NAMED_COMMENT,
     Names,
     as_condition_names,
     find_misspellings,
+    is_about_comments,
     list_comments,
     spans_of_named_comments,
 )
@@ -197,6 +199,8 @@ class Result(ABC):
         beats = edited.with_verdicts().drop(columns=span_labels(self._spans), errors="ignore")
         beats = label_beats(beats, recordings, table, order)
         other = self._with_spans(beats, edited.logs, table, warnings)
+        if isinstance(given, str):  # Unlike a table, these spans owe nothing to the earlier names.
+            other._withdraw_warnings(is_about_comments, warnings)
         other._trimmed_s = float(skip_s), None if last_s is None else float(last_s)
         return other
 
@@ -282,6 +286,10 @@ class Result(ABC):
     ) -> "Self":
         """Return a copy with these parts, which shares nothing editable, and issue the warnings."""
 
+    @abstractmethod
+    def _withdraw_warnings(self, is_outdated: Callable[[str], bool], renewed: Warnings) -> None:
+        """Drop from a new copy the warnings that are outdated, unless they were just `renewed`."""
+
     def _with_spans(
         self,
         beats: pd.DataFrame,
@@ -357,10 +365,7 @@ class Result(ABC):
         warnings, with_spans = new_warnings(find_misspellings(events, names)), {*table["recording"]}
         for name in self._noted:
             if name not in with_spans and name not in warnings:
-                warnings[name].append(
-                    "None of its comments is among names, so its beats have no condition and are "
-                    "left out of every table by condition. Add its comments to names."
-                )
+                warnings[name].append(NO_NAMED_COMMENT)
         if absent := sorted({name for name in names.values() if name} - {*table["condition"]}):
             warn(
                 f"No comment starts the conditions {absent}, so no table has them. Check names "

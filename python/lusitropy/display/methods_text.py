@@ -147,8 +147,9 @@ def _windows(spans: pd.DataFrame, beats: pd.DataFrame) -> str:
         own = spans[spans["condition"] == name]
         lengths_s = own["stop_s"] - own["start_s"]
         ends = dict.fromkeys(f"{lengths_s.agg(end):.1f}" for end in ("min", "max"))
-        windows = f"{len(own)} window{'' if len(own) == 1 else 's'} of {' to '.join(ends)} s"
-        parts.append(f"{name}, {count_beats(count)} in {windows if len(own) else 'no window'}")
+        windows = f" in {len(own)} window{'' if len(own) == 1 else 's'} of {' to '.join(ends)} s"
+        # A condition that was renamed in the beats has no span of its name.
+        parts.append(f"{name}, {count_beats(count)}{windows if len(own) else ''}")
     return f": {'; '.join(parts)}"
 
 

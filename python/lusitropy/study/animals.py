@@ -1,11 +1,12 @@
 """A value for each animal, group and measure, from the beats and from the occlusions."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..analysis import COUNTS, Result, has_spans, pressure_volume, recordings_of
+from ..analysis import COUNTS, Result, pressure_volume, recordings_of
 from ..errors import muted
 from .tables import rows_by_recording
 
@@ -40,11 +41,12 @@ def values_by_animal(
 
 
 def values_by_occlusion(
-    study: Result, keys: Sequence[str], measures: Sequence[str]
+    study: Result, keys: Sequence[str], measures: Sequence[str], is_by_span: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return a row per occlusion, and any warnings. A value whose status is not "ok" is NaN.
 
-    The row has the recording, and the keys of the occlusion's first beat.
+    The row has the recording, and the keys of the occlusion's first beat. If the keys tell
+    spans apart, the occlusions that begin outside every span are left out.
     """
     with muted():  # It warns of each recording without an occlusion, which n shows.
         quadratic = any(name.startswith("quadratic_") for name in measures)
@@ -55,13 +57,16 @@ def values_by_occlusion(
         if f"{name}_status" in relations:
             table[name] = table[name].where(relations[f"{name}_status"] == "ok")
     from_first = [
-        recordings[name].beats.loc[beat:, list(keys)]
+        recordings[name].beats.loc[beat:]
         for name, beat in zip(relations["recording"], relations["first_beat"], strict=True)
     ]
+
+    def at_first_beat(column: str) -> "pd.Series[Any]":
+        values = [next(iter(rows[column]), None) for rows in from_first]
+        return pd.Series(values, table.index, dtype=object)
+
     for key in keys:
-        table[key] = pd.Series(
-            [next(iter(rows[key]), None) for rows in from_first], table.index, dtype=object
-        )
+        table[key] = at_first_beat(key)
     warnings = []
     if len(unread := relations["recording"][relations["end_systole"] == "corner"]):
         warnings.append(
@@ -69,13 +74,14 @@ def values_by_occlusion(
             "the loops' corners, and not from where the relation touches them. Load the study "
             "with root= the folder of its recordings, or analyse it again."
         )
-    if "condition" in keys and has_spans(study.beats):
-        if len(outside := relations[table["condition"].isna()]):
+    if is_by_span:
+        is_inside = at_first_beat("condition").notna()
+        if len(outside := relations[~is_inside]):
             warnings.append(
                 f"{len(outside)} of {len(relations)} occlusions begin outside every condition, so "
                 f"the table leaves them out; the first is at {outside['start_s'].iloc[0]:.1f} s in "
                 f"{outside['recording'].iloc[0]!r}. To count them, give spans that hold their "
                 "first beats, as with a smaller skip_s or a larger last_s."
             )
-        table = table[table["condition"].notna()]
+        table = table[is_inside]
     return table, warnings

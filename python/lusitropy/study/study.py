@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -141,7 +141,8 @@ class Study(Result):
         ----------
         by, per : optional
             The columns that make the groups, such as ``["genotype", "condition"]``, and the one
-            that tells the animals apart, as in `summary`.
+            that tells the animals apart, as in `summary`. By default the groups are the
+            conditions, if there are any. With ``by=[]`` there is one group, of all accepted beats.
         measures : list of str, optional
             Columns of `aggregate`, or of the `relations` of `pressure_volume`, of which only the
             values with the status ``ok`` count. By default they are the heart rate, the main
@@ -455,11 +456,15 @@ class Study(Result):
         for name, lost in conditions.lost_labels(self._spans, spans).items():
             warnings[name] += lost
         other = self._copy(beats, logs, spans, warnings)
-        for name, texts in self.warnings.items():
-            if conditions.NO_SPAN in texts and conditions.NO_SPAN not in warnings[name]:
-                still_true = tuple(t for t in other.warnings.pop(name) if t != conditions.NO_SPAN)
-                other.warnings |= {name: still_true} if still_true else {}
+        other._withdraw_warnings(lambda text: text == conditions.NO_SPAN, warnings)  # noqa: SLF001
         return other
+
+    def _withdraw_warnings(self, is_outdated: Callable[[str], bool], renewed: Warnings) -> None:
+        for name, texts in list(self.warnings.items()):
+            new = renewed.get(name, [])
+            self.warnings[name] = tuple(t for t in texts if t in new or not is_outdated(t))
+            if not self.warnings[name]:
+                del self.warnings[name]
 
     def _keep_strays(self, decisions: pd.DataFrame) -> None:
         if len(decisions):

@@ -13,6 +13,7 @@ from ..analysis import (
     columns_of_channel,
     current_beats,
     describe_measures,
+    groups_or_conditions,
     has_spans,
     measures_in,
     other_units_of,
@@ -37,6 +38,10 @@ _USUAL_OF_LOOPS = (
     "ea",
 )  # fmt: skip
 _USUAL_OF_OCCLUSIONS = ("ees", "prsw_mmhg", "edpvr_beta")
+_POOLED = (
+    "The study has conditions, but by does not name them, so the table mixes them, and also "
+    "counts the beats outside their spans. To keep them apart, add 'condition' to by."
+)
 _OWN_COLUMNS = ("measure", "n", *STATISTICS, "n_pairs", "change", "change_sem", "change_pct")
 
 
@@ -45,7 +50,7 @@ def tabulate(
 ) -> StudyTable:
     """Return what `Study.table` does."""
     beats, spans = current_beats(study), spans_of(study)
-    groups = as_names(by, "by", beats.columns)
+    groups = groups_or_conditions(beats, by)
     compared = None if baseline is None else (baseline_column(beats, groups, baseline), baseline)
     if compared is not None and compared[0] not in groups:
         groups.append(compared[0])
@@ -63,10 +68,12 @@ def tabulate(
     of_beats = measures_in(beats, labels)
     of_beats += ["n_accepted", "n_loops"] if "loop_accepted" in beats else ["n_accepted"]
     names = _choose_measures(study, measures, of_beats, labels)
-    occlusions = None
-    warnings: list[str] = []
+    is_by_span = has_spans(beats) and bool({*groups} & {"condition", *span_labels(spans)})
+    pools = has_spans(beats) and not is_by_span
+    occlusions, warnings = None, [_POOLED] if pools and groups else []
     if of_occlusions := [name for name in names if name not in of_beats]:
-        occlusions, warnings = values_by_occlusion(study, keys, of_occlusions)
+        occlusions, of_loops = values_by_occlusion(study, keys, of_occlusions, is_by_span)
+        warnings += of_loops
 
     beats = in_sheet_order(beats, study.recordings, groups)
     wanted = [name for name in names if name in of_beats]
@@ -87,7 +94,6 @@ def tabulate(
     for warning in warnings:
         warn(warning)
     known, describe = describe_measures(study), partial(_describe_methods, study)
-    pools = has_spans(study.beats) and not {*groups} & {"condition", *span_labels(spans)}
     design = Design(per, groups, names, known, compared, pools, [*notes, *warnings], describe)
     return StudyTable(animals, design, at_baseline)
 
@@ -105,7 +111,7 @@ def usual_table(
     """
     beats, per = study.beats, animal_or_recording(study.beats)
     if by is None:
-        conditions = ["condition"] if "condition" in beats else []
+        conditions = groups_or_conditions(beats, None)
         labels: list[str] = []
         recordings = study.recordings.drop(columns=list(_OWN_COLUMNS), errors="ignore")
         while merged := merged_labels(beats, recordings, [*labels, *conditions], per):
