@@ -292,7 +292,8 @@ def test_the_methods_count_the_beats_and_windows_behind_the_table(study, tmp_pat
     assert counts.sum() < study.beats["accepted"].sum()
     paragraph, _ = study_methods_text(lu.load(study.save(tmp_path / "a.parquet")))
     assert "The last 1.5 s of each condition" in paragraph
-    assert f"The table is of the {counts.sum()} beats" in paragraph
+    total = study.beats["accepted"].sum()
+    assert f"Of the {total} beats accepted, the table is of the {counts.sum()} beats" in paragraph
     assert f"drug, {counts['drug']} beats in 6 windows of 1.5 s" in paragraph
 
 

@@ -110,8 +110,11 @@ def _table_text(study: Study, table: StudyTable) -> Iterator[str]:
     design, beats = design_of(table), count_beats(table.animals["n_beats"].sum())
     if has_spans(study.beats) and not design.pools_conditions:
         yield from _trimming(*trimming_of(study))
-        windows = _windows(study.conditions, current_beats(study))
-        yield f"The table is of the {beats} accepted that began within these windows{windows}."
+        accepted = current_beats(study).loc[lambda rows: rows["accepted"].isin([True])]
+        yield (
+            f"Of the {count_beats(len(accepted))} accepted, the table is of the {beats} that "
+            f"began within these windows{_windows(study.conditions, accepted)}."
+        )
     else:
         yield f"The table is of the {beats} accepted."
     within = " in each group" if design.by else ""
@@ -137,9 +140,9 @@ def _trimming(skip_s: float, last_s: float | None) -> Iterator[str]:
         yield f"The first {skip_s:g} s of each condition were left out."
 
 
-def _windows(spans: pd.DataFrame, beats: pd.DataFrame) -> str:
+def _windows(spans: pd.DataFrame, accepted: pd.DataFrame) -> str:
     """Return the count and the length of each condition's windows, and its accepted beats."""
-    counts = beats["condition"][beats["accepted"].isin([True])].value_counts(sort=False)
+    counts = accepted["condition"].value_counts(sort=False)
     if len(counts) > _MAX_LISTED:
         return f", of {len(counts):,} conditions"
     parts = []
