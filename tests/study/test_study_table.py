@@ -152,11 +152,11 @@ def test_wrong_arguments_are_named(study, arguments, cause):
         study.table("condition", **arguments)
 
 
-def test_the_groups_are_the_conditions_and_mixing_them_is_never_silent(study):
-    pd.testing.assert_frame_equal(study.table().groups, study.table("condition").groups)
+def test_mixing_conditions_is_never_silent(study):
     with pytest.warns(lu.LusitropyWarning, match="the table mixes them"):
         study.table("group")
-    table = study.table([])
+    with pytest.warns(lu.LusitropyWarning, match="the table mixes them"):
+        table = study.table()
     assert table.animals["n_beats"].sum() == study.beats["accepted"].sum()
     assert "conditions are not told apart" in repr(table)
     assert "told apart" not in repr(study.table("condition"))

@@ -141,8 +141,8 @@ class Study(Result):
         ----------
         by, per : optional
             The columns that make the groups, such as ``["genotype", "condition"]``, and the one
-            that tells the animals apart, as in `summary`. By default the groups are the
-            conditions, if there are any. With ``by=[]`` there is one group, of all accepted beats.
+            that tells the animals apart, as in `summary`. Without `by` there is one group, with a
+            warning if that mixes conditions.
         measures : list of str, optional
             Columns of `aggregate`, or of the `relations` of `pressure_volume`, of which only the
             values with the status ``ok`` count. By default they are the heart rate, the main

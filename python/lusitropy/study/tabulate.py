@@ -50,7 +50,7 @@ def tabulate(
 ) -> StudyTable:
     """Return what `Study.table` does."""
     beats, spans = current_beats(study), spans_of(study)
-    groups = groups_or_conditions(beats, by)
+    groups = as_names(by, "by", beats.columns)
     compared = None if baseline is None else (baseline_column(beats, groups, baseline), baseline)
     if compared is not None and compared[0] not in groups:
         groups.append(compared[0])
@@ -70,7 +70,7 @@ def tabulate(
     names = _choose_measures(study, measures, of_beats, labels)
     is_by_span = has_spans(beats) and bool({*groups} & {"condition", *span_labels(spans)})
     pools = has_spans(beats) and not is_by_span
-    occlusions, warnings = None, [_POOLED] if pools and groups else []
+    occlusions, warnings = None, [_POOLED] if pools else []
     if of_occlusions := [name for name in names if name not in of_beats]:
         occlusions, of_loops = values_by_occlusion(study, keys, of_occlusions, is_by_span)
         warnings += of_loops
