@@ -160,9 +160,9 @@ def test_a_gap_is_empty(long):
 
 def test_a_click_on_an_outlier_in_the_overview_goes_to_its_beat(long):
     browser = Browser(long.review())
-    (weiss,) = browser.overview["taus"]
+    (weiss,) = browser.overview["trend"]
     time_s = weiss["time"][np.nanargmax(weiss["high"])]
-    near = {"tau_ms": 59, "range_ms": [20, 60], "reach": [12, 8], "methods": ["weiss"]}
+    near = {"value": 59, "range": [20, 60], "reach": [12, 8], "series": 1}
     assert (
         browser.ask("pick", time_s=time_s + 5, near=near | {"is_crowded": True}, centred=True)
         == 1700

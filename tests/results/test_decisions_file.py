@@ -179,3 +179,18 @@ def test_an_exclusion_can_be_undone_after_a_note_was_added(study, tmp_path):
     resave(tmp_path / "kept.csv", lambda rows: [[*rows[0], "why"], [*rows[1], "cough"]])
     browser.ask("undo")
     assert excluded(review.result) == []
+
+
+def test_rows_with_quotes_and_line_breaks_are_written_again_as_they_were(tmp_path):
+    reasons = ['a "cough",\r\nthen a sigh', "=1", "plain"]
+    file = DecisionsFile(tmp_path / "kept.csv")
+    for second, reason in enumerate(reasons):
+        row = ReviewRow("m1", float(second), "excluded", reason=reason)
+        file.update(lambda rows, row=row: [row, *rows])
+    assert pd.read_csv(file.path)["reason"].tolist() == ["plain", "'=1", reasons[0]]
+
+
+def test_an_occlusion_without_its_end_is_refused(study, tmp_path):
+    (tmp_path / "kept.csv").write_text("recording,time_s,decision,start_s\nm1,,occlusion,2\n")
+    with pytest.raises(lu.LusitropyError, match="stop_s is empty"):
+        study.review(tmp_path / "kept.csv")

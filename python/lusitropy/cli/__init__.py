@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from .._core import __version__
 from ..errors import LusitropyError
-from . import analyze, channels, demo
+from . import analyze, channels, demo, review
 from .output import FAILED, say
 
 # The shell's statuses for Ctrl-C and SIGPIPE.
@@ -17,6 +17,7 @@ _EXAMPLES = """examples:
   lusitropy analyze dog1.xlsx -o tau.csv --report dog1.html
   lusitropy analyze data --pattern "{animal}_{site}{rate:d}_{load}" -o study.xlsx
   lusitropy analyze mice --pattern "{animal}" --conditions events -o mice.xlsx --plot mice.png
+  lusitropy review mice --pattern "{animal}" --decisions decisions.csv
   lusitropy channels dog1.xlsx
   lusitropy demo --plot demo.png
 
@@ -54,6 +55,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (analyze, channels, demo):
+    for command in (analyze, review, channels, demo):
         command.add_parser(commands)
     return parser

@@ -10,7 +10,7 @@ from ..study import Study
 
 
 class Review:
-    """A viewer for a notebook: scroll through the beats, exclude or restore them, and name spans.
+    """A viewer for a notebook: check beats and loops, name conditions, and choose occlusions.
 
     Parameters
     ----------

@@ -1,9 +1,10 @@
-"""The CSV file in which a review keeps its work: a row per decided beat or named span.
+"""The CSV file in which a review keeps its work: a row per decided beat or span.
 
 People open it in spreadsheets, so it is read as tolerantly as a manifest, and the columns that they
 add are kept. Several viewers may share it, so each change is made to the file as it is then.
 """
 
+import io
 import math
 import os
 import re
@@ -20,9 +21,12 @@ from ..errors import LusitropyError
 from ..readers import read_manifest
 from .csv_file import write_plain
 
+# What a row can say of a span of time. Every other decision is on a beat.
+_SPAN_SUBJECTS = {"named": "condition", "occlusion": "occlusion", "no_occlusion": "occlusion"}
+
 
 class ReviewRow(NamedTuple):
-    """A decision on a beat, or with the decision ``named``, a span of a condition.
+    """A decision on a beat, a span that is ``named`` a condition, or one that is an ``occlusion``.
 
     `notes` has the heading and the text of each cell that is filled in a column of the user's.
     """
@@ -39,6 +43,15 @@ class ReviewRow(NamedTuple):
     checksum: str = ""
     notes: tuple[tuple[str, str], ...] = ()
 
+    @property
+    def subject(self) -> str:
+        """What the row decides on: ``beat``, ``condition`` or ``occlusion``."""
+        return _SPAN_SUBJECTS.get(self.decision, "beat")
+
+    def overlaps(self, start_s: float | None, stop_s: float | None) -> bool:
+        """Tell whether the row's span and this one share more than an end."""
+        return (self.start_s or 0) < (stop_s or 0) and (self.stop_s or 0) > (start_s or 0)
+
 
 _COLUMNS = ReviewRow._fields[:-1]
 _NUMBER_COLUMNS = ("time_s", "peak_after_ms", "start_s", "stop_s")
@@ -49,6 +62,8 @@ _HEAD_BYTES = 4096
 # A writer holds the lock for milliseconds. One that is older than this was left by a crash.
 _STALE_LOCK_S = 10.0
 _LOCK_POLL_S = 0.02
+# One row of a CSV file, whose quoted cells may hold line breaks.
+_CSV_LINE = re.compile(rb'(?:"[^"]*"|[^"\r])*\r\n')
 
 
 def has_headings(path: Path, *headings: str) -> bool:
@@ -76,6 +91,8 @@ class DecisionsFile:
         self._content = b""
         self._rows: list[ReviewRow] = []
         self._note_headings: list[str] = []
+        # Each row as it is written, so that an edit of a long file spells out only its own rows.
+        self._lines: dict[ReviewRow, bytes] = {}
 
     def read(self) -> list[ReviewRow]:
         """Return the rows as they are now. While the file is unchanged, it is the same list."""
@@ -85,7 +102,7 @@ class DecisionsFile:
         content = self.path.read_bytes() if exists else b""
         if content != self._content:
             self._rows, self._note_headings = self._parse() if content.strip() else ([], [])
-            self._content = content
+            self._content, self._lines = content, {}
         return self._rows
 
     def create(self) -> None:
@@ -100,14 +117,22 @@ class DecisionsFile:
                 raise LusitropyError(
                     f"{self.path} is a workbook, which can be read but not written; save it as CSV"
                 )
-            table = pd.DataFrame([row[:-1] for row in rows], columns=list(_COLUMNS))
-            table = table.astype(dict.fromkeys(_NUMBER_COLUMNS, float))
-            for heading in self._note_headings:
-                table[heading] = [dict(row.notes).get(heading, "") for row in rows]
+            content = self._as_csv(rows)
             with replacing(self.path) as file:
-                write_plain(file, table)
-            self._content, self._rows = self.path.read_bytes(), rows
+                file.write(content)
+            self._content, self._rows = content, rows
         return rows
+
+    def _as_csv(self, rows: list[ReviewRow]) -> bytes:
+        new = [row for row in rows if row not in self._lines]
+        table = pd.DataFrame([row[:-1] for row in new], columns=list(_COLUMNS))
+        table = table.astype(dict.fromkeys(_NUMBER_COLUMNS, float))
+        for heading in self._note_headings:
+            table[heading] = [dict(row.notes).get(heading, "") for row in new]
+        write_plain(written := io.BytesIO(), table)
+        headings, *lines = _CSV_LINE.findall(written.getvalue())
+        self._lines.update(zip(new, lines, strict=True))
+        return b"".join([headings, *map(self._lines.__getitem__, rows)])
 
     def _parse(self) -> tuple[list[ReviewRow], list[str]]:
         try:
@@ -147,8 +172,8 @@ def _as_row(cells: dict[str, str]) -> ReviewRow:
     texts = {heading: cell.removeprefix("'") for heading, cell in cells.items()}
     numbers = {name: _as_number(texts.get(name, ""), name) for name in _NUMBER_COLUMNS}
     word = re.sub("[ -]", "_", texts["decision"].casefold())
-    decision = as_choice(word, "the decision", (*DECISIONS, "named"))
-    for name in ("start_s", "stop_s") if decision == "named" else ("time_s",):
+    decision = as_choice(word, "the decision", (*DECISIONS, *_SPAN_SUBJECTS))
+    for name in ("start_s", "stop_s") if decision in _SPAN_SUBJECTS else ("time_s",):
         if numbers[name] is None:
             raise LusitropyError(f"{name} is empty")
     return ReviewRow(

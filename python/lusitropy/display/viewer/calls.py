@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...analysis import Result, span_rows
+from ...analysis import ChosenRuns, Result, span_rows
 from ...errors import muted
 from ...results import ReviewRow
 from ...study import Study
@@ -17,6 +17,13 @@ RowsByRecording = Mapping[str, Sequence[ReviewRow]]
 _DECISION_COLUMNS = ["time_s", "decision", "peak_after_ms", "reason"]
 # From this many beats in a row, a range is shorter to read than their numbers.
 _MIN_RANGE_BEATS = 5
+
+
+class Original(NamedTuple):
+    """What is under review, and the occlusions that were chosen in its recordings before."""
+
+    result: Result
+    chosen_runs: Mapping[str, ChosenRuns]
 
 
 class NamedSpan(NamedTuple):
@@ -32,7 +39,7 @@ def decisions_in(rows: Iterable[ReviewRow]) -> pd.DataFrame:
     decisions = [
         (row.time_s, row.decision, row.peak_after_ms, row.reason)
         for row in rows
-        if row.decision != "named"
+        if row.subject == "beat"
     ]
     return pd.DataFrame(decisions, columns=_DECISION_COLUMNS).astype({"peak_after_ms": float})
 
@@ -57,35 +64,78 @@ def conditions_after(earlier: Iterable[Any], rows: Iterable[ReviewRow]) -> list[
     return [span for span in spans if span.condition]
 
 
-def apply_changes(original: Result, rows: RowsByRecording) -> Any:
+def occlusions_after(earlier: ChosenRuns | None, rows: Iterable[ReviewRow]) -> ChosenRuns | None:
+    """Return a recording's chosen occlusions, or None if nobody has chosen any.
+
+    Each row takes out the earlier ones that it overlaps, and ``occlusion`` puts in its own span.
+    """
+    runs = earlier
+    for row in rows:
+        if row.subject == "occlusion":
+            left = [run for run in runs or () if not row.overlaps(*run)]
+            own = [(row.start_s or 0.0, row.stop_s or 0.0)] if row.decision == "occlusion" else []
+            runs = tuple(sorted([*left, *own]))
+    return runs
+
+
+def apply_changes(original: Original, rows: RowsByRecording) -> Any:
     """Return an analysis or a study with the changes to each of its recordings."""
-    result = original
-    if (decisions := _decisions_table(original, rows)) is not None:
+    result = original.result
+    if (decisions := _decisions_table(original.result, rows)) is not None:
         result = result.with_decisions(decisions)
-    if (spans := _conditions_table(original, rows)) is not None:
+    if (spans := _conditions_table(original.result, rows)) is not None:
         # Recordings that are not yet reviewed have no spans, which the study's warnings still say.
         with muted():
             result = result.with_conditions(spans)
+    if (runs := _occlusions_table(original, rows)) is not None:
+        result = result.with_occlusions(runs)
     return result
 
 
-def code_with_tables(original: Result, rows: RowsByRecording) -> str:
+def code_with_tables(original: Original, rows: RowsByRecording) -> str:
     """Return the calls that do as `apply_changes` does."""
     code = ""
-    if (decisions := _decisions_table(original, rows)) is not None:
+    if (decisions := _decisions_table(original.result, rows)) is not None:
         if not any(decisions["reason"]):
             decisions = decisions.drop(columns="reason")
-        cells = decisions.astype(object).where(decisions.notna(), None)
-        code += f".with_decisions(pd.DataFrame({cells.to_dict('list')}))"
-    return code + _conditions_code(original, rows)
+        code += f".with_decisions({_table_code(decisions)})"
+    return code + _conditions_code(original.result, rows) + _occlusions_code(original, rows)
 
 
 def code_with_numbers(
-    original: Result, rows: RowsByRecording, beats: Mapping[str, NDArray[np.int64]]
+    original: Original, rows: RowsByRecording, beats: Mapping[str, NDArray[np.int64]]
 ) -> str:
     """Return shorter calls for one recording. `beats` has the numbers to exclude and restore."""
     calls = [f".{verb}(beats={_list_numbers(some)})" for verb, some in beats.items() if len(some)]
-    return "".join(calls) + _conditions_code(original, rows)
+    calls += [_conditions_code(original.result, rows), _occlusions_code(original, rows)]
+    return "".join(calls)
+
+
+def _table_code(table: pd.DataFrame) -> str:
+    cells = table.astype(object).where(table.notna(), None)
+    return f"pd.DataFrame({cells.to_dict('list')})"
+
+
+def _occlusions_code(original: Original, rows: RowsByRecording) -> str:
+    if (table := _occlusions_table(original, rows)) is None:
+        return ""
+    if isinstance(original.result, Study):
+        return f".with_occlusions({_table_code(table)})"
+    return f".with_occlusions({list(map(tuple, table.dropna().to_numpy().tolist()))})"
+
+
+def _occlusions_table(original: Original, rows: RowsByRecording) -> pd.DataFrame | None:
+    runs = [
+        (*run, name)
+        for name, own in rows.items()
+        if any(row.subject == "occlusion" for row in own)
+        # A row without times says that the recording has no occlusion.
+        for run in occlusions_after(original.chosen_runs.get(name), own) or [(np.nan, np.nan)]
+    ]
+    if not runs:
+        return None
+    table = pd.DataFrame(runs, columns=["start_s", "stop_s", "recording"])
+    return table if isinstance(original.result, Study) else table.drop(columns="recording")
 
 
 def _conditions_code(original: Result, rows: RowsByRecording) -> str:
@@ -101,7 +151,7 @@ def _conditions_code(original: Result, rows: RowsByRecording) -> str:
 
 
 def _decisions_table(original: Result, rows: RowsByRecording) -> pd.DataFrame | None:
-    decided = [(name, row) for name, own in rows.items() for row in own if row.decision != "named"]
+    decided = [(name, row) for name, own in rows.items() for row in own if row.subject == "beat"]
     if not decided:
         return None
     table = decisions_in(row for _, row in decided)

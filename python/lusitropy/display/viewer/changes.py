@@ -36,7 +36,9 @@ class Step(NamedTuple):
     def apply(self, rows: Iterable[ReviewRow]) -> list[ReviewRow]:
         """Return the rows after this step."""
         replaced = set(map(_essence, (*self.removed, *self.added)))
-        return [*(row for row in rows if _essence(row) not in replaced), *self.added]
+        names = {row.recording for row in (*self.removed, *self.added)}
+        kept = [row for row in rows if row.recording not in names or _essence(row) not in replaced]
+        return [*kept, *self.added]
 
 
 def _essence(row: ReviewRow) -> tuple[object, ...]:
@@ -49,18 +51,18 @@ def _essence(row: ReviewRow) -> tuple[object, ...]:
 
 def _vanished(own: Sequence[ReviewRow], rows: Sequence[ReviewRow]) -> list[ReviewRow]:
     """Return those of `own` that are not among the rows, and that no row has overruled."""
-    beats = {(row.recording, round(row.time_s or 0, _SAME_TIME_DECIMALS)) for row in rows}
-    spans = [row for row in rows if row.decision == "named"]
+    beats, spans = set(), defaultdict(list)
+    for row in rows:
+        if row.subject == "beat":
+            beats.add((row.recording, round(row.time_s or 0, _SAME_TIME_DECIMALS)))
+        else:
+            spans[row.recording, row.subject].append(row)
 
     def has_successor(row: ReviewRow) -> bool:
-        if row.decision != "named":
+        if row.subject == "beat":
             return (row.recording, round(row.time_s or 0, _SAME_TIME_DECIMALS)) in beats
-        return any(
-            span.recording == row.recording
-            and (span.start_s or 0) < (row.stop_s or 0)
-            and (span.stop_s or 0) > (row.start_s or 0)
-            for span in spans
-        )
+        rivals = spans[row.recording, row.subject]
+        return any(span.overlaps(row.start_s, row.stop_s) for span in rivals)
 
     return [row for row in own if not has_successor(row)]
 
@@ -84,7 +86,8 @@ class Changes:
 
     def __init__(self, recordings: Sequence[Identity], path: object) -> None:
         self._recordings, self._names = recordings, RecordingNames(recordings)
-        self._owners: dict[Identity, str | None] = {}
+        # The recording that each name, file and checksum in the rows means, if any.
+        self._owners: dict[tuple[str, str, str], str | None] = {}
         self._unsaved: list[Step] = []
         self.own_rows: list[ReviewRow] = []
         self._rows: list[ReviewRow] = []
@@ -122,6 +125,16 @@ class Changes:
         self._unsaved.append(step)
         self._save()
 
+    def flush(self) -> None:
+        """Write any edit that could not be written when it was made, or raise the error again."""
+        self.refresh()
+        if self._unsaved:
+            self._save()
+
+    def write_copy(self, path: object) -> None:
+        """Write every row, saved or not, to another file."""
+        DecisionsFile(path).update(lambda _: self._rows)
+
     def _save(self) -> None:
         if self.file is not None:
             self._in_file = self.file.update(self._with_unsaved_steps)
@@ -149,15 +162,15 @@ class Changes:
         self._rows, self.by_recording = rows, dict(by_recording)
 
     def _owner_of(self, row: ReviewRow) -> str | None:
-        given = Identity(row.recording, row.file, row.checksum)
+        given = row.recording, row.file, row.checksum
         if given not in self._owners:
-            found = self._names.find(given)
+            found = self._names.find(Identity(*given))
             self._owners[given] = found[0] if len(found) == 1 else None
         return self._owners[given]
 
     def _warn_of_unused_rows(self) -> None:
         """Warn of rows that look meant for the recordings under review, but are for none."""
-        unused = [given for given, owner in self._owners.items() if owner is None]
+        unused = [Identity(*given) for given, owner in self._owners.items() if owner is None]
         if self.by_recording:
             unused = [given for given in unused if not self._is_clearly_another(given)]
         if unused and self.file:

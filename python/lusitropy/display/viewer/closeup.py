@@ -1,11 +1,10 @@
-"""The selected beat: its cycle, the fits to its fall, its loop, and its verdict in words."""
+"""The selected beat: its cycle, the fits to its fall, its loop, and its verdicts in words."""
 
 import numpy as np
-import pandas as pd
 
-from ...base import REASONS, Samples
+from ...base import LOOP_REASONS, METHODS, REASONS, Samples
 from ...looks import cycle_span, fall_span
-from .scene import Reply, Scene, method_key
+from .scene import BeatVerdicts, Reply, Scene, method_key
 
 # More points than this across a small panel cannot be told apart.
 _MAX_POINTS = 1000
@@ -20,11 +19,11 @@ _MEASURES = {
 }
 
 
-def closeup(scene: Scene, row: int, methods: list[str], is_accepted: bool) -> Reply:
+def closeup(scene: Scene, row: int, methods: list[str], verdicts: BeatVerdicts) -> Reply:
     """Return what is drawn and said of one beat. Its times are in ms from dP/dt min."""
     trace, recording = scene.trace, scene.recording
     number, beat = int(scene.numbers[row]), scene.marks(slice(row, row + 1))
-    zero, fits = beat["dpdt_min_index"].item(), trace.beat_fits(number, list(scene.taus))
+    zero, fits = beat["dpdt_min_index"].item(), trace.beat_fits(number, scene.methods)
 
     def part(start: int, stop: int, **signals: Samples) -> Reply:
         signals["time"] = (np.arange(start, stop) - zero) * (1000 / recording.fs)
@@ -42,15 +41,15 @@ def closeup(scene: Scene, row: int, methods: list[str], is_accepted: bool) -> Re
         start, stop, curve, *_ = fits[name]
         residual = trace.filtered(start, stop) - curve
         curves.append(method_key(name) | part(start, stop, curve=curve, residual=residual))
-    taus = {name: values[row] for name, values in scene.taus.items()}
+    taus = {name: scene.values(METHODS[name].tau.name)[row] for name in scene.methods}
     edp = trace.window_edp(number)
     return {
         "number": number,
         "start_s": scene.starts_s[row],
         "fall_s": scene.falls_s[row],
         "stop_s": scene.stops_s[row],
-        "accepted": is_accepted,
-        "verdict": _verdict(scene, row, is_accepted),
+        "accepted": verdicts.accepted[row],
+        "verdict": _verdict(scene, row, verdicts),
         "taus": [
             f"{tau:.1f} ms" if np.isfinite(tau) else fits[name].status for name, tau in taus.items()
         ],
@@ -59,38 +58,31 @@ def closeup(scene: Scene, row: int, methods: list[str], is_accepted: bool) -> Re
         "fall": part(*fall, pressure=trace.filtered(*fall)),
         "fits": curves,
         "edp": edp if np.isfinite(edp) else None,
-        "loops": None if trace.volume is None else _loops(scene, row, trace.volume.unit),
+        "loops": _loops(scene, row, verdicts),
     }
 
 
-def _loops(scene: Scene, row: int, unit: str) -> Reply:
-    """Return the pressure and the volume through a beat, and through the beats around it."""
-    trace, beats = scene.trace, scene.beats
-    count = len(scene.recording.pressure)
-
-    def through(rows: pd.DataFrame) -> Reply:
-        # A sample more closes each loop, and NaN parts it from the next.
-        spans = [(start, min(end + 1, count)) for start, end in rows.to_numpy().tolist()]
-        every = 1 + max(stop - start for start, stop in spans) // _MAX_POINTS
-        return {
-            name: np.concatenate([np.append(signal(*span)[::every], np.nan) for span in spans])
-            for name, signal in (("pressure", trace.filtered), ("volume", trace.filtered_volume))
-        }
-
-    near = beats.iloc[max(row - _NEIGHBOURS, 0) : row + _NEIGHBOURS + 1]
+def _loops(scene: Scene, row: int, verdicts: BeatVerdicts) -> Reply | None:
+    """Return a beat's loop with its verdict, and the loops around it."""
+    if scene.trace.volume is None or verdicts.loop_reason is None:
+        return None
+    reason = verdicts.loop_reason[row]
+    near = range(max(row - _NEIGHBOURS, 0), min(row + _NEIGHBOURS + 1, len(scene.numbers)))
     return {
-        "own": through(beats.iloc[[row]][["ed_index", "end_index"]]),
-        "neighbours": through(near[["ed_index", "end_index"]]),
-        "unit": unit,
-        "reason": str(beats["loop_reason"].iloc[row]) if "loop_reason" in beats else "",
+        "own": scene.loops([row]),
+        "neighbours": scene.loops(near),
+        "unit": scene.trace.volume.unit,
+        "reason": reason,
+        "verdict": f"Loop: rejected ({reason})" if reason else "Loop: accepted",
+        "meaning": LOOP_REASONS.get(reason, ""),
     }
 
 
-def _verdict(scene: Scene, row: int, is_accepted: bool) -> str:
+def _verdict(scene: Scene, row: int, verdicts: BeatVerdicts) -> str:
     which = f"Beat {scene.numbers[row]} at {scene.starts_s[row]:.2f} s"
-    if not is_accepted:
-        reason = scene.reason(row)
-        return f"{which}: rejected ({reason}). {REASONS.get(reason, '')}"
-    values = {words: scene.beats[name].iloc[row] for name, words in _MEASURES.items()}
+    if reason := verdicts.reason[row]:
+        by_hand = ", and excluded" if verdicts.is_excluded[row] and reason != "excluded" else ""
+        return f"{which}: rejected ({reason}){by_hand}. {REASONS.get(reason, '')}"
+    values = {words: scene.values(name)[row] for name, words in _MEASURES.items()}
     measures = [words.format(value) for words, value in values.items() if np.isfinite(value)]
     return f"{which}: accepted. {', '.join(measures)}"

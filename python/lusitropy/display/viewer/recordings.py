@@ -1,22 +1,29 @@
 """The recordings under review: which one is open, and the changes to them all."""
 
-import warnings
 from collections import defaultdict
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ...analysis import Analysis, recordings_of, span_labels
-from ...errors import LusitropyError, LusitropyWarning
+from ...errors import LusitropyError
 from ...study import Study
-from .calls import apply_changes, code_with_numbers, code_with_tables
+from .calls import Original, apply_changes, code_with_numbers, code_with_tables
+from .caught import catching_warnings
 from .changes import Changes, Step
 from .editor import Editor
+
+# More of the code than this cannot be checked by eye, and `Review.code` has it all.
+_MAX_CODE_CHARACTERS = 2000
+# In a study's code, no decision or span takes fewer characters than this.
+_MIN_ROW_CHARACTERS = 20
 
 
 def apply_decisions_file(original: Analysis | Study, path: object) -> Any:
     """Return an analysis or a study with what a file of decisions has for it."""
-    return apply_changes(original, _changes_for(original, path).by_recording)
+    before, changes = _start_review(original, path)
+    return apply_changes(before, changes.by_recording)
 
 
 class Recordings:
@@ -34,7 +41,8 @@ class Recordings:
         self._editor: Editor | None = None
         # The steps that this viewer can undo, by recording.
         self._steps: dict[str, list[Step]] = defaultdict(list)
-        self._changes = _changes_for(original, path)
+        self._before, self._changes = _start_review(original, path)
+        self._first_span_count = len(original.conditions)
         file = self._changes.file
         if file and not file.path.exists():
             file.create()  # A folder that cannot be written to shows now.
@@ -42,7 +50,7 @@ class Recordings:
         self.whereabouts = self._kept_in
         # Applied at once, a decision that finds no beat is a warning in the user's own cell.
         self._applied_rows = self._changes.by_recording
-        self._result = apply_changes(original, self._applied_rows)
+        self._result = apply_changes(self._before, self._applied_rows)
 
     @property
     def is_open(self) -> bool:
@@ -58,16 +66,37 @@ class Recordings:
         """Return the original with every change, also those of other viewers on the file."""
         self._changes.refresh()
         if (rows := self._changes.by_recording) != self._applied_rows:
-            self._result, self._applied_rows = apply_changes(self._original, rows), rows
+            self._result, self._applied_rows = apply_changes(self._before, rows), rows
         return self._result
 
     def code(self) -> str:
         """Return the expression that gives `result` again."""
         self._changes.refresh()
-        original, rows = self._original, self._changes.by_recording
-        if rows and isinstance(original, Analysis) and (beats := self.editor().decided_beats()):
-            return self._variable + code_with_numbers(original, rows, beats)
-        return self._variable + code_with_tables(original, rows)
+        rows, is_alone = self._changes.by_recording, isinstance(self._original, Analysis)
+        if rows and is_alone and (beats := self.editor().decided_beats()):
+            return self._variable + code_with_numbers(self._before, rows, beats)
+        return self._variable + code_with_tables(self._before, rows)
+
+    def short_code(self) -> str | None:
+        """Return `code` if it is short. That of a large study is not even worked out."""
+        if isinstance(self._original, Study):
+            rows = self._changes.by_recording.values()
+            count, most = sum(map(len, rows)), _MAX_CODE_CHARACTERS // _MIN_ROW_CHARACTERS
+            if count <= most and any(row.subject == "condition" for own in rows for row in own):
+                count += self._first_span_count
+            if count > most:
+                return None
+        code = self.code()
+        return code if len(code) <= _MAX_CODE_CHARACTERS else None
+
+    def flush(self) -> None:
+        """Make sure that the file has every edit, or raise the error that keeps one out."""
+        self._changes.flush()
+        self.whereabouts = self._kept_in
+
+    def write_copy(self, path: Path) -> None:
+        """Write the whole review, with the edits that its own file lacks, to another file."""
+        self._changes.write_copy(path)
 
     def refresh(self) -> None:
         """Take in what other viewers have written to the file."""
@@ -109,9 +138,9 @@ class Recordings:
                 "the manifest."
             )
 
-    def decide(self, beats: slice, accepted: bool) -> str | None:
-        """Exclude or restore these beats of the open recording, and return as `make` does."""
-        return self.make(self.editor().decide(beats, accepted, self._changes.own_rows))
+    def decide(self, beats: slice, decision: str) -> str | None:
+        """Decide on these beats of the open recording, and return as `make` does."""
+        return self.make(self.editor().decide(beats, decision, self._changes.own_rows))
 
     def make(self, step: Step) -> str | None:
         """Make an edit of the open recording, and write it. Return what went wrong, if anything."""
@@ -136,18 +165,19 @@ class Recordings:
 
     def _open(self, name: str) -> Editor:
         original = self._original
-        # No cell is running that could show a warning, so the viewer lists them.
-        with warnings.catch_warnings(record=True) as raised:
-            warnings.simplefilter("always", LusitropyWarning)
+        with catching_warnings() as new:
             analysis = original[name] if isinstance(original, Study) else original
             editor = Editor(analysis, self._changes.rows_of(name))
-        new = [str(each.message) for each in raised if each.category is LusitropyWarning]
-        self.warnings = list(dict.fromkeys([*new, *analysis.warnings]))
+        failures = original.failures["error"].tolist() if isinstance(original, Study) else []
+        left_out = [f"Not in the study: {error}" for error in failures]
+        self.warnings = list(dict.fromkeys([*new, *analysis.warnings, *left_out]))
         return editor
 
 
-def _changes_for(original: Analysis | Study, path: object) -> Changes:
-    return Changes([recording.log.identity for recording in recordings_of(original)], path)
+def _start_review(original: Analysis | Study, path: object) -> tuple[Original, Changes]:
+    recordings = recordings_of(original)
+    runs = {each.name: each.chosen_runs for each in recordings if each.chosen_runs is not None}
+    return Original(original, runs), Changes([each.log.identity for each in recordings], path)
 
 
 def _most_in_need_first(study: Study) -> dict[str, str]:

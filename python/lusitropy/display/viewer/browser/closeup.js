@@ -72,7 +72,7 @@ export function drawLoops(panel, { beat: { loops } }) {
 }
 
 /** The marks of the x axis, of which the last has the unit. */
-function ticksIn(unit, panel) {
+export function ticksIn(unit, panel) {
   const ticks = numberTicks(panel.xRange, Math.max(panel.width / TICK_WIDTH, 4));
   if (ticks.length) ticks.at(-1)[1] += ` ${unit}`;
   return ticks;

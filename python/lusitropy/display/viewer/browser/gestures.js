@@ -1,9 +1,11 @@
 // What the mouse and the keys do.
 
-import { STRIP_HEIGHT } from "./timeline.js";
+import { LANE_HEIGHT, STRIP_HEIGHT } from "./timeline.js";
 
 // A press that moves fewer pixels than this is a click.
 const MIN_DRAG = 4;
+// An end of the span can be taken hold of from this many pixels away.
+const GRIP = 6;
 // A notch of the wheel is about 100 pixels, and zooms by about a third.
 const ZOOM_PER_PIXEL = 0.003;
 // Some browsers count the wheel in lines, three to a notch.
@@ -16,6 +18,7 @@ const KEYS = {
   n: "nextRejected",
   x: "exclude",
   r: "restore",
+  l: "overruleLoop",
   u: "undo",
   "+": "zoomIn",
   "=": "zoomIn",
@@ -32,13 +35,20 @@ const KEYS = {
 export function listenToKeys(viewer) {
   viewer.root.addEventListener("keydown", (event) => {
     const { target, ctrlKey, metaKey, altKey } = event;
-    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-    let command = (ctrlKey || metaKey) && !altKey ? key === "z" && "undo" : KEYS[key];
-    if (target.matches("select, input:not([type=checkbox])") && key !== "Escape") command = null;
+    const isCharacter = event.key.length === 1;
+    const key = isCharacter ? event.key.toLowerCase() : event.key;
+    const hasControl = (ctrlKey || metaKey) && !altKey;
+    const isInField = target.matches("select, input:not([type=checkbox])");
+    // While a span is chosen, whatever is typed is its name, and no letter is a command.
+    if (viewer.state.span && isCharacter && key !== " " && !hasControl && !isInField) {
+      return viewer.focus();
+    }
+    let command = hasControl ? key === "z" && "undo" : KEYS[key];
+    if (isInField && !["Escape", "PageUp", "PageDown"].includes(key)) command = null;
     // JupyterLab keeps Enter from doing what it would, so that is done here.
     if (key === "Enter" && target.matches("button, summary")) target.click();
     else if (key === "Enter" && target === viewer.parts.number) viewer.focus();
-    else if (key === "Enter" && viewer.state.span) viewer.run("nameSpan");
+    else if (key === "Enter" && viewer.state.span && !event.isComposing) viewer.run("nameSpan");
     else if (command) viewer.run(command);
     else return;
     event.preventDefault();
@@ -46,33 +56,51 @@ export function listenToKeys(viewer) {
   });
 }
 
-/** In the pressure and the taus: drag pans, or with Shift or along the strip chooses a span. */
-export function listenToTimePanel(panel, viewer, { hasStrip }) {
-  const inStrip = (press) => hasStrip && press.y < STRIP_HEIGHT;
+/** A drag pans. With Shift or along the strip it chooses a span, and on an end it moves that end. */
+export function listenToTimePanel(panel, viewer, kind) {
+  const { canvas } = panel;
+  const inStrip = ({ y }) => kind === "pressure" && y < STRIP_HEIGHT;
+  const inLane = ({ y }) => kind === "pressure" && y < STRIP_HEIGHT + LANE_HEIGHT;
+  /** The end of a span that stays, if the other is within reach of a pixel. */
+  const endOpposite = (span, x) => {
+    if (!span) return null;
+    const [toStart, toStop] = span.map((end) => Math.abs(panel.x(end) - x));
+    return Math.min(toStart, toStop) > GRIP ? null : span[toStart < toStop ? 1 : 0];
+  };
   listenToWheel(panel, viewer, (time) => time);
   listenToPointer(panel, viewer, {
     drag(press, x) {
-      if (press.shiftKey || inStrip(press)) viewer.chooseSpan([press.time, panel.xAt(x)]);
+      const staying = endOpposite(press.span, press.x);
+      if (staying !== null) viewer.moveEnd(staying, panel.xAt(x));
+      else if (press.shiftKey || inLane(press)) viewer.dragSpan(press.time, panel.xAt(x));
       else viewer.pan((press.x - x) / panel.width, press.view);
     },
     click(press) {
       if (inStrip(press)) viewer.chooseConditionAt(press.time);
-      else viewer.pick(press.time, hasStrip ? null : { panel, y: press.y });
+      else if (inLane(press) && viewer.chooseOcclusionAt(press.time)) return;
+      else viewer.pick(press.time, kind === "trend" ? { panel, y: press.y } : null);
     },
   });
-  panel.canvas.addEventListener("dblclick", () => viewer.run("zoomToChosen"));
-  panel.canvas.addEventListener("pointermove", ({ offsetX, offsetY }) => {
-    viewer.showPointer(panel.xAt(offsetX), panel.yAt(offsetY), hasStrip ? "mmHg" : "ms");
-    panel.canvas.style.cursor = inStrip({ y: offsetY }) ? "col-resize" : "";
+  canvas.addEventListener("dblclick", () => viewer.run("zoomToChosen"));
+  canvas.addEventListener("pointermove", ({ offsetX: x, offsetY: y, buttons }) => {
+    viewer.point(buttons || x < panel.left || x > panel.right ? null : panel.xAt(x));
+    const isOnEnd = endOpposite(viewer.state.span, x) !== null;
+    canvas.style.cursor = isOnEnd ? "ew-resize" : inStrip({ y }) ? "col-resize" : "";
   });
+  canvas.addEventListener("pointerleave", () => viewer.point(null));
 }
 
-/** In the overview: drag moves the view, and a click goes to the nearest tau. */
+/** In the span's loops: a click on a corner selects its beat. */
+export function listenToRelations(panel, viewer) {
+  listenToPointer(panel, viewer, { drag() {}, click: ({ x, y }) => viewer.pickCorner(x, y) });
+}
+
+/** In the overview: drag moves the view, and a click goes to the nearest point of the trend. */
 export function listenToOverview(panel, viewer) {
   listenToWheel(panel, viewer, () => undefined);
   listenToPointer(panel, viewer, {
     drag(press, x) {
-      if (press.shiftKey) viewer.chooseSpan([press.time, panel.xAt(x)]);
+      if (press.shiftKey) viewer.dragSpan(press.time, panel.xAt(x));
       else viewer.centre(panel.xAt(x));
     },
     click: (press) => viewer.pick(press.time, { panel, y: press.y, isOverview: true }),
@@ -100,7 +128,8 @@ function listenToPointer(panel, viewer, { drag, click }) {
     if (button !== 0 || !viewer.isOpen) return;
     canvas.setPointerCapture(pointerId);
     viewer.focus();
-    press = { x, y, shiftKey, time: panel.xAt(x), view: viewer.state.view, hasMoved: false };
+    const { view, span } = viewer.state;
+    press = { x, y, shiftKey, time: panel.xAt(x), view, span, hasMoved: false };
   });
   // Jupyter would take the focus, and with Shift it would select cells.
   canvas.addEventListener("mousedown", (event) => {

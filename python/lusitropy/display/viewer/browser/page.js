@@ -1,13 +1,22 @@
 // The viewer's elements, and the words in them. What users wrote is only ever set as text.
 
 export const PAGE = `
-<div class="lu-bar" data-part="study" hidden>
-  <button data-command="previousRecording" title="Previous recording ([)">‹ Recording</button>
-  <select data-part="recordings" aria-label="Recording"></select>
-  <button data-command="nextRecording" title="Next recording (])">Recording ›</button>
+<div data-part="health" role="alert"></div>
+<div class="lu-bar">
+  <span class="lu-group" data-part="study" hidden>
+    <button data-command="previousRecording" title="Previous recording ([)">‹</button>
+    <select data-part="recordings" aria-label="Recording"></select>
+    <button data-command="nextRecording" title="Next recording (])">›</button>
+  </span>
+  <b data-part="title"></b>
+  <span data-part="count"></span>
+  <span class="lu-group lu-end">
+    <details data-part="channelMenu"><summary>Channels</summary><div data-part="channels"></div></details>
+    <label>Trend <select data-part="measures"></select></label>
+  </span>
+  <span class="lu-group" data-part="savers" hidden></span>
 </div>
 <div class="lu-bar">
-  <b data-part="title"></b>
   <span class="lu-group">
     <button data-command="previousRejected" title="Previous rejected beat (P)">‹ Rejected</button>
     <button data-command="previous" title="Previous beat (←)">‹</button>
@@ -16,35 +25,39 @@ export const PAGE = `
     <button data-command="nextRejected" title="Next rejected beat (N)">Rejected ›</button>
   </span>
   <span class="lu-group">
-    <button data-command="exclude" title="Exclude the beat or the span (X)">Exclude</button>
-    <button data-command="restore" title="Restore the beat or the span (R)">Restore</button>
+    <button data-command="exclude" title="Exclude the beat, and its loop (X)">Exclude</button>
+    <button data-command="restore" title="Accept the beat (R)">Restore</button>
+    <button data-command="overruleLoop" title="Overrule the verdict on its loop alone (L)" hidden></button>
     <button data-command="undo" title="Undo (U)">Undo</button>
   </span>
-  <span class="lu-group">
+  <span class="lu-group lu-end">
     <button data-command="zoomOut" title="Zoom out (-)">−</button>
     <button data-command="zoomIn" title="Zoom in (+)">+</button>
-    <button data-command="zoomToChosen" title="Zoom to the beat or the span (B)">Close in</button>
+    <button data-command="zoomToChosen" title="Zoom to the span, or the beat (B)">Close in</button>
     <button data-command="showAll" title="Show the whole recording (A)">All</button>
   </span>
-  <span class="lu-last" data-part="count"></span>
 </div>
 <canvas data-part="overview" role="img" aria-label="The whole recording"></canvas>
-<canvas data-part="pressure" role="img" aria-label="Pressure"></canvas>
-<canvas data-part="taus" role="img" aria-label="Tau of each beat"></canvas>
+<div class="lu-stack" data-part="stack">
+  <div class="lu-row lu-pressure">
+    <canvas data-part="pressure" role="img" aria-label="Pressure"></canvas>
+    <output data-part="pointer"></output>
+  </div>
+  <div class="lu-row lu-trend">
+    <canvas data-part="trend" role="img" aria-label="The trend of a measure"></canvas>
+    <output data-part="trendReading"></output>
+  </div>
+  <div class="lu-marks">
+    <div data-part="beatMark" hidden></div>
+    <div data-part="spanMark" hidden></div>
+    <div data-part="pointerMark" hidden></div>
+  </div>
+</div>
 <div class="lu-bar">
   <span data-part="verdict"></span>
-  <span class="lu-group" data-part="naming" hidden>
-    <span data-part="span"></span>
-    <input data-part="name" placeholder="Condition" aria-label="Condition">
-    <button data-command="nameSpan" title="Make the span this condition (Enter)">Name</button>
-    <button data-command="unnameSpan" title="Take the span out of any condition">Unname</button>
-    <button data-command="exclude" title="Exclude its beats (X)">Exclude span</button>
-    <button data-command="restore" title="Accept all its beats (R)">Restore span</button>
-    <button data-command="dropSpan" title="Choose no span (Esc)">✕</button>
-  </span>
-  <span class="lu-last" data-part="pointer"></span>
+  <span class="lu-end" data-part="loopVerdict"></span>
 </div>
-<div class="lu-closeup">
+<div class="lu-closeup" data-part="closeup">
   <canvas data-part="cycle" role="img" aria-label="The selected beat"></canvas>
   <div class="lu-fits">
     <canvas data-part="fall" role="img" aria-label="Its fall, windows and fits"></canvas>
@@ -53,16 +66,44 @@ export const PAGE = `
   <canvas data-part="loops" role="img" aria-label="Its pressure-volume loop" hidden></canvas>
   <div data-part="methods"></div>
 </div>
+<div class="lu-span" data-part="spanPanel" hidden>
+  <div class="lu-bar">
+    <b data-part="span"></b>
+    <span class="lu-group">
+      <input data-part="name" placeholder="Condition" aria-label="Condition">
+      <button data-command="nameSpan" title="Make the span this condition (Enter)">Name</button>
+      <button data-command="unnameSpan" title="Take the span out of any condition">Unname</button>
+    </span>
+    <span class="lu-group">
+      <button data-command="excludeSpan" title="Exclude its beats and loops">Exclude span</button>
+      <button data-command="restoreSpan" title="Accept all its beats">Restore span</button>
+    </span>
+    <span class="lu-group">
+      <button data-command="keepOcclusion" title="Use these beats, in place of any that were found"></button>
+      <button data-command="dropOcclusion" title="Take this occlusion out">Not an occlusion</button>
+    </span>
+    <button class="lu-end" data-command="dropSpan" title="Choose no span (Esc)">✕</button>
+  </div>
+  <div class="lu-summary">
+    <div><div data-part="spanCount"></div><table data-part="medians"></table></div>
+    <canvas data-part="relations" role="img" aria-label="Its loops, ESPVR and EDPVR"></canvas>
+    <div data-part="fit"><table data-part="figures"></table><div data-part="notes"></div></div>
+  </div>
+</div>
 <div data-part="message" role="alert"></div>
 <div class="lu-bar">
   <span data-part="saved"></span>
   <code data-part="code"></code>
-  <span class="lu-last">← → beat · N P rejected · X exclude · R restore · U undo · Shift-drag span</span>
+  <span class="lu-end" data-part="keys"></span>
 </div>
 <details data-part="warnings" hidden><summary></summary><ul></ul></details>`;
 
-/** Fills in what belongs to a recording: its name, its warnings and a row per method. */
-export function showRecording(parts, { about, methods }) {
+const BEAT_KEYS = "← → beat · N P rejected · X exclude · R restore · U undo · Shift-drag span";
+const SPAN_KEYS = "Type a name, and Enter · Drag an end to move it · Esc back to the beat";
+const SPREAD_MEANING = "± is the spread over choices of the first and last beat, not a standard error.";
+
+/** Fills in what belongs to a recording: its name, warnings, methods, channels and measures. */
+export function showRecording(parts, { about, methods, channels, trend }) {
   const { names, place, warnings } = about;
   parts.title.textContent = names.length ? "" : about.name;
   parts.study.hidden = !names.length;
@@ -71,41 +112,101 @@ export function showRecording(parts, { about, methods }) {
   parts.warnings.hidden = !warnings.length;
   parts.warnings.firstChild.textContent = `Warnings (${warnings.length})`;
   parts.warnings.lastChild.replaceChildren(...warnings.map((text) => element("li", text)));
-  const rows = about.methods.map(({ name, title, colour }) => {
-    const box = Object.assign(element("input"), { type: "checkbox", name });
-    box.checked = methods.includes(name);
+  const methodRows = about.methods.map(({ name, title, colour }) => {
+    const box = checkbox(name, methods);
     box.style.accentColor = colour;
     return element("label", box, element("span", title), element("output"));
   });
-  parts.methods.replaceChildren(...rows);
+  parts.methods.replaceChildren(...methodRows);
+  const channelRows = about.channels.map(({ key, title, note }) =>
+    element("label", checkbox(key, channels), element("span", title), element("output", note)),
+  );
+  parts.channels.replaceChildren(...channelRows);
+  const measures = [["", "Tau by the ticked methods"], ...about.measures];
+  parts.measures.replaceChildren(...measures.map(([name, label]) => new Option(label, name)));
+  parts.measures.value = trend ?? "";
+  const savers = about.savers.map((value) =>
+    Object.assign(element("button", `Save ${value}`), { value }),
+  );
+  parts.savers.replaceChildren(...savers);
+  parts.savers.hidden = !savers.length;
 }
 
-/** Fills in what changes with the selected beat, the span and the decisions. */
-export function showWords(parts, { beat, span, edits }) {
-  const setText = (part, text) => {
-    // Setting the same text again would end a selection that is about to be copied.
-    if (part.textContent !== text) part.textContent = text;
-  };
+/** Fills in what changes with the selected beat and the decisions. */
+export function showBeat(parts, { beat, edits }) {
+  const { loops, decisions } = beat;
   if (!parts.number.matches(":focus")) parts.number.value = beat.number;
   setText(parts.verdict, beat.verdict);
   parts.verdict.title = beat.verdict;
   parts.verdict.classList.toggle("lu-rejected", !beat.accepted);
-  parts.verdict.hidden = !!span;
-  parts.naming.hidden = !span;
-  if (span) setText(parts.span, `${span[0]} to ${span[1]} s`);
+  setText(parts.loopVerdict, loops?.verdict ?? "");
+  parts.loopVerdict.title = loops?.meaning ?? "";
+  parts.loopVerdict.classList.toggle("lu-rejected", !!loops?.reason);
+  setText(parts.overruleLoop, loops?.reason ? "Restore loop" : "Exclude loop");
+  parts.loops.hidden = parts.overruleLoop.hidden = !loops;
   parts.methods.querySelectorAll("output").forEach((cell, i) => setText(cell, beat.taus[i]));
-  parts.loops.hidden = !beat.loops;
   setText(parts.count, edits.count);
   setText(parts.saved, edits.saved);
   setText(parts.code, edits.code);
   // A button that is disabled outright would drop the focus, and the keys with it.
-  parts.exclude.ariaDisabled = !span && !beat.accepted;
-  parts.restore.ariaDisabled = !span && beat.accepted;
+  parts.exclude.ariaDisabled = !decisions.includes("excluded");
+  parts.restore.ariaDisabled = !decisions.includes("restored");
   parts.undo.ariaDisabled = !edits.can_undo;
 }
 
-function element(tag, ...children) {
+/** Shows the span's panel in place of the beat's, or the other way round. */
+export function showSpan(parts, { span, beat, edits }) {
+  parts.closeup.hidden = !!span;
+  parts.spanPanel.hidden = !span;
+  setText(parts.keys, span ? SPAN_KEYS : BEAT_KEYS);
+  if (!span) return;
+  const [start, stop] = span;
+  setText(parts.span, `${start} to ${stop} s`);
+  parts.relations.hidden = parts.fit.hidden = !beat.loops;
+  const { spans, are_chosen } = edits.occlusions;
+  const isKept = are_chosen && spans.some((run) => run[0] === start && run[1] === stop);
+  setText(parts.keepOcclusion, isKept ? "Kept as occlusion ✓" : "Keep as occlusion");
+  parts.keepOcclusion.ariaDisabled = isKept;
+  // To drop one of several that were found would drop them all, since none would be chosen.
+  const overlapped = spans.filter((run) => run[0] < stop && run[1] > start).length;
+  parts.dropOcclusion.hidden = !overlapped || (!are_chosen && overlapped < spans.length);
+}
+
+/** Fills in the span's count, its medians and its relations. */
+export function showSummary(parts, { summary }) {
+  const { count, medians = [], relations } = summary ?? {};
+  setText(parts.spanCount, count ? `${count}. Their medians:` : "");
+  parts.medians.replaceChildren(...medians.map(tableRow));
+  const figures = (relations?.figures ?? []).map(({ title, value, unit, status, meaning }) => {
+    const row = Object.assign(tableRow([title, value, unit, status]), { title: meaning });
+    row.lastChild.classList.toggle("lu-rejected", status !== "ok");
+    return row;
+  });
+  parts.figures.replaceChildren(...figures);
+  const notes = figures.length ? [...relations.notes, SPREAD_MEANING] : [relations?.problem ?? ""];
+  parts.notes.replaceChildren(...notes.map((note) => element("div", note)));
+}
+
+/** The names of the ticked boxes in a part. */
+export function tickedIn(part) {
+  return Array.from(part.querySelectorAll(":checked"), (box) => box.name);
+}
+
+export function element(tag, ...children) {
   const made = document.createElement(tag);
   made.append(...children);
   return made;
+}
+
+function setText(part, text) {
+  // Setting the same text again would end a selection that is about to be copied.
+  if (part.textContent !== text) part.textContent = text;
+}
+
+function checkbox(name, ticked) {
+  return Object.assign(element("input"), { type: "checkbox", name, checked: ticked.includes(name) });
+}
+
+function tableRow(cells) {
+  return element("tr", ...cells.map((cell) => element("td", cell)));
 }

@@ -3,6 +3,7 @@
 import { numberTicks } from "./ticks.js";
 
 const FONT = "11px system-ui, sans-serif";
+const LINE_HEIGHT = 11;
 // The least pixels between the marks of an axis.
 const TICK_HEIGHT = 19;
 // Samples further apart than this many pixels get a dot each.
@@ -86,14 +87,24 @@ export class Panel {
   axes(name, xTicks = [], labelled = true) {
     const faint = { alpha: 0.12 };
     const count = Math.max((this.bottom - this.top) / TICK_HEIGHT, 2);
-    for (const [value, label] of numberTicks(this.yRange, count)) {
+    let yTicks = numberTicks(this.yRange, count);
+    // One mark gives no scale.
+    if (yTicks.length < 2) yTicks = numberTicks(this.yRange, 2 * count);
+    for (const [value, label] of yTicks) {
       const y = Math.round(this.y(value));
       this.box(this.left, y, this.right, y + 1, faint);
       this.text(label, this.left - 5, y, { align: "right", alpha: 0.75 });
     }
     for (const [value] of xTicks) this.column(value, value, faint);
     if (labelled) this.labelBelow(xTicks);
-    this.text(name, 7, (this.top + this.bottom) / 2, { upright: true, align: "center" });
+    const room = this.canvas.clientHeight;
+    // In a low panel, the unit goes on a line of its own.
+    const lines = this.pen.measureText(name).width > room ? name.split(/ (?=\([^(]*$)/) : [name];
+    lines.forEach((line, i) => {
+      const half = Math.min(this.pen.measureText(line).width, room) / 2;
+      const y = Math.min(Math.max((this.top + this.bottom) / 2, half), room - half);
+      this.text(line, 6 + LINE_HEIGHT * i, y, { upright: true, align: "center", room });
+    });
   }
 
   labelBelow(xTicks) {

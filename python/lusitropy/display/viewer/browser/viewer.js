@@ -1,32 +1,46 @@
 // The viewer: what is in view and selected, and the commands that change it. Python holds the data.
 
 import { drawCycle, drawFall, drawLoops, drawResiduals } from "./closeup.js";
-import { listenToKeys, listenToOverview, listenToTimePanel } from "./gestures.js";
-import { Link } from "./link.js";
-import { PAGE, showRecording, showWords } from "./page.js";
+import {
+  listenToKeys,
+  listenToOverview,
+  listenToRelations,
+  listenToTimePanel,
+} from "./gestures.js";
+import { Link, QUESTIONS } from "./link.js";
+import { PAGE, showBeat, showRecording, showSpan, showSummary, tickedIn } from "./page.js";
 import { Panel } from "./panel.js";
-import { clockTime, decimals } from "./ticks.js";
-import { drawOverview, drawPressure, drawTaus } from "./timeline.js";
+import { beatAtCorner, drawRelations } from "./relations.js";
+import { LEFT, RIGHT, Stack } from "./stack.js";
+import { decimals } from "./ticks.js";
+import { drawOverview } from "./timeline.js";
 
 // Each panel's drawing, its margins (left, top, right, bottom), and the state that it shows.
-const ALONG_TIME = ["frame", "view", "beat", "span"];
 const PANELS = {
-  overview: [drawOverview, [52, 5, 6, 16], ["overview", "view"]],
-  pressure: [drawPressure, [52, 33, 6, 5], ALONG_TIME],
-  taus: [drawTaus, [52, 5, 6, 16], ALONG_TIME],
-  cycle: [drawCycle, [52, 5, 6, 16], ["beat"]],
+  overview: [drawOverview, [LEFT, 5, RIGHT, 16], ["overview", "view", "span"]],
+  cycle: [drawCycle, [LEFT, 5, 6, 16], ["beat"]],
   fall: [drawFall, [48, 5, 6, 5], ["beat"]],
   residuals: [drawResiduals, [48, 5, 6, 16], ["beat"]],
   loops: [drawLoops, [44, 5, 6, 16], ["beat"]],
+  relations: [drawRelations, [44, 5, 6, 16], ["summary", "beat"]],
+};
+// What to say while Python does not answer.
+const NOTEBOOK_WORDS = {
+  late:
+    "Waiting for Python, which may be running a cell. If the kernel was restarted, run the " +
+    "cells up to this one again.",
+  lost:
+    "The kernel is gone, so nothing more can be changed here. Run the cells up to this one " +
+    "again: the review goes on from its file, if it has one.",
 };
 // The closest zoom shows this many samples.
 const MIN_SAMPLES = 8;
-// A click reaches a tau from this many pixels away.
+// A click reaches a point from this many pixels away.
 const REACH = 10;
 
 class Viewer {
-  // `view` and `span` are pairs of seconds. The rest is as Python last sent it.
-  state = { view: [0, 1], span: null, methods: null };
+  // `view` and `span` are pairs of seconds, and `pointer` a time. Python sends the rest.
+  state = { view: [0, 1], span: null, pointer: null, methods: null, channels: null, trend: null };
   parts = {};
   panels = {};
   #isDrawingDue = false;
@@ -39,10 +53,15 @@ class Viewer {
     next: () => this.#step(1, false),
     previousRejected: () => this.#step(-1, true),
     nextRejected: () => this.#step(1, true),
-    exclude: () => this.#edit("decide", { accepted: false }),
-    restore: () => this.#edit("decide", { accepted: true }),
+    exclude: () => this.ask("decide", { decision: "excluded", span: null }),
+    restore: () => this.ask("decide", { decision: "restored", span: null }),
+    overruleLoop: () => this.ask("overrule_loop"),
+    excludeSpan: () => this.#editSpan("decide", { decision: "excluded" }),
+    restoreSpan: () => this.#editSpan("decide", { decision: "restored" }),
     nameSpan: () => this.#nameSpan(),
-    unnameSpan: () => this.#edit("name", { name: null }),
+    unnameSpan: () => this.#editSpan("name", { name: null }),
+    keepOcclusion: () => this.ask("mark_occlusion", { is_one: true, span: this.state.span }),
+    dropOcclusion: () => this.#editSpan("mark_occlusion", { is_one: false }),
     undo: () => this.ask("undo"),
     zoomIn: () => this.zoom(0.5),
     zoomOut: () => this.zoom(2),
@@ -50,15 +69,12 @@ class Viewer {
     showAll: () => this.show(this.state.about.whole),
     pageBack: () => this.pan(-0.9),
     pageOn: () => this.pan(0.9),
-    dropSpan: () => {
-      this.chooseSpan(null);
-      this.focus();
-    },
+    dropSpan: () => this.#chooseSpan(null),
     previousRecording: () => this.ask("turn", { by: -1 }),
     nextRecording: () => this.ask("turn", { by: 1 }),
   };
 
-  constructor(model, root) {
+  constructor(model, root, words) {
     this.root = root;
     root.innerHTML = PAGE;
     for (const part of root.querySelectorAll("[data-part], [data-command]")) {
@@ -67,17 +83,26 @@ class Viewer {
     for (const [name, [, margins]] of Object.entries(PANELS)) {
       this.panels[name] = new Panel(this.parts[name], margins);
     }
-    this.parts.message.textContent = "Waiting for Python. If no cell runs, run this one again.";
-    this.link = new Link(model, () => this.#describe(), (...pair) => this.#take(...pair));
+    this.link = new Link(model, {
+      describe: () => this.#describe(),
+      onReply: (reply, request) => this.#take(reply, request),
+      onHealth: (health) => {
+        if (health === root.dataset.health) return;
+        root.dataset.health = health;
+        this.parts.health.textContent = words[health] ?? "";
+        this.#drawSoon();
+      },
+    });
     this.#listen();
   }
 
   get isOpen() {
-    return "about" in this.state;
+    return "edits" in this.state;
   }
 
   close() {
     this.resizes.disconnect();
+    this.themes.disconnect();
     this.link.close();
   }
 
@@ -85,8 +110,10 @@ class Viewer {
     if (this.isOpen) this.#commands[command]();
   }
 
+  /** Takes the keys: for the span's name if one is chosen, or else as commands. */
   focus() {
-    this.root.focus({ preventScroll: true });
+    this.parts.channelMenu.open = false;
+    (this.state.span ? this.parts.name : this.root).focus({ preventScroll: true });
   }
 
   ask(action, options) {
@@ -124,73 +151,123 @@ class Viewer {
     this.show([time - (stop - start) / 2, time + (stop - start) / 2]);
   }
 
-  /** Selects the beat at a time, or the one whose tau is nearest to a point in a panel of taus. */
+  /** Selects the beat at a time, or the one that is nearest to a point in a trend. */
   pick(time_s, point) {
-    this.chooseSpan(null);
+    const { span } = this.state;
+    if (span && (time_s < span[0] || time_s > span[1])) this.#chooseSpan(null);
     if (!point) return this.ask("pick", { time_s });
     const { panel, y, isOverview = false } = point;
-    const { taus } = isOverview ? this.state.overview : this.state.frame;
+    const { trend } = isOverview ? this.state.overview : this.state.frame;
     const near = {
-      tau_ms: panel.yAt(y),
-      range_ms: panel.yRange,
+      value: panel.yAt(y),
+      range: panel.yRange,
       reach: [panel.xAt(REACH) - panel.xAt(0), panel.yAt(0) - panel.yAt(REACH)],
-      methods: taus.map((series) => series.name),
-      is_crowded: taus.some((series) => !series.is_beats),
+      series: trend.length,
+      is_crowded: trend.some((series) => !series.is_beats),
     };
     this.ask("pick", { time_s, near, centred: isOverview });
   }
 
-  /** Chooses a span, with its ends as round as a pixel allows, or with null none. */
-  chooseSpan(ends) {
-    const { view, about } = this.state;
-    const places = decimals((view[1] - view[0]) / this.panels.pressure.width);
-    const rounded = (time) => Number(clamp(time, about.whole).toFixed(places));
-    this.state.span = ends && ends.map(rounded).sort((a, b) => a - b);
-    this.parts.name.value = "";
-    this.#drawSoon();
+  /** Selects the beat that has a corner at this pixel of the span's loops. */
+  pickCorner(x, y) {
+    const relations = this.state.summary?.relations;
+    if (!relations?.used) return;
+    const number = beatAtCorner(this.panels.relations, relations, x, y, REACH);
+    if (number !== null) this.ask("go_to", { number });
+  }
+
+  dragSpan(from, to) {
+    this.#chooseSpan([this.#roundTime(from), this.#roundTime(to)]);
+  }
+
+  moveEnd(staying, to) {
+    this.#chooseSpan([staying, this.#roundTime(to)], this.parts.name.value);
   }
 
   chooseConditionAt(time) {
     const found = this.state.frame.conditions.find((c) => c.start_s <= time && time <= c.stop_s);
-    this.state.span = found ? [found.start_s, found.stop_s] : null;
-    this.parts.name.value = found?.name ?? "";
+    this.#chooseSpan(found ? [found.start_s, found.stop_s] : null, found?.name);
+    if (found) this.parts.name.select();
+  }
+
+  /** Chooses the occlusion at a time, and tells whether there is one. */
+  chooseOcclusionAt(time) {
+    const found = this.state.edits.occlusions.spans.find((run) => run[0] <= time && time <= run[1]);
+    if (found) this.#chooseSpan(found);
+    return !!found;
+  }
+
+  /** Reads the signals at a time, or with null no longer. */
+  point(time) {
+    if (!this.isOpen || time === this.state.pointer) return;
+    this.state.pointer = time;
+    if (time !== null) return this.ask("read");
+    this.state.readings = null;
     this.#drawSoon();
   }
 
-  showPointer(time, value, unit) {
-    if (!this.isOpen) return;
-    const { fs, clock_s } = this.state.about;
-    const clock = clock_s === null ? "" : `${clockTime(Math.max(time, 0) + clock_s, 1)} · `;
-    const words = `${clock}${time.toFixed(decimals(1 / fs))} s · ${value.toFixed(1)} ${unit}`;
-    this.parts.pointer.textContent = words;
+  /** A time within the recording, as round as a pixel allows. */
+  #roundTime(time) {
+    const { view, about } = this.state;
+    const places = decimals((view[1] - view[0]) / this.#width);
+    return clamp(Number(time.toFixed(places)), about.whole);
+  }
+
+  /** Chooses the span between two times, or with null none. */
+  #chooseSpan(ends, name = "") {
+    this.state.span = ends && [...ends].sort((a, b) => a - b);
+    this.parts.name.value = name;
+    if (ends) this.ask("measure");
+    else this.state.summary = null;
+    // The name's box must be there before the next key comes.
+    showSpan(this.parts, this.state);
+    this.focus();
+    this.#drawSoon();
   }
 
   #step(by, rejected) {
-    this.chooseSpan(null);
+    if (this.state.span) this.#chooseSpan(null);
     this.ask("step", { by, rejected });
   }
 
   #nameSpan() {
     const name = this.parts.name.value.trim();
-    if (name) this.#edit("name", { name });
-    else this.parts.name.focus();
+    if (name) this.#editSpan("name", { name });
+    else this.focus();
   }
 
-  #edit(action, options) {
-    this.ask(action, { ...options, span: this.state.span });
-    this.#commands.dropSpan();
+  #editSpan(action, options) {
+    const { span } = this.state;
+    // The second click of a double one finds no span any more.
+    if (!span) return;
+    this.#chooseSpan(null);
+    this.ask(action, { ...options, span });
   }
 
   #describe() {
-    const { view, methods, beat } = this.state;
-    const columns = Math.round(this.#width * devicePixelRatio);
-    return { start_s: view[0], stop_s: view[1], columns, methods, beat: beat?.number ?? null };
+    const { view, about, beat, methods, channels, trend, span, pointer } = this.state;
+    return {
+      start_s: view[0],
+      stop_s: view[1],
+      columns: Math.round(this.#width * devicePixelRatio),
+      place: about?.place ?? null,
+      beat: beat?.number ?? null,
+      methods,
+      channels,
+      trend,
+      span,
+      pointer_s: pointer,
+    };
   }
 
   #take({ message, ...news }, request) {
-    if (request.action !== "look" || message) this.parts.message.textContent = message ?? "";
+    const isUnasked = request.action === "refresh" || QUESTIONS.includes(request.action);
+    if (message || !isUnasked) this.parts.message.textContent = message ?? "";
     Object.assign(this.state, news);
-    if (news.about) this.state.span = null;
+    if (news.about) this.state.readings = null;
+    if (news.about && this.state.span) this.#chooseSpan(null);
+    // The reply may be about a span that has been dropped since.
+    if (!this.state.span) this.state.summary = null;
     // A recording that would not open must not stay chosen in the list.
     if (news.about || request.action === "turn") showRecording(this.parts, this.state);
     this.#drawSoon();
@@ -202,27 +279,54 @@ class Viewer {
     requestAnimationFrame(() => {
       this.#isDrawingDue = false;
       this.root.ariaBusy = this.link.isBusy;
-      if (!this.isOpen || !this.root.clientWidth) return;
-      showWords(this.parts, this.state);
-      for (const [name, [draw, , shown]] of Object.entries(PANELS)) {
-        const hasChanged = shown.some((key) => this.state[key] !== this.#drawnState[key]);
-        if (!hasChanged || this.parts[name].hidden) continue;
-        draw(this.panels[name], this.state, this.#drawnState);
-      }
-      this.#drawnState = { ...this.state };
-      [this.root.dataset.start, this.root.dataset.stop] = this.state.view;
+      if (this.isOpen && this.root.clientWidth) this.#draw();
     });
+  }
+
+  #draw() {
+    const { parts, state, stack } = this;
+    const hasChanged = (...keys) => keys.some((key) => state[key] !== this.#drawnState[key]);
+    // The words come first, since they settle the size of the panels.
+    if (hasChanged("beat", "edits")) showBeat(parts, state);
+    if (hasChanged("span", "edits")) showSpan(parts, state);
+    if (hasChanged("summary")) showSummary(parts, state);
+    if (hasChanged("frame")) stack.arrange(state.frame.channels);
+    stack.mark(state);
+    if (hasChanged("frame", "view")) stack.draw(state);
+    for (const [name, [draw, , shown]] of Object.entries(PANELS)) {
+      if (!hasChanged(...shown) || !parts[name].clientWidth) continue;
+      draw(this.panels[name], state, this.#drawnState);
+    }
+    this.#drawnState = { ...state };
+    [this.root.dataset.start, this.root.dataset.stop] = state.view;
+  }
+
+  #redraw() {
+    this.#drawnState = {};
+    this.#drawSoon();
   }
 
   #listen() {
     const { root, parts, panels } = this;
+    // This also makes the first request, as soon as the viewer has a width.
+    this.resizes = new ResizeObserver(() => {
+      if (!root.clientWidth) return;
+      const { width } = this.stack.pressure;
+      if (width === this.#width) return this.#redraw();
+      this.#width = width;
+      this.ask("refresh");
+    });
+    this.stack = new Stack(parts, (panel, kind) => listenToTimePanel(panel, this, kind));
+    for (const canvas of root.querySelectorAll("canvas")) this.resizes.observe(canvas);
     listenToKeys(this);
     listenToOverview(panels.overview, this);
-    listenToTimePanel(panels.pressure, this, { hasStrip: true });
-    listenToTimePanel(panels.taus, this, { hasStrip: false });
+    listenToRelations(panels.relations, this);
     for (const button of root.querySelectorAll("[data-command]")) {
       button.addEventListener("click", () => this.run(button.dataset.command));
     }
+    parts.savers.addEventListener("click", ({ target }) => {
+      if (target.value) this.ask("save", { what: target.value });
+    });
     parts.number.addEventListener("change", () => {
       if (parts.number.value) this.ask("go_to", { number: Math.round(parts.number.valueAsNumber) });
       this.focus();
@@ -231,23 +335,22 @@ class Viewer {
       this.ask("turn", { to: parts.recordings.selectedIndex });
       this.focus();
     });
-    parts.methods.addEventListener("change", () => {
-      const ticked = parts.methods.querySelectorAll(":checked");
-      this.state.methods = Array.from(ticked, (box) => box.name);
+    parts.measures.addEventListener("change", () => {
+      this.state.trend = parts.measures.value || null;
       this.ask("refresh");
+      this.focus();
     });
+    for (const name of ["methods", "channels"]) {
+      parts[name].addEventListener("change", () => {
+        this.state[name] = tickedIn(parts[name]);
+        this.ask("refresh");
+      });
+    }
     // The style sheet turns a change of theme into a transition.
-    root.addEventListener("transitionend", () => {
-      this.#drawnState = {};
-      this.#drawSoon();
-    });
-    // This also makes the first request, as soon as the viewer has a width.
-    this.resizes = new ResizeObserver(() => {
-      if (!root.clientWidth) return;
-      this.#width = panels.pressure.width;
-      this.ask("refresh");
-    });
-    this.resizes.observe(parts.pressure);
+    root.addEventListener("transitionend", () => this.#redraw());
+    // JupyterLab hides the viewer meanwhile, which may skip that, but it names its theme here.
+    this.themes = new MutationObserver(() => this.#redraw());
+    this.themes.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
   }
 }
 
@@ -255,15 +358,20 @@ function clamp(value, [least, most]) {
   return Math.min(Math.max(value, least), most);
 }
 
+/** Puts a viewer into an element. `words` are for when Python is "late" or "lost". */
+export function showViewer(model, parent, words) {
+  const root = parent.appendChild(document.createElement("div"));
+  // The last two keep MathJax from users' dollar signs.
+  root.className = "lu-viewer tex2jax_ignore mathjax_ignore";
+  root.tabIndex = 0;
+  // Keys that are pressed in here are not JupyterLab's, where X would cut the cell.
+  root.dataset.lmSuppressShortcuts = "true";
+  return new Viewer(model, root, words);
+}
+
 export default {
   render({ model, el }) {
-    const root = el.appendChild(document.createElement("div"));
-    // The last two keep MathJax from users' dollar signs.
-    root.className = "lu-viewer tex2jax_ignore mathjax_ignore";
-    root.tabIndex = 0;
-    // Keys that are pressed in here are not JupyterLab's, where X would cut the cell.
-    root.dataset.lmSuppressShortcuts = "true";
-    const viewer = new Viewer(model, root);
+    const viewer = showViewer(model, el, NOTEBOOK_WORDS);
     return () => viewer.close();
   },
 };

@@ -1,0 +1,128 @@
+"""``lusitropy review``: the viewer in the user's browser, without a notebook."""
+
+import argparse
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..base import as_path
+from ..display import ReviewPage, as_page_path
+from ..errors import LusitropyError, muted
+from ..results import DecisionsFile, is_saved
+from ..study import Study
+from .inputs import (
+    add_input_options,
+    apply_marks,
+    plan_from,
+    read_conditions,
+    run_study,
+    split_names,
+)
+from .output import FAILED, printing_warnings
+from .places import output_place
+
+_MAX_PORT = 65535
+
+
+def add_parser(commands: Any) -> None:
+    """Add this subcommand to the program's."""
+    command = commands.add_parser(
+        "review",
+        help="check the beats, name conditions and choose occlusions, in your browser",
+        description="Open the viewer in your browser. Each change goes to the .csv file after "
+        "--decisions at once, and the next review starts from there. Ctrl-C ends it.",
+    )
+    command.set_defaults(run=_review)
+    add_input_options(command)
+    add = command.add_argument
+    beside = "default: beside the file of decisions"
+    add("-o", "--output", metavar="FILE", help=f"where the viewer saves the workbook ({beside})")
+    add("--study-report", metavar="FILE", help=f"where it saves the report ({beside})")
+    add("--by", nargs="+", metavar="COLUMN", help="the report's groups (default: the conditions)")
+    add("--no-browser", action="store_true", help="only print the address")
+    add("--port", type=int, default=0, metavar="N", help="the port (default: any that is free)")
+
+
+def _review(arguments: argparse.Namespace) -> int:
+    if not arguments.decisions:
+        arguments.usage_error("say where to keep your work, as in --decisions decisions.csv")
+    if not 0 <= arguments.port <= _MAX_PORT:
+        arguments.usage_error(f"--port takes a number up to {_MAX_PORT}")
+    planned, path = plan_from(arguments), _decisions_place(arguments.decisions)
+    named = (arguments.manifest, arguments.settings, arguments.conditions, arguments.decisions)
+    inputs = [*(job.path for job in planned.jobs), *(as_path(name) for name in named if name)]
+    stem = path.with_suffix("")
+    workbook = output_place(arguments.output or f"{stem}_results.xlsx", inputs)
+    report = as_page_path(arguments.study_report or f"{stem}_report.html")
+    if workbook.resolve() == path.resolve():
+        raise LusitropyError(f"{path} is the file of decisions; give -o another name")
+    spans = read_conditions(arguments.conditions)
+
+    study = run_study(planned, arguments.threads)
+    if study.recordings.empty:
+        return FAILED
+    by = split_names(arguments.by)
+    shown = study
+    if spans is not None or len(study.conditions):
+        shown = apply_marks(study, None, spans, arguments.skip_s, arguments.last_s)
+    if unknown := set(by or []) - {*shown.beats.columns, "condition"}:
+        raise LusitropyError(f"--by takes columns of the pattern or manifest, not {min(unknown)!r}")
+
+    def reviewed() -> Study:
+        """Return what ``lusitropy analyze`` makes of the same options and the file as it is now."""
+        return apply_marks(study, path, spans, arguments.skip_s, arguments.last_s)
+
+    savers: dict[str, Callable[[], str]] = {
+        "workbook": lambda: _save_workbook(reviewed(), workbook, inputs),
+        "report": lambda: _save_report(reviewed(), report, by),
+    }
+    with printing_warnings():
+        page = ReviewPage(shown, path, savers, arguments.port)
+    print(f"The review is at {page.url}", flush=True)
+    print(f"Each change is saved in {path} at once. Press Ctrl-C to end.", file=sys.stderr)
+    if not arguments.no_browser:
+        # Some browsers return only when they are closed.
+        threading.Thread(target=webbrowser.open, args=[page.url], daemon=True).start()
+    page.serve()
+    page.save_last_edits()
+    print(f"Your work is in {path}", file=sys.stderr)
+    return FAILED if len(study.failures) else 0
+
+
+def _decisions_place(name: str) -> Path:
+    """Return the file of decisions. One of another kind is refused before any analysis."""
+    path = as_path(name)
+    if not path.parent.is_dir():
+        raise LusitropyError(f"cannot write {path}: there is no folder {path.parent}")
+    if is_saved(path) if path.exists() else path.suffix.lower() != ".csv":
+        raise LusitropyError(
+            f"a review keeps its work in a .csv file of its own, and not in {path}; give "
+            "--decisions a name such as decisions.csv"
+        )
+    DecisionsFile(path).read()
+    return path
+
+
+def _save_workbook(study: Study, target: Path, inputs: list[Path]) -> str:
+    output_place(str(target), inputs)  # Another file may have taken the name since the start.
+    with printing_warnings():
+        return _announce("workbook", study.save(target))
+
+
+def _save_report(study: Study, target: Path, by: list[str] | None) -> str:
+    import matplotlib
+
+    matplotlib.use("agg")  # A window could only be made by the main thread.
+    if by and len(study.conditions):
+        by = list(dict.fromkeys([*by, "condition"]))  # Or else groups would mix baseline and drug.
+    with muted():  # The report lists the warnings.
+        return _announce("report", study.report(target, by=by))
+
+
+def _announce(what: str, path: Path) -> str:
+    message = f"Saved the {what} to {path.absolute()}"
+    print(message, file=sys.stderr)
+    return message
