@@ -110,7 +110,7 @@ class Screen:
     def point(self, panel, time_s, down=0.5):
         """Return the pixel of a time in a panel, some share of the way down."""
         (start, stop), box = self.view(), self.part(panel).bounding_box()
-        left, width = box["x"] + 58, box["width"] - 64
+        left, width = box["x"] + 64, box["width"] - 70
         return left + width * (time_s - start) / (stop - start), box["y"] + down * box["height"]
 
     def drag(self, start, end):

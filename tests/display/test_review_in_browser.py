@@ -93,7 +93,8 @@ def test_each_channel_reads_its_sample_wherever_the_pointer_is(sitting):
         time_s, pressure = map(number_in, screen.words("pointer").split(" · "))
         assert pressure == pytest.approx(result.recording.pressure[round(500 * time_s)], abs=0.7)
         assert number_in(ramp.inner_text()) == pytest.approx(10 * time_s, abs=0.051)
-        assert screen.words("trendReading") == f"Beat 1: {result.beats['p_max_mmhg'][1]:.0f} mmHg"
+        peak = result.beats["p_max_mmhg"][1]
+        assert screen.words("trendReading") == f"Beat 1: Peak pressure {peak:.0f} mmHg"
     screen.part("channelMenu").locator("summary").click()
     screen.part("channels").get_by_text(NAME).click()
     expect(ramp).to_be_hidden()
@@ -109,12 +110,12 @@ def test_either_verdict_can_be_overruled_and_the_relations_follow(sitting):
     assert "(excluded)" not in screen.words("notes")
     screen.press("Exclude loop")
     assert "4 (excluded)" in screen.words("notes")
-    screen.press("Restore")
+    screen.press("Restore beat")
     assert "accepted" in screen.words("verdict")
     assert screen.words("loopVerdict") == "Loop: rejected (excluded)"
     screen.press("Undo")
     screen.press("Restore loop")
-    expect(screen.button("Exclude")).to_have_attribute("aria-disabled", "false")
+    expect(screen.button("Exclude beat")).to_have_attribute("aria-disabled", "false")
     screen.page.keyboard.press("Escape")
     screen.choose_span(*(result.beats["time_s"][4] + np.array([-0.2, 0.2])))
     screen.press("Exclude span")

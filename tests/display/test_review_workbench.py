@@ -10,6 +10,7 @@ import lusitropy as lu
 from fake_browser import Browser
 from lab import write_loops
 from lusitropy.base import DECISIONS
+from lusitropy.cli import main
 from plots.drawn import analyze_quietly
 
 pytest.importorskip("anywidget")
@@ -50,6 +51,15 @@ def test_dpdt_and_the_volume_reach_the_extremes_in_the_table(occluded, stop_s):
     beats = occluded.beats.query("time_s < @stop_s - 0.3")
     assert np.nanmax(dpdt["high"]) == pytest.approx(beats["dpdt_max_mmhg_s"].max(), rel=0.02)
     assert np.nanmax(volume["high"]) == pytest.approx(beats["v_max"].max(), rel=0.02)
+
+
+def test_a_view_is_the_same_whichever_views_came_before_it():
+    result = lu.analyze(lu.simulate("dog", duration_s=1200), methods=[])
+    fresh, used = showing(result, "dpdt"), showing(result, "dpdt")
+    for span in ((100, 400), (700, 1000)):
+        used.look(*span)
+    first, second = (browser.look(0, 1200)["channels"][0] for browser in (fresh, used))
+    np.testing.assert_allclose([first["low"], first["high"]], [second["low"], second["high"]])
 
 
 def test_a_channels_samples_are_touched_only_once_it_is_shown(occluded):
@@ -145,11 +155,11 @@ def test_a_kept_occlusion_replaces_those_found_and_those_that_it_overlaps(occlud
     result = occluded.with_occlusions([(0, 3), (5, 9)])
     review = result.review(tmp_path / "kept.csv")
     browser = Browser(review)
-    for span in ([6, 13], [7, 14]):
+    for span in ([6, 13], [10, 14]):
         browser.ask("mark_occlusion", is_one=True, span=span)
-    assert review.code == "result.with_occlusions([(0.0, 3.0), (7.0, 14.0)])"
+    assert review.code == "result.with_occlusions([(0.0, 3.0), (10.0, 14.0)])"
     pd.testing.assert_frame_equal(eval(review.code).occlusions(), review.result.occlusions())
-    assert occluded.review(tmp_path / "kept.csv").code.endswith("([(7.0, 14.0)])")
+    assert occluded.review(tmp_path / "kept.csv").code.endswith("([(10.0, 14.0)])")
     browser.ask("mark_occlusion", is_one=False, span=[0, 20])
     assert review.result.occlusions().empty
     assert eval(review.code).occlusions().empty
@@ -181,6 +191,14 @@ def test_viewers_share_occlusions_and_other_recordings_keep_theirs(dogs, tmp_pat
         runs = result.occlusions().set_index("recording")
         assert list(runs.index) == ["b.csv", "c.csv"]
         assert runs["stop_s"]["b.csv"] < 4 < runs["stop_s"]["c.csv"]
+
+
+def test_conditions_from_occlusions_follow_the_one_that_was_kept(dogs, tmp_path):
+    Browser(dogs.review(tmp_path / "kept.csv")).ask("mark_occlusion", is_one=True, span=[1, 4])
+    options = ["--conditions", "occlusions", "--decisions", str(tmp_path / "kept.csv")]
+    assert main(["analyze", *dogs.recordings["file"], *options, "-o", str(tmp_path / "o.csv")]) == 0
+    stops_s = lu.load(tmp_path / "o.csv").conditions.set_index("recording")["stop_s"]
+    assert stops_s["a.csv"] < 4 < stops_s["b.csv"]
 
 
 def test_a_window_edits_the_recording_that_it_shows_though_another_has_turned(dogs):

@@ -64,20 +64,19 @@ def _review(arguments: argparse.Namespace) -> int:
     study = run_study(planned, arguments.threads)
     if study.recordings.empty:
         return FAILED
+
+    def marked(decisions: Path | None) -> Study:
+        """Return what ``lusitropy analyze`` makes of the same options, and this file as it is."""
+        return apply_marks(study, decisions, spans, arguments.skip_s, arguments.last_s)
+
+    # Without other conditions, --skip-s and --last-s shorten the viewer's, when they are saved.
+    shown = study if spans is None and study.conditions.empty else marked(None)
     by = split_names(arguments.by)
-    shown = study
-    if spans is not None or len(study.conditions):
-        shown = apply_marks(study, None, spans, arguments.skip_s, arguments.last_s)
     if unknown := set(by or []) - {*shown.beats.columns, "condition"}:
         raise LusitropyError(f"--by takes columns of the pattern or manifest, not {min(unknown)!r}")
-
-    def reviewed() -> Study:
-        """Return what ``lusitropy analyze`` makes of the same options and the file as it is now."""
-        return apply_marks(study, path, spans, arguments.skip_s, arguments.last_s)
-
     savers: dict[str, Callable[[], str]] = {
-        "workbook": lambda: _save_workbook(reviewed(), workbook, inputs),
-        "report": lambda: _save_report(reviewed(), report, by),
+        "workbook": lambda: _save_workbook(marked(path), workbook, inputs),
+        "report": lambda: _save_report(marked(path), report, by),
     }
     with printing_warnings():
         page = ReviewPage(shown, path, savers, arguments.port)

@@ -6,15 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analysis import (
-    Analysis,
-    ChosenRuns,
-    Verdicts,
-    as_decisions,
-    as_entries,
-    only_recording,
-    span_rows,
-)
+from ...analysis import Analysis, ChosenRuns, Verdicts, as_entries, only_recording, span_rows
 from ...errors import LusitropyError, muted
 from ...readers import as_text
 from ...results import ReviewRow
@@ -114,12 +106,15 @@ class Editor:
         new = self._blank_row()._replace(
             decision="occlusion" if is_one else "no_occlusion", start_s=start_s, stop_s=stop_s
         )
-        overlapped = [
-            row
-            for row in self._rows
-            if row.subject == "occlusion" and row.overlaps(start_s, stop_s)
-        ]
-        return Step.between(overlapped, [new])
+        before = occlusions_after(self._first_runs, self._rows)
+        if occlusions_after(before, [new]) == before:
+            return Step((), ())
+        marks = [row for row in self._rows if row.subject == "occlusion"]
+        overlapped = [row for row in marks if row.overlaps(start_s, stop_s)]
+        # Without its row, an occlusion that was chosen before the review would come back.
+        first_runs = self._first_runs or ()
+        staying = [row for row in overlapped if any(row.overlaps(*run) for run in first_runs)]
+        return Step(tuple(overlapped), (*(row for row in staying if row != new), new))
 
     def name(self, condition: str, start_s: float, stop_s: float) -> Step:
         """Return the step that gives a span to a condition, or without a name, to none."""
@@ -157,7 +152,7 @@ class Editor:
     def _apply(self, rows: Sequence[ReviewRow]) -> None:
         self._rows = rows
         self._decisions = [row for row in rows if row.subject == "beat"]
-        self._log = self._first_log.inherit(as_entries(as_decisions(decisions_in(rows))))
+        self._log = self._first_log.inherit(as_entries(decisions_in(rows)))
         # The log's entries for `_decisions`, which say what beat each row is on.
         self._entries = self._log.entries[len(self._first_log.entries) :]
         self._analysis = None

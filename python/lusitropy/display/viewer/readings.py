@@ -12,7 +12,9 @@ def readings_at(scene: Scene, time_s: float, channels: list[str], trend: list[st
     sample_s, pressure = scene.pressure.sample_near(time_s)
     row, of_beat = scene.row_at(time_s), ""
     if trend and scene.starts_s[row] <= time_s <= scene.stops_s[row]:
-        values = ", ".join(with_spread(scene.values(measure)[row]) for measure in trend)
+        values = ", ".join(
+            f"{scene.key(name)['title']} {with_spread(scene.values(name)[row])}" for name in trend
+        )
         of_beat = f"Beat {scene.numbers[row]}: {values} {scene.measures[trend[0]].unit}"
     return {
         "time_s": sample_s,

@@ -156,7 +156,7 @@ class Scene:
             values = self.values(measure)[rows]
             counted = np.where(verdicts.counts_for(measure)[rows], values, np.nan)
             shown = {"time": self.falls_s[rows], "low": values, "high": values, "accepted": counted}
-            return self._key(measure) | shown | {"is_beats": True}
+            return self.key(measure) | shown | {"is_beats": True}
 
         def rejected(reasons: NDArray[Any]) -> Reply:
             at = rows.start + np.flatnonzero(reasons[rows] != "")
@@ -187,7 +187,7 @@ class Scene:
             )
             low, high, mean = summarise_bins(values, edges)
             shown = {"time": middles(edges_s), "low": low, "high": high, "accepted": mean}
-            return self._key(measure) | shown | {"is_beats": False}
+            return self.key(measure) | shown | {"is_beats": False}
 
         def rejected(accepted: Mask) -> Reply:
             rejected_before = np.flatnonzero(~accepted[rows]).searchsorted(edges)
@@ -205,7 +205,7 @@ class Scene:
             "landmarks": {},
         }
 
-    def _key(self, measure: str) -> Reply:
+    def key(self, measure: str) -> Reply:
         """Return how a measure is named and drawn. A tau has the looks of its method."""
         key = {"title": title_of(self.measures[measure]), "colour": BLUE, "dashed": False}
         if measure in _METHOD_OF_TAU:

@@ -1,9 +1,11 @@
 """The signals that the viewer stacks on one time axis, each cut down to the pixel columns."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +16,21 @@ from ...base import Recording, Samples, as_samples, split_unit
 Edges = NDArray[np.intp]
 
 # The extremes of each cell of this many samples are kept, so that a day is filtered only once.
-_CELL_SAMPLES = 256
-# A column is made of whole cells only if it holds this many, so no peak moves by a visible amount.
-_MIN_CELLS = 4
+_CELL_SAMPLES = 128
+# A column is made of whole cells only if it holds this many, so no peak moves by over half a pixel.
+_MIN_CELLS = 2
 # Up to this many samples to a column are sent as they are.
 _MAX_SAMPLES_PER_COLUMN = 2
 # A long stretch is read in parts of about this many samples, which stay in the processor's cache.
 _PART_SAMPLES = 2**17
+
+
+class _Cells(NamedTuple):
+    """The lowest and the highest sample of each cell, worked out when it first comes into view."""
+
+    lows: Samples
+    highs: Samples
+    is_known: NDArray[np.bool_]
 
 
 @dataclass
@@ -62,8 +72,10 @@ class Signal:
         if edges[-1] - edges[0] < _MIN_CELLS * _CELL_SAMPLES * columns:
             low, high = self._extremes(edges)
         else:
-            (lows, highs), edges = self._cells, -(-edges // _CELL_SAMPLES)
-            low, high = summarise_bins(lows, edges)[0], summarise_bins(highs, edges)[1]
+            edges = -(-edges // _CELL_SAMPLES)
+            self._fill_cells(edges[0], edges[-1])
+            low = summarise_bins(self._cells.lows, edges)[0]
+            high = summarise_bins(self._cells.highs, edges)[1]
         return {"is_samples": False, "time": middles(edges_s), "low": low, "high": high}
 
     def sample_near(self, time_s: float) -> tuple[float, float]:
@@ -84,19 +96,32 @@ class Signal:
         return np.ceil(self._sample_at(times_s)).clip(0, self.count()).astype(np.intp)
 
     @cached_property
-    def _cells(self) -> list[Samples]:
-        return self._extremes(np.append(np.arange(0, self.count(), _CELL_SAMPLES), self.count()))
+    def _cells(self) -> _Cells:
+        count = -(-self.count() // _CELL_SAMPLES)
+        return _Cells(np.empty(count), np.empty(count), np.zeros(count, bool))
+
+    def _fill_cells(self, first: int, end: int) -> None:
+        lows, highs, is_known = self._cells
+        changes = np.diff(is_known[first:end], prepend=True, append=True)
+        for start, stop in first + np.flatnonzero(changes).reshape(-1, 2):
+            edges = (np.arange(start, stop + 1) * _CELL_SAMPLES).clip(max=self.count())
+            lows[start:stop], highs[start:stop] = self._extremes(edges)
+            is_known[start:stop] = True
 
     def _extremes(self, edges: Edges) -> list[Samples]:
         if self.envelope is not None:
             return self.envelope(edges)
-        columns, parts = len(edges) - 1, []
+        columns = len(edges) - 1
         per_part = max(int(_PART_SAMPLES * columns / (edges[-1] - edges[0])), 1)
-        for first in range(0, columns, per_part):
-            own = edges[first : first + per_part + 1]
-            samples = self.read(own[0], own[-1]) if own[0] < own[-1] else np.zeros(0)
-            parts.append(summarise_bins(samples, own - own[0])[:2])
-        return list(np.concatenate(parts, axis=1))
+        parts = [edges[first : first + per_part + 1] for first in range(0, columns, per_part)]
+        if len(parts) == 1:
+            return self._extremes_of_part(edges)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            return list(np.concatenate(list(pool.map(self._extremes_of_part, parts)), axis=1))
+
+    def _extremes_of_part(self, edges: Edges) -> list[Samples]:
+        samples = self.read(edges[0], edges[-1]) if edges[0] < edges[-1] else np.zeros(0)
+        return summarise_bins(samples, edges - edges[0])[:2]
 
 
 def pressure_of(trace: Trace) -> Signal:

@@ -159,6 +159,9 @@ export function showSpan(parts, { span, beat, edits }) {
   parts.closeup.hidden = !!span;
   parts.spanPanel.hidden = !span;
   setText(parts.keys, span ? SPAN_KEYS : BEAT_KEYS);
+  // Beside the span's own buttons, these must say what they act on.
+  setText(parts.exclude, span ? "Exclude beat" : "Exclude");
+  setText(parts.restore, span ? "Restore beat" : "Restore");
   if (!span) return;
   const [start, stop] = span;
   setText(parts.span, `${start} to ${stop} s`);

@@ -7,7 +7,7 @@ import { clockTime, decimals } from "./ticks.js";
 import { drawChannel, drawPressure, drawTrend } from "./timeline.js";
 
 // The pixels at the left and the right of every panel along time.
-export const LEFT = 58;
+export const LEFT = 64;
 export const RIGHT = 6;
 
 export class Stack {
