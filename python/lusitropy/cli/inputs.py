@@ -105,6 +105,8 @@ def apply_marks(
             study = study.with_decisions(decisions)
         if review_file and spans is None and study.conditions.empty:
             study, review_file = apply_decisions_file(study, review_file), None
+        if review_file and isinstance(spans, str) and spans == "occlusions":
+            study = apply_decisions_file(study, review_file)  # It may have chosen them.
         if spans is not None or skip_s or last_s is not None:
             if spans is None and (spans := study.conditions).empty:
                 raise LusitropyError("--skip-s and --last-s shorten conditions, but there are none")

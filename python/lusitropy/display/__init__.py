@@ -6,10 +6,10 @@ from .pressure_volume import main_figures, relations_html
 from .report import as_page_path, write_report
 from .review import Review
 from .study_report import write_study_report
-from .viewer import apply_decisions_file
+from .viewer import ReviewPage, apply_decisions_file
 
 __all__ = [
-    "Review", "analysis_html", "apply_decisions_file", "as_page_path", "disagreements",
-    "main_figures", "recording_html", "relations_html", "study_html", "write_report",
-    "write_study_report",
+    "Review", "ReviewPage", "analysis_html", "apply_decisions_file", "as_page_path",
+    "disagreements", "main_figures", "recording_html", "relations_html", "study_html",
+    "write_report", "write_study_report",
 ]  # fmt: skip
