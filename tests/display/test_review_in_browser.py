@@ -74,11 +74,55 @@ def test_a_name_that_is_typed_after_a_drag_runs_no_shortcut(sitting):
     screen.choose_span(1, 3)
     keyboard.type("nitro\n")
     screen.choose_span(4, 6)
-    screen.press("\N{MINUS SIGN}")  # This takes the focus from the name's box.
+    keyboard.press("Tab")  # This takes the focus from the name's box.
     keyboard.type("dobutamine [x] 5 µg\n")
     screen.settle()
     assert rows()["decision"].tolist() == ["excluded", "named", "named"]
     assert rows()["condition"][1:].tolist() == ["nitro", "dobutamine [x] 5 µg"]
+
+
+def test_enter_names_the_span_and_does_not_press_the_last_button_again(sitting):
+    screen, _, rows = sitting
+    for key in ("x", "ArrowRight", "x"):
+        screen.page.keyboard.press(key)
+    screen.choose_span(1, 3)
+    screen.page.keyboard.type("nitro")
+    screen.press("Undo")
+    screen.page.keyboard.press("Enter")
+    screen.settle()
+    assert rows()["decision"].tolist() == ["excluded", "named"]
+
+
+@pytest.mark.parametrize(("typed", "rest"), [("", []), (" early", [("drug", 4, 6)])])
+def test_a_condition_is_shortened_by_its_end_or_split_by_a_new_name(sitting, one_dog, typed, rest):
+    screen, result, _ = sitting
+    screen.choose_span(1, 6)
+    screen.page.keyboard.type("drug\n")
+    screen.page.mouse.click(*screen.point("pressure", 2, down=0.04))
+    screen.drag(screen.point("trend", 6), screen.point("trend", 4))
+    screen.page.keyboard.press("End")
+    screen.page.keyboard.type(f"{typed}\n")
+    screen.settle()
+    spans = result.review(one_dog[2]).result.conditions.sort_values("start_s").round(1)
+    spans = spans[["condition", "start_s", "stop_s"]].itertuples(index=False, name=None)
+    assert list(spans) == [(f"drug{typed}", 1, 4), *rest]
+
+
+def test_an_edit_of_the_old_picture_does_not_reach_the_recording_that_opens(browser, tmp_path):
+    files = [lab.write_loops(tmp_path / f"{name}.csv", premature=0).name for name in "ab"]
+    with Command(tmp_path, *files, "--decisions", "kept.csv") as command:
+        with command.screen(browser) as screen:
+            start, stop = (screen.point("pressure", time_s, down=0.04) for time_s in (1, 3))
+            held = []
+            screen.page.route("**/*", lambda route: held.append(route), times=1)
+            screen.page.keyboard.press("]")
+            screen.drag(start, stop)
+            screen.page.keyboard.type("nitro\n")
+            screen.page.keyboard.press("x")
+            held[0].continue_()
+            assert screen.words("message").startswith("A change was not made")
+            assert screen.part("recordings").input_value().startswith("b.csv")
+        assert pd.read_csv(tmp_path / "kept.csv").empty
 
 
 def test_each_channel_reads_its_sample_wherever_the_pointer_is(sitting):

@@ -165,6 +165,28 @@ def test_a_kept_occlusion_replaces_those_found_and_those_that_it_overlaps(occlud
     assert eval(review.code).occlusions().empty
 
 
+def test_keeping_a_span_says_which_found_occlusions_no_longer_count(occluded):
+    browser = Browser(occluded.review())
+    ((start_s, stop_s),) = browser.edits["occlusions"]["spans"]
+    browser.ask("mark_occlusion", is_one=True, span=[0, start_s - 0.1])
+    assert browser.message.endswith(f"not kept: {start_s} to {stop_s} s.")
+    browser.ask("mark_occlusion", is_one=True, span=[start_s, stop_s])
+    assert browser.message is None
+    browser = Browser(occluded.review())
+    browser.ask("mark_occlusion", is_one=True, span=[start_s + 1, stop_s])
+    assert browser.message is None
+
+
+def test_a_reading_of_the_trend_says_when_its_value_is_not_counted(occluded):
+    browser = Browser(occluded.review())
+    beat = occluded.beats.query("accepted and loop_accepted").index[2]
+    browser.ask("go_to", number=int(beat))
+    browser.ask("overrule_loop")
+    for browser.trend, verdict in (("edv", " (not counted)"), ("p_max_mmhg", "")):
+        reading = browser.read(occluded.beats["time_s"][beat] + 0.1)["trend"]
+        assert reading.startswith(f"Beat {beat}{verdict}: ")
+
+
 def test_the_span_of_a_found_occlusion_holds_just_its_beats(occluded):
     browser = Browser(review := occluded.review())
     (span,) = browser.edits["occlusions"]["spans"]

@@ -12,7 +12,7 @@ from ...readers import as_text
 from ...results import ReviewRow
 from .calls import NamedSpan, conditions_after, decisions_in, occlusions_after, overlay_span
 from .changes import Step
-from .scene import BeatVerdicts, Mask, Scene
+from .scene import BeatVerdicts, Mask, Scene, Span
 
 # Times are written to a microsecond, so that a spreadsheet saves them again as they were.
 _TIME_DECIMALS = 6
@@ -116,15 +116,21 @@ class Editor:
         staying = [row for row in overlapped if any(row.overlaps(*run) for run in first_runs)]
         return Step(tuple(overlapped), (*(row for row in staying if row != new), new))
 
-    def name(self, condition: str, start_s: float, stop_s: float) -> Step:
-        """Return the step that gives a span to a condition, or without a name, to none."""
+    def name(self, condition: str, start_s: float, stop_s: float, old_span: Span | None) -> Step:
+        """Return the step that gives a span to a condition, or without a name, to none.
+
+        If the condition's ends were moved, it gives up the rest of `old_span`.
+        """
         if start_s >= stop_s:
             raise LusitropyError("That span has no length.")
         new = self._blank_row()._replace(
             condition=as_text(condition), start_s=start_s, stop_s=stop_s
         )
-        spans = [row for row in self._rows if row.decision == "named"]
-        return Step.between(spans, overlay_span(spans, new))
+        spans = before = [row for row in self._rows if row.decision == "named"]
+        if old_span:
+            unnamed = new._replace(condition="", start_s=old_span[0], stop_s=old_span[1])
+            spans = overlay_span(spans, unnamed)
+        return Step.between(before, overlay_span(spans, new))
 
     def decided_beats(self) -> dict[str, NDArray[np.int64]] | None:
         """Return the numbers to "exclude" and to "restore", or None if those cannot say it all."""

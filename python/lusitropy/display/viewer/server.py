@@ -148,7 +148,7 @@ class Server:
         if view.span and (is_renewal or action == "measure"):
             reply["summary"] = summarise_span(editor, view.span, [*view.taus(), *trend])
         if view.pointer_s is not None and action == "read":
-            reply["readings"] = readings_at(scene, view.pointer_s, channels, trend)
+            reply["readings"] = readings_at(editor, view.pointer_s, channels, trend)
 
     def _open(self, view: View) -> str | None:
         problem = None if self._recordings.is_open else self._recordings.turn(0, 1)
@@ -224,16 +224,31 @@ class Server:
         return self._decide(view, decision, None)
 
     def _mark_occlusion(self, view: View, is_one: bool, span: list[float]) -> str | None:
-        return self._recordings.make(self._editor.mark_occlusion(is_one, *map(float, span)))
+        start_s, stop_s = _as_span(span)
+        runs, are_chosen = self._editor.occlusions()
+        if problem := self._recordings.make(self._editor.mark_occlusion(is_one, start_s, stop_s)):
+            return problem
+        others = [
+            f"{run[0]} to {run[1]} s" for run in runs if run[1] <= start_s or run[0] >= stop_s
+        ]
+        if are_chosen or not others:
+            return None
+        return (
+            "Only the occlusions that you keep count now. Found here, but not kept: "
+            f"{', '.join(others)}."
+        )
 
     def _save(self, view: View, what: str) -> str:
         save = self._savers[as_choice(what, "what to save", self._savers)]
         self._recordings.flush()
         return save()
 
-    def _name(self, view: View, name: str | None, span: list[float]) -> str | None:
+    def _name(
+        self, view: View, name: str | None, span: list[float], old_span: list[float] | None = None
+    ) -> str | None:
         self._recordings.check_nameable()
-        return self._recordings.make(self._editor.name(name or "", float(span[0]), float(span[1])))
+        old = _as_span(old_span) if old_span else None
+        return self._recordings.make(self._editor.name(name or "", *_as_span(span), old))
 
     def _undo(self, view: View) -> str | None:
         before = self._editor.verdicts
@@ -301,3 +316,8 @@ class Server:
             "saved": self._recordings.whereabouts,
             "code": "Review.code has the expression" if code is None else code,
         }
+
+
+def _as_span(ends: list[float]) -> Span:
+    """Return floats, since a browser sends a whole number of seconds as an integer."""
+    return float(ends[0]), float(ends[1])

@@ -35,6 +35,13 @@ export class Link {
     this.#sendNext();
   }
 
+  /** Drops the waiting requests for these actions, and tells whether there were any. */
+  cancel(actions) {
+    const count = this.#waiting.length;
+    this.#waiting = this.#waiting.filter(({ action }) => !actions.includes(action));
+    return this.#waiting.length < count;
+  }
+
   #listeners() {
     return [
       ["msg:custom", this.#receive],

@@ -33,6 +33,9 @@ const NOTEBOOK_WORDS = {
     "The kernel is gone, so nothing more can be changed here. Run the cells up to this one " +
     "again: the review goes on from its file, if it has one.",
 };
+// The actions that change the open recording.
+const EDITS = ["decide", "overrule_loop", "name", "mark_occlusion", "undo"];
+const TOO_EARLY = "A change was not made, because this recording was still opening. Make it again.";
 // The closest zoom shows this many samples.
 const MIN_SAMPLES = 8;
 // A click reaches a point from this many pixels away.
@@ -45,6 +48,8 @@ class Viewer {
   panels = {};
   #isDrawingDue = false;
   #drawnState = {};
+  // The condition that was clicked to choose the span, if any.
+  #condition = null;
   // The last width that was on screen. Jupyter hides the viewer at times, as for a new theme.
   #width = 1;
 
@@ -181,12 +186,12 @@ class Viewer {
   }
 
   moveEnd(staying, to) {
-    this.#chooseSpan([staying, this.#roundTime(to)], this.parts.name.value);
+    this.#chooseSpan([staying, this.#roundTime(to)], this.#condition, this.parts.name.value);
   }
 
   chooseConditionAt(time) {
     const found = this.state.frame.conditions.find((c) => c.start_s <= time && time <= c.stop_s);
-    this.#chooseSpan(found ? [found.start_s, found.stop_s] : null, found?.name);
+    this.#chooseSpan(found ? [found.start_s, found.stop_s] : null, found);
     if (found) this.parts.name.select();
   }
 
@@ -214,7 +219,8 @@ class Viewer {
   }
 
   /** Chooses the span between two times, or with null none. */
-  #chooseSpan(ends, name = "") {
+  #chooseSpan(ends, condition = null, name = condition?.name ?? "") {
+    this.#condition = condition;
     this.state.span = ends && [...ends].sort((a, b) => a - b);
     this.parts.name.value = name;
     if (ends) this.ask("measure");
@@ -232,8 +238,11 @@ class Viewer {
 
   #nameSpan() {
     const name = this.parts.name.value.trim();
-    if (name) this.#editSpan("name", { name });
-    else this.focus();
+    if (!name) return this.focus();
+    // Under its old name the condition moves. Under a new one, the rest of it stays as it is.
+    const old = this.#condition;
+    const old_span = old?.name === name ? [old.start_s, old.stop_s] : null;
+    this.#editSpan("name", { name, old_span });
   }
 
   #editSpan(action, options) {
@@ -261,6 +270,9 @@ class Viewer {
   }
 
   #take({ message, ...news }, request) {
+    // An edit that still waits was made on the picture of another recording.
+    const hasTurned = news.about && news.about.place !== this.state.about?.place;
+    if (hasTurned && this.link.cancel(EDITS)) message ??= TOO_EARLY;
     const isUnasked = request.action === "refresh" || QUESTIONS.includes(request.action);
     if (message || !isUnasked) this.parts.message.textContent = message ?? "";
     Object.assign(this.state, news);
@@ -322,7 +334,11 @@ class Viewer {
     listenToOverview(panels.overview, this);
     listenToRelations(panels.relations, this);
     for (const button of root.querySelectorAll("[data-command]")) {
-      button.addEventListener("click", () => this.run(button.dataset.command));
+      button.addEventListener("click", ({ detail: isByMouse }) => {
+        this.run(button.dataset.command);
+        // Or else the Enter that is meant for a name would press this button again.
+        if (isByMouse) this.focus();
+      });
     }
     parts.savers.addEventListener("click", ({ target }) => {
       if (target.value) this.ask("save", { what: target.value });
