@@ -2,6 +2,8 @@
 //!
 //! NaN stands for a sample whose time is not known.
 
+use std::ops::RangeInclusive;
+
 use ndarray::{Array1, ArrayView1};
 
 use crate::signal::median;
@@ -16,6 +18,17 @@ const MAX_ROUNDED_STEPS: f64 = 2.5;
 const MAX_FRACTION_STEPS: f64 = 0.15;
 /// A computer's clock may wander from the sampler's by this share of the recording.
 const MAX_DRIFT_SHARE: f64 = 1e-3;
+/// A clock that stamps packets shows at least this many of them.
+const MIN_PACKETS: usize = 10;
+/// Rows that come in smaller groups are not told from rounding, and in larger groups they are
+/// bursts of recording.
+const PACKET_ROWS: RangeInclusive<usize> = 4..=200;
+/// At least this share of the stretches between a packet clock's jumps are whole packets.
+const WHOLE_PACKETS_SHARE: f64 = 0.9;
+/// A stamp may be off by the length of its own packet, and by one more if that came late.
+const MAX_LATE_PACKETS: f64 = 2.0;
+/// The mean rate of stamped packets may be off by this share, beyond what their scatter shows.
+const PACKET_RATE_ERROR: f64 = 2e-3;
 /// The typical step is taken from at most about so many.
 const MAX_SAMPLED_STEPS: usize = 100_000;
 /// A clock starts again after a day.
@@ -32,12 +45,18 @@ pub struct Grid {
     pub error: f64,
     /// The rows before which samples are lost, each with how many.
     pub gaps: Vec<(usize, f64)>,
+    /// Whether the times keep to the step only on average, as when a computer stamps the samples
+    /// as they arrive. Lost samples cannot be seen then.
+    pub is_mean: bool,
 }
 
 /// Blanks lone mistyped times, and carries a `clock` past midnight. Also gives the rows at which
 /// time starts again.
 pub fn mend(times: ArrayView1<f64>, clock: bool) -> (Array1<f64>, Vec<usize>) {
     let known = known_times(times);
+    if mean_grid(&known).is_some() {
+        return (times.to_owned(), Vec::new());
+    }
     let is_mistyped = |i: usize| {
         matches!(known.get(i.wrapping_sub(1)..i + 2), Some(&[(_, before), (_, here), (_, after)])
             if before <= after && (here < before || here > after))
@@ -82,21 +101,60 @@ impl Tick {
     }
 }
 
-/// The even sampling behind times that never fall, if there is one.
+/// The even sampling behind times that have been through [`mend`], if there is one.
 pub fn fit_grid(times: ArrayView1<f64>) -> Option<Grid> {
     exact_grid(times).or_else(|| {
         let known = known_times(times);
-        let tick = |same: &[(usize, f64)]| Tick {
-            first_row: same[0].0,
-            rows: same.len() as f64,
-            time: same[0].1 - known[0].1,
-        };
-        let ticks: Vec<Tick> = known.chunk_by(|a, b| b.1 <= a.1).map(tick).collect();
-        let coarse = ticks.iter().any(|tick| tick.rows > 1.0);
-        // The first and the last tick of a coarse clock may be cut short.
-        let whole = if coarse { ticks.get(1..ticks.len() - 1)? } else { &ticks };
-        (whole.len() > 1).then(|| grid_through(whole, coarse))?
+        let never_falls = known.is_sorted_by(|a, b| a.1 <= b.1);
+        match never_falls.then(|| rounded_grid(&known)).flatten() {
+            Some(grid) if !has_gaps_between_packets(&grid) => Some(grid),
+            other => mean_grid(&known).or(other),
+        }
     })
+}
+
+/// Whether the gaps come after whole packets of one size. Samples are not lost so regularly.
+fn has_gaps_between_packets(grid: &Grid) -> bool {
+    let mut lengths: Vec<usize> = grid.gaps.windows(2).map(|two| two[1].0 - two[0].0).collect();
+    lengths.sort_unstable();
+    let Some(&packet) = lengths.get(lengths.len() / 4) else { return false };
+    let whole = lengths.iter().filter(|length| length.is_multiple_of(packet)).count();
+    lengths.len() >= MIN_PACKETS
+        && PACKET_ROWS.contains(&packet)
+        && whole as f64 >= WHOLE_PACKETS_SHARE * lengths.len() as f64
+}
+
+/// The mean step of times that often jump, and yet never stray far from one straight line.
+fn mean_grid(known: &[(usize, f64)]) -> Option<Grid> {
+    let first_time = known.first()?.1;
+    let tick =
+        |&(row, time): &(usize, f64)| Tick { first_row: row, rows: 1.0, time: time - first_time };
+    let ticks: Vec<Tick> = known.iter().map(tick).collect();
+    let (step, scatter, rows) = fit_stretches(&[&ticks]);
+    let steps = ticks.windows(2).map(|two| two[0].until(&two[1]));
+    let is_jump = |&(span, rows): &(f64, f64)| span < 0.0 || span > (rows + JUMP_STEPS) * step;
+    let jumps = steps.filter(is_jump).count();
+    let packet = known.len() / jumps.max(1);
+    let fits = step > 0.0
+        && jumps >= MIN_PACKETS
+        && packet <= *PACKET_ROWS.end()
+        && scatter <= MAX_LATE_PACKETS * packet as f64 + MAX_DRIFT_SHARE * rows;
+    let error = scatter / rows + PACKET_RATE_ERROR;
+    fits.then(|| Grid { step, error, gaps: Vec::new(), is_mean: true })
+}
+
+/// The grid behind times that are rounded, or that skip lost samples.
+fn rounded_grid(known: &[(usize, f64)]) -> Option<Grid> {
+    let tick = |same: &[(usize, f64)]| Tick {
+        first_row: same[0].0,
+        rows: same.len() as f64,
+        time: same[0].1 - known[0].1,
+    };
+    let ticks: Vec<Tick> = known.chunk_by(|a, b| b.1 <= a.1).map(tick).collect();
+    let coarse = ticks.iter().any(|tick| tick.rows > 1.0);
+    // The first and the last tick of a coarse clock may be cut short.
+    let whole = if coarse { ticks.get(1..ticks.len() - 1)? } else { &ticks };
+    (whole.len() > 1).then(|| grid_through(whole, coarse))?
 }
 
 /// The short way for the usual column, whose steps are all but equal.
@@ -106,7 +164,7 @@ fn exact_grid(times: ArrayView1<f64>) -> Option<Grid> {
     let steps = times.iter().skip(1).zip(times).map(|(later, earlier)| later - earlier);
     let scatter = range(steps) / step;
     let is_exact = step > 0.0 && scatter < MAX_DRIFT_SHARE && !times.iter().any(|t| t.is_nan());
-    is_exact.then(|| Grid { step, error: scatter / count, gaps: Vec::new() })
+    is_exact.then(|| Grid { step, error: scatter / count, gaps: Vec::new(), is_mean: false })
 }
 
 fn grid_through(ticks: &[Tick], coarse: bool) -> Option<Grid> {
@@ -141,6 +199,7 @@ fn grid_through(ticks: &[Tick], coarse: bool) -> Option<Grid> {
             step,
             error: scatter.max(f64::from(coarse)) / longest,
             gaps: lost.map(|(row, lost)| (row, lost.round_ties_even().max(0.0))).collect(),
+            is_mean: false,
         })
     };
     common.then(|| fit(true)).flatten().or_else(|| fit(false))

@@ -6,8 +6,8 @@ use pyo3::prelude::*;
 use super::call::detached;
 use crate::clock;
 
-/// The step, its relative uncertainty, and each gap's row and length.
-type PyGrid = (f64, f64, Vec<(usize, f64)>);
+/// The step, its relative uncertainty, each gap's row and length, and whether it is a mean.
+type PyGrid = (f64, f64, Vec<(usize, f64)>, bool);
 
 #[pyfunction]
 fn mend_times<'py>(
@@ -23,7 +23,9 @@ fn mend_times<'py>(
 #[pyfunction]
 fn fit_grid(py: Python<'_>, times: PyReadonlyArray1<f64>) -> PyResult<Option<PyGrid>> {
     let times = times.as_array();
-    detached(py, || Ok(clock::fit_grid(times).map(|grid| (grid.step, grid.error, grid.gaps))))
+    detached(py, || {
+        Ok(clock::fit_grid(times).map(|grid| (grid.step, grid.error, grid.gaps, grid.is_mean)))
+    })
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -10,9 +10,9 @@ use pyo3::pybacked::PyBackedBytes;
 
 use super::call::{detached, watched};
 use crate::error::Result;
-use crate::reading::Column;
 use crate::reading::text::{self, Kind, Layout, Source};
 use crate::reading::workbook::{Value, Workbook};
+use crate::reading::{Column, code_page};
 
 #[derive(FromPyObject)]
 enum PySource {
@@ -69,6 +69,11 @@ fn text_columns(
     to_python(py, count, columns)
 }
 
+#[pyfunction]
+fn guess_code_page(py: Python<'_>, words: &[u8]) -> PyResult<&'static str> {
+    detached(py, || Ok(code_page::guess(words)))
+}
+
 #[pyclass(frozen, name = "Workbook", module = "lusitropy._core")]
 struct PyWorkbook(Mutex<Workbook>);
 
@@ -120,6 +125,7 @@ impl PyWorkbook {
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<PyWorkbook>()?;
+    module.add_function(wrap_pyfunction!(guess_code_page, module)?)?;
     module.add_function(wrap_pyfunction!(text_rows, module)?)?;
     module.add_function(wrap_pyfunction!(text_columns, module)?)
 }

@@ -6,8 +6,10 @@ use std::str::Utf8Chunk;
 use encoding_rs::WINDOWS_1252;
 use memchr::{memchr2, memchr3};
 
-/// A quoted cell may hold so many line ends. Past that, its quote is taken for a stray one.
-const MAX_QUOTED_LINES: usize = 20;
+/// A quoted cell has no line end after this many bytes. A cell of Excel holds 32,767 characters.
+pub const MAX_QUOTED_BYTES: usize = 1 << 16;
+/// A quote is a stray one, such as a ditto mark, if it would enclose more rows of samples.
+const MAX_QUOTED_ROWS: usize = 20;
 
 /// Numbers of up to 15 digits are exact as floats, and so are these. Their quotient is the nearest
 /// float to the decimal.
@@ -60,7 +62,7 @@ impl<'a> Cursor<'a> {
     /// Takes the cell, whatever it holds.
     pub fn cell(&mut self) -> Cell<'a> {
         self.skip_blanks();
-        let closed = if self.rest.first() == Some(&b'"') { closing_quote(self.rest) } else { None };
+        let closed = if self.rest.first() == Some(&b'"') { self.closing_quote() } else { None };
         let from = closed.unwrap_or(0);
         let length = match self.delimiter {
             b' ' => memchr3(b' ', b'\t', b'\n', &self.rest[from..]),
@@ -111,6 +113,39 @@ impl<'a> Cursor<'a> {
         self.rest = &self.rest[length..];
     }
 
+    /// Where the quote that opens the cell closes, as RFC 4180 has it, unless it is a stray one.
+    fn closing_quote(&self) -> Option<usize> {
+        let (mut at, mut rows, mut is_one_line) = (1, 0, true);
+        loop {
+            at += memchr2(b'"', b'\n', &self.rest[at..])?;
+            let after = Self { rest: &self.rest[at + 1..], delimiter: self.delimiter };
+            match &self.rest[at..] {
+                [b'"', b'"', ..] => at += 2,
+                [b'"', ..] => return (is_one_line || after.is_at_end_of_cell()).then_some(at),
+                _ => {
+                    rows += usize::from(after.is_at_row_of_samples());
+                    if rows > MAX_QUOTED_ROWS || at > MAX_QUOTED_BYTES {
+                        return None;
+                    }
+                    (at, is_one_line) = (at + 1, false);
+                }
+            }
+        }
+    }
+
+    fn is_at_end_of_cell(&self) -> bool {
+        let next =
+            self.rest.iter().find(|&&byte| byte == self.delimiter || !b" \r".contains(&byte));
+        next.is_none_or(|&byte| byte == self.delimiter || byte == b'\n')
+    }
+
+    /// Whether the line begins with a number or a time, and has more cells.
+    fn is_at_row_of_samples(&self) -> bool {
+        let in_number = |&&byte: &&u8| byte != self.delimiter && b"0123456789+-.,:".contains(&byte);
+        let length = self.rest.iter().take_while(in_number).count();
+        length > 0 && self.rest.get(length) == Some(&self.delimiter)
+    }
+
     fn skip_blanks(&mut self) {
         while let [byte, rest @ ..] = self.rest
             && (matches!(byte, b' ' | b'\r' | 0) || (*byte == b'\t' && self.delimiter != b'\t'))
@@ -141,25 +176,6 @@ fn short_decimal(text: &[u8], mark: u8) -> Option<(f64, usize)> {
         let size = sum as f64 / POWERS_OF_TEN[places];
         (if sign == 1 { -size } else { size }, at)
     })
-}
-
-/// Where the quote that opens `text` closes. A stray quote must not swallow rows of numbers.
-fn closing_quote(text: &[u8]) -> Option<usize> {
-    let (mut at, mut lines) = (1, 0);
-    loop {
-        at += memchr2(b'"', b'\n', &text[at..])?;
-        match &text[at..] {
-            [b'"', b'"', ..] => at += 2,
-            [b'"', ..] => return Some(at),
-            _ if lines == MAX_QUOTED_LINES || begins_with_number(&text[at + 1..]) => return None,
-            _ => (at, lines) = (at + 1, lines + 1),
-        }
-    }
-}
-
-fn begins_with_number(line: &[u8]) -> bool {
-    let length = line.iter().take_while(|byte| b"0123456789+-.:".contains(byte)).count();
-    length > 0 && line.get(length).is_some_and(|byte| b" \t\r\n,;|".contains(byte))
 }
 
 #[cfg(test)]

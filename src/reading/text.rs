@@ -8,7 +8,7 @@ use std::path::Path;
 use memchr::memchr;
 
 use super::Column;
-use super::cursor::{Cell, Cursor};
+use super::cursor::{Cell, Cursor, MAX_QUOTED_BYTES};
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
 
@@ -71,62 +71,101 @@ pub fn columns(
     workers: &mut Workers,
 ) -> Result<(usize, Vec<Column>)> {
     let pieces = span.end.saturating_sub(span.start).div_ceil(PIECE_BYTES) as usize;
-    let job = |lines: &mut Vec<u8>, i: usize| {
+    let bytes_of = |i: usize| {
         let start = span.start + i as u64 * PIECE_BYTES;
-        match source {
-            Source::File(path) => read_piece(File::open(path)?, start, &span, lines),
-            Source::Bytes(bytes) => read_piece(io::Cursor::new(bytes), start, &span, lines),
-        }?;
-        Ok(parse(lines, layout))
+        start..span.end.min(start + PIECE_BYTES)
     };
+    let read = |own: Range<u64>, lines: &mut Vec<u8>| match source {
+        Source::File(path) => read_piece(File::open(path)?, own, &span, layout, lines),
+        Source::Bytes(bytes) => read_piece(io::Cursor::new(bytes), own, &span, layout, lines),
+    };
+    let job = |lines: &mut Vec<u8>, i: usize| (i, read(bytes_of(i), lines));
     let (mut count, mut columns) = (0, vec![Column::default(); layout.kinds.len()]);
-    let mut failure: Option<io::Error> = None;
-    workers.feed(pieces, Vec::new, job, |piece| match piece {
-        Ok((rows, parts)) => {
-            for (column, part) in columns.iter_mut().zip(parts) {
-                if count == 0 {
-                    // Room that stays unused costs no memory. If it is refused, the column grows.
-                    column.values.try_reserve(part.values.len() * (pieces + pieces / 4)).ok();
-                }
-                column.append(count, &part);
-            }
-            count += rows;
+    let (mut next_row_at, mut failure) = (span.start, None);
+    workers.feed(pieces, Vec::new, job, |(i, piece)| {
+        let own_end = bytes_of(i).end;
+        if next_row_at >= own_end {
+            return;
         }
-        Err(error) => failure = Some(error),
+        // A piece that began inside a quoted cell is read again, from the row after that cell.
+        let piece = match piece {
+            Ok(piece) if piece.bytes.start != next_row_at => {
+                read(next_row_at..own_end, &mut Vec::new())
+            }
+            other => other,
+        };
+        match piece {
+            Ok(piece) => {
+                for (column, part) in columns.iter_mut().zip(piece.columns) {
+                    if count == 0 {
+                        // Unused room costs no memory. If it is refused, the column grows.
+                        column.values.try_reserve(part.values.len() * (pieces + pieces / 4)).ok();
+                    }
+                    column.append(count, &part);
+                }
+                (count, next_row_at) = (count + piece.rows, piece.bytes.end);
+            }
+            Err(error) => failure = Some(error),
+        }
     })?;
     failure.map_or(Ok((count, columns)), |error| Err(Error::Invalid(error.to_string())))
 }
 
-/// Reads the whole lines that begin in the piece from `start`.
+/// Some whole rows, and the bytes of the file that they take.
+struct Piece {
+    bytes: Range<u64>,
+    rows: usize,
+    columns: Vec<Column>,
+}
+
+/// Reads the rows that begin in `own`, taking the first line that begins there for a row's start.
 fn read_piece(
     mut file: impl Read + Seek,
-    start: u64,
+    own: Range<u64>,
     span: &Range<u64>,
+    layout: &Layout,
     lines: &mut Vec<u8>,
-) -> io::Result<()> {
-    lines.clear();
-    let end = span.end.min(start + PIECE_BYTES);
-    let mut at = file.seek(SeekFrom::Start(start - u64::from(start > span.start)))?;
+) -> io::Result<Piece> {
+    let mut at = file.seek(SeekFrom::Start(own.start - u64::from(own.start > span.start)))?;
     let mut file = BufReader::new(file.take(span.end - at));
-    if start > span.start {
-        at += file.by_ref().take(end - at).skip_until(b'\n')? as u64;
+    if own.start > span.start {
+        at += file.by_ref().take(own.end - at).skip_until(b'\n')? as u64;
     }
-    lines.reserve(PIECE_BYTES as usize);
-    file.by_ref().take(end - at).read_to_end(lines)?;
+    lines.clear();
+    let own_bytes = append_lines(&mut file, (own.end - at) as usize, lines)?;
+    // Whether a quote opens a cell shows only in the lines below it, which may be the next piece's.
+    let has_quotes = memchr(b'"', lines).is_some();
+    let mut extra_bytes = if has_quotes { 2 * MAX_QUOTED_BYTES } else { 0 };
+    loop {
+        let is_all = append_lines(&mut file, extra_bytes, lines)? < extra_bytes;
+        let (rows, columns, used) = parse(lines, own_bytes, layout);
+        if !has_quotes || is_all || used + MAX_QUOTED_BYTES + 1 < lines.len() {
+            return Ok(Piece { bytes: at..at + used as u64, rows, columns });
+        }
+        extra_bytes = lines.len();
+    }
+}
+
+/// Adds `count` bytes and the rest of their last line, or all that is left. Gives the bytes added.
+fn append_lines(file: &mut impl BufRead, count: usize, lines: &mut Vec<u8>) -> io::Result<usize> {
+    let before = lines.len();
+    lines.reserve(count);
+    file.by_ref().take(count as u64).read_to_end(lines)?;
     if lines.last().is_some_and(|&byte| byte != b'\n') {
         file.read_until(b'\n', lines)?;
     }
-    Ok(())
+    Ok(lines.len() - before)
 }
 
-fn parse(lines: &[u8], layout: &Layout) -> (usize, Vec<Column>) {
+/// The count and the columns of the rows that begin in the first `own_bytes`, and where they end.
+fn parse(lines: &[u8], own_bytes: usize, layout: &Layout) -> (usize, Vec<Column>, usize) {
     let width = layout.kinds.len();
     let mut columns = vec![Column::default(); width];
     let mut minutes = vec![None; width];
     let mut cursor = Cursor { rest: lines, delimiter: layout.delimiter };
     let mark = if layout.decimal_comma { b',' } else { b'.' };
     let mut row = 0;
-    while !cursor.rest.is_empty() {
+    while cursor.rest.len() > lines.len() - own_bytes {
         for (i, (column, &kind)) in columns.iter_mut().zip(&layout.kinds).enumerate() {
             if i > 0 && !cursor.next_cell() {
                 break;
@@ -162,7 +201,7 @@ fn parse(lines: &[u8], layout: &Layout) -> (usize, Vec<Column>) {
         cursor.next_line();
         row += 1;
     }
-    (row, columns)
+    (row, columns, lines.len() - cursor.rest.len())
 }
 
 fn number(cell: &[u8], decimal_comma: bool) -> Option<f64> {
@@ -272,9 +311,18 @@ mod tests {
     }
 
     #[test]
-    fn a_stray_quote_swallows_no_row() {
-        let found = rows(b"\"a\nb\",\"c\"\"\"\n1,\"x\n2,y\"\n", b',', 9);
+    fn a_quoted_cell_keeps_its_lines_and_a_stray_quote_swallows_no_row() {
+        let found = rows(b"\"a\nb\",\"c\"\"\"\n1,\"x\n2,y\"\n3,\"z\n4,\"w\"\n", b',', 9);
         let cells: Vec<_> = found.into_iter().map(|(_, cells)| cells).collect();
-        assert_eq!(cells, [["a\nb", "c\""], ["1", "\"x"], ["2", "y\""]]);
+        assert_eq!(cells, [["a\nb", "c\""], ["1", "x\n2,y"], ["3", "\"z"], ["4", "w"]]);
+    }
+
+    #[test]
+    fn a_quoted_cell_may_cross_the_end_of_a_piece() {
+        let text: String = (0..60_000).map(|i| format!("{i},\"a\n5,b\n6\"\n")).collect();
+        let (count, columns) = read(&text, &[Kind::Numbers, Kind::Notes], 3);
+        assert_eq!(count, 60_000);
+        assert!(columns[0].values.iter().copied().eq((0..60_000).map(f64::from)));
+        assert_eq!(columns[1].texts(), ["a\n5,b\n6"]);
     }
 }

@@ -4,9 +4,11 @@ use std::io::Cursor;
 use std::ops::Range;
 use std::sync::Arc;
 
-use calamine::{Data, ExcelDateTime, Reader, SheetType, Sheets, Xlsx};
+use calamine::{Data, ExcelDateTime, Reader, SheetType, Sheets};
+use calamine::{Ods, OdsError, Xls, XlsError, Xlsx, XlsxError};
 
 use super::Column;
+use super::open_document::cells_spanned;
 use super::plain_numbers::{Content, Number, take_out};
 use crate::error::{Error, Result};
 use crate::require;
@@ -34,11 +36,34 @@ fn damaged(error: impl std::fmt::Display) -> Error {
     Error::Invalid(format!("it is truncated, damaged or not an Excel workbook ({error})"))
 }
 
+fn check_cells(count: usize, limit: usize) -> Result<()> {
+    require!(
+        count <= limit,
+        "it has {} cells between the corners of a sheet, and the limit is {}; \
+         export a shorter stretch or fewer channels",
+        grouped(count),
+        grouped(limit)
+    );
+    Ok(())
+}
+
+/// Whether a password is why a file cannot be opened. A locked .xlsb looks like a locked .xlsx.
+fn has_password(content: &[u8]) -> bool {
+    matches!(Xlsx::new(Cursor::new(content)), Err(XlsxError::Password))
+        || matches!(Xls::new(Cursor::new(content)), Err(XlsError::Password))
+        || matches!(Ods::new(Cursor::new(content)), Err(OdsError::Password))
+}
+
 impl Workbook {
     /// Opens a file's content. A sheet may have `max_cells` from A1 to its far corner.
     pub fn open(content: &[u8], max_cells: usize) -> Result<Self> {
+        check_cells(cells_spanned(content).unwrap_or(0), max_cells)?;
         let content = Arc::<[u8]>::from(content);
         let sheets = calamine::open_workbook_auto_from_rs(Cursor::new(content.clone()));
+        require!(
+            sheets.is_ok() || !has_password(&content),
+            "it is protected by a password; save a copy without one"
+        );
         Ok(Self { content, sheets: sheets.map_err(damaged)?, max_cells })
     }
 
@@ -115,13 +140,7 @@ impl Workbook {
                 return Ok(true);
             }
             (height, width) = (height.max(row + 1), width.max(place + 1));
-            require!(
-                height * width <= limit,
-                "it has {} cells between the corners of a sheet, and the limit is {}; \
-                 export a shorter stretch or fewer channels",
-                grouped(height * width),
-                grouped(limit)
-            );
+            check_cells(height * width, limit)?;
             if span.contains(&row) {
                 each(row - span.start, place, cell);
             }
@@ -139,6 +158,13 @@ impl Workbook {
             match parted.flatten() {
                 Some((numbers, mut others)) => in_order(&mut others, sheet, numbers, take)?,
                 None => in_order(book, sheet, Vec::new(), take)?,
+            }
+        } else if let Sheets::Xlsb(book) = &mut self.sheets {
+            let mut cells = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+            while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                if !take(cell.get_position(), cell.get_value().clone().into())? {
+                    break;
+                }
             }
         } else {
             let cells = self.sheets.worksheet_range(sheet).map_err(damaged)?;

@@ -22,7 +22,8 @@ class Recording:
     fs : float
         Its sample rate in Hz.
     channels : dict of str to ndarray
-        Every signal of the source by name, as it was recorded.
+        Every signal of the source by name, as it was recorded. Those of a LabChart document are
+        decoded when they are first looked up.
     events : DataFrame
         Comments and marks, with the columns ``time_s`` (from the first sample) and ``text``.
     channel : str

@@ -6,6 +6,7 @@ and `recording/` settles its rate and unit in the same way for all formats.
 """
 
 from .choose_block import NO_SAMPLES, NOTES_ROWS, find_block
+from .deferred import count_samples
 from .formats import (
     EXCEL,
     READABLE,
@@ -18,14 +19,15 @@ from .formats import (
 )
 from .lookup import position
 from .model import Block, Blocks
-from .reading import from_table, read
+from .reading import as_stored_samples, from_table, read
 from .recording import as_recording, in_mmhg, resampled_channel, with_channel
 from .survey import is_recording, list_channels, without_parts
-from .table import MISSING, TextFile, as_text, parse_column
+from .table import MISSING, TextFile, as_encoding, as_text, parse_column
 
 __all__ = [
     "EXCEL", "MISSING", "NOTES_ROWS", "NO_SAMPLES", "READABLE", "SUFFIXES", "Block", "Blocks",
-    "SheetColumn", "TextFile", "as_recording", "as_text", "find_block", "from_table", "in_mmhg",
-    "is_recording", "list_channels", "opened", "parse_column", "position", "read", "read_manifest",
-    "resampled_channel", "sheet_columns", "sheets", "with_channel", "without_parts",
+    "SheetColumn", "TextFile", "as_encoding", "as_recording", "as_stored_samples", "as_text",
+    "count_samples", "find_block", "from_table", "in_mmhg", "is_recording", "list_channels",
+    "opened", "parse_column", "position", "read", "read_manifest", "resampled_channel",
+    "sheet_columns", "sheets", "with_channel", "without_parts",
 ]  # fmt: skip

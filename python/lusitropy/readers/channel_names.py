@@ -7,27 +7,45 @@ from ..base import seconds_per, split_unit
 _TIME = re.compile(
     r"^(?:t|x_value)$|time|elapsed|clock|zeit|temps|tiempo|tempo\b|tijd|время|时间|時間|시간"
 )
-_PRESSURE = r"\bp\b|press|\bpres\b|druck|presi[oó]n|давлен|压|圧"
+# These patterns match whole words of `_split_words`: "calibrated" must not pass for a rate.
+_PRESSURE = (
+    r"\b(?:p|pres|(?:[lr]v)?press(?:ions?|ione|[aã]o)?)\b|pressure|druck|presi[oó]n|давлен|压|圧"
+)
 _NAMES = (
     re.compile(_PRESSURE),
     re.compile(r"\b(?:p?rv|rvp)\b|\brvpres|ventri[ck]|\bvp\b"),
-    re.compile(r"\b(?:p?lv|lvp|p?vg)\b|\blvpres|\bl(?:eft)? ?vent"),
+    re.compile(r"\b(?:p?lv|lvp|p?vg)\b|\blvpres|\bl(?:eft)? ?vent(?!il)"),
 )
 # A ventricle's name alone, as in "LV area", does not make a pressure.
 _SAYS_PRESSURE = re.compile(rf"{_PRESSURE}|\b(?:p[lr]v|[lr]?vp|pvg)\b|[lr]vpres|\bpvent")
+_SAYS_LVP = re.compile(
+    r"\b(?:lvp|plv|pvg|p lv|lv p|pressure lv)\b|\b(?:lv|l(?:eft)? ?vent(?!il)\w*?) ?pres"
+)
 _ONLY_VENTRICLE = re.compile(r"\W*(?:[lr]v|vg|(?:(?:l|left|r|right) ?)?vent\w*)\W*")
 _RIGHT = re.compile(r"\b(?:p?rv|rvp|right)\b|\brvpres|\br ?vent")
-_SOMETHING_ELSE = re.compile(
-    r"\bd ?(?:lv)? ?p|\bdt\b|['\N{PRIME}]|deriv|vol(?!t)|flow|temp|e[ck]g|egm|rate|diam|length|"
-    r"\b(?:v|ed|es|edp|esp|sp|dp|sys|dia|min|max|hr|tau|seg|time)\b|mean|peak|stolic|pacing|stim|"
-    r"note|comment|"
-    r"aort|arter|atri|venous|pulm|airw|trach|cuff|perfus|\b(?:ao|art|pa|la|ra)\b|\b(?:ao|ab|[mlrp]a|cv)p\b"
+# What is computed from a pressure, as in "dLVP/dt" and "LVP max".
+_DERIVED = re.compile(
+    r"['\N{PRIME}]|\b(?:d ?(?:lv)? ?p(?:max|min)?|\w*pdt\w*|dt(?:max|min)?|deriv\w*|(?:heart)?rate|"
+    r"hr|tau|ed|es|edp|esp|sp|sys|dia|\w*stolic\w*|p?(?:m(?:in|ax)(?:imum)?|mean|peak))\b"
 )
+# Signals that are no pressure.
+_OTHER_QUANTITY = re.compile(
+    r"\b(?:v|(?:[lr]v)?vol(?:um\w*)?|\w*flows?|flow(?:meter|rate|probe)|(?:body|core)?temp"
+    r"(?:erat\w*)?|\w*e[ck]g\w*|\w*egm|egm[lr][av]|diam(?:eter)?|\w*length|seg|time|notes?|"
+    r"comments?|gradient)\b"
+)
+# Other places and devices. Beside "LVP" they only describe the experiment: "LVP aortic banding".
+_OTHER_SOURCE = re.compile(
+    r"\b(?:(?:intra)?(?:aort|arter|trach)\w*|atri(?:al|um|a)\w*|venous\w*|pulm\w*|airw\w*|cuff\w*|"
+    r"perfus\w*|pacing|stim\w*|ao|art|pa|la|ra|(?:ao|ab|[mlrp]a|cv)p)\b"
+)
+# npTDMS names a channel /'group'/'channel'.
+_TDMS_PATH = re.compile(r"/'.*'/'(.*)'")
 
 
 def is_time_name(label: str) -> bool:
     """Tell whether a column is called time, or by a unit of time."""
-    name = split_unit(label)[0].casefold()
+    name = split_unit(_without_group(label))[0].casefold()
     return bool(_TIME.search(name) or seconds_per(name))
 
 
@@ -41,13 +59,36 @@ def name_rank(label: str) -> int:
 
 def is_something_else(label: str) -> bool:
     """Tell whether a name is that of another signal than a ventricle's pressure."""
+    words = _telling_words(label)
+    is_elsewhere = _OTHER_SOURCE.search(words) and not says_lvp(label)
+    return bool(is_elsewhere or _DERIVED.search(words) or _OTHER_QUANTITY.search(words))
+
+
+def is_derived(label: str) -> bool:
+    """Tell whether a name is that of something computed from a signal, as "LVP max" is."""
+    return bool(_DERIVED.search(_telling_words(label)))
+
+
+def says_lvp(label: str) -> bool:
+    """Tell whether a name speaks of the left ventricle's pressure, whatever else it says."""
+    return bool(_SAYS_LVP.search(_split_words(label)))
+
+
+def _telling_words(label: str) -> str:
+    """Return a name's words without its unit. "min" stays, unless it follows a number."""
+    label = re.sub(r"(?i)(?<=\d)[ _]?min(?![a-z])", " ", _without_group(label))
     name, unit = split_unit(label)
-    return bool(_SOMETHING_ELSE.search(_split_words(label if seconds_per(unit) else name)))
+    return _split_words(label if seconds_per(unit) else name)
+
+
+def _without_group(label: str) -> str:
+    return _TDMS_PATH.sub(r"\1", label)
 
 
 def _split_words(label: str) -> str:
     """Return a name as words in lower case: "leftVent_2" gives "left vent "."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", label)
+    spaced = re.sub(r"(?<=[LR]VP)(?=[a-z])(?!res)", " ", _without_group(label))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", spaced)
     return re.sub(r"[\d_/.-]+", " ", spaced).casefold()
 
 

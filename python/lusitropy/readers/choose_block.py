@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base import Samples
 from ..errors import LusitropyError
+from .deferred import derive
 from .lookup import list_choices, position
 from .model import Block, Blocks, as_loader
 from .table import HEAD_ROWS, Stretches, open_gaps
@@ -15,7 +17,7 @@ from .table import HEAD_ROWS, Stretches, open_gaps
 NOTES_ROWS = 50
 NO_SAMPLES = (
     "it holds no samples: no column of numbers was found, other than time (in a table, they must "
-    f"begin within {HEAD_ROWS:,} rows)"
+    f"begin within {HEAD_ROWS:,} rows). If the samples run along a row, transpose it"
 )
 # This many evenly spaced blocks were taken on a schedule. Fewer may be the steps of a protocol.
 _MIN_SCHEDULED_BLOCKS = 12
@@ -67,8 +69,10 @@ def _join_scheduled_blocks(blocks: list[Block]) -> Block | None:
     layouts = {tuple((c.name, c.unit, c.fs) for c in block.channels) for block in blocks}
     if not _MIN_SCHEDULED_BLOCKS <= len(starts) == len(blocks) or len(layouts) > 1:
         return None
+    if not first.channels or len({start.tzinfo for start in starts}) > 1:
+        return None
     starts_s = np.array([(start - starts[0]).total_seconds() for start in starts])
-    lengths_s = [max(len(c.values) / (c.fs or 1) for c in block.channels) for block in blocks]
+    lengths_s = [max(len(c.samples) / (c.fs or 1) for c in block.channels) for block in blocks]
     steps_s = np.diff(starts_s)
     if np.any(steps_s < lengths_s[:-1]):
         return None
@@ -76,18 +80,29 @@ def _join_scheduled_blocks(blocks: list[Block]) -> Block | None:
     if np.abs(turns - turns.round()).max() > _MAX_LATE_SHARE:
         return None
     joined, stretches = Block([], start=first.start, stray_unit=first.stray_unit), []
+    joined.absent = first.absent
     for parts in zip(*(block.channels for block in blocks), strict=True):
-        values = np.concatenate([part.values for part in parts])
-        warnings = [warning for part in parts for warning in part.warnings]
-        joined.channels.append(replace(parts[0], values=values, warnings=warnings))
-        firsts = np.cumsum([0, *(len(part.values) for part in parts[:-1])])
-        stretches.append(Stretches(firsts, starts_s + [part.start_s for part in parts]))
+        *firsts, count = np.cumsum([0, *(len(part.samples) for part in parts)]).tolist()
+        joined.channels.append(
+            replace(
+                parts[0],
+                samples=derive(_concatenate, [part.samples for part in parts], count),
+                warnings=[warning for part in parts for warning in part.warnings],
+                refusal=max(part.refusal for part in parts),
+                filters_hz=tuple(sorted({hz for part in parts for hz in part.filters_hz})),
+            )
+        )
+        stretches.append(Stretches(np.array(firsts), starts_s + [part.start_s for part in parts]))
     for block, start_s in zip(blocks, starts_s, strict=True):
         joined.events += [(start_s + time_s, text) for time_s, text in block.events]
         joined.warnings += block.warnings
     cause = f"joined its {len(blocks)} blocks, which begin {np.median(steps_s):g} s apart"
     open_gaps(joined, stretches, cause, pause=True)
     return joined
+
+
+def _concatenate(*parts: Samples) -> Samples:
+    return np.concatenate(parts)
 
 
 def _find_only_sheet(sheets: Blocks) -> Block:

@@ -6,13 +6,15 @@ from .._core import ventricular_pulse
 from ..base import is_unit, is_voltage, mmhg_per
 from ..errors import LusitropyError
 from .channel_names import (
+    is_derived,
     is_something_else,
     name_rank,
     names_a_pressure,
     names_only_a_ventricle,
     names_the_right_side,
+    says_lvp,
 )
-from .lookup import list_choices
+from .lookup import list_choices, list_some
 from .model import HIGHEST_MMHG, LOWEST_MMHG, Channel
 
 # A ventricle's lowest pressure is within this share of its pulse from zero; an artery's is not.
@@ -21,10 +23,38 @@ _NEAR_ZERO = 0.4
 _LEFT_MMHG = (50.0, 200.0)
 # The least ratio of a left ventricle's pulse to the right one's.
 _LEFT_OVER_RIGHT = 2.0
+# What `name_rank` gives for a left ventricle's name.
+_LEFT_RANK = 3
+# An error lists all the channels anyway, so it names only the first few that are alike.
+_MAX_TIED_CHARACTERS = 60
 
 
-def choose_pressure(channels: list[Channel], fs: float | None) -> tuple[Channel, str]:
-    """Return the pressure channel, and a warning unless its name settled the matter."""
+def choose_pressure(
+    channels: list[Channel], fs: float | None, absent: dict[str, str]
+) -> tuple[Channel, str]:
+    """Return the pressure channel, and a warning unless its name settled the matter.
+
+    `absent` is as in `Block`. A name that says LVP never loses in silence, but for one such as
+    "LVP max" beside the left ventricle's own.
+    """
+    chosen, warning = _choose_by_name_and_shape(channels, fs)
+    losers = [c for c in channels if c is not chosen and says_lvp(c.title)]
+    if name_rank(chosen.title) == _LEFT_RANK:
+        losers = [c for c in losers if _may_be_pressure(c.unit) and not is_derived(c.title)]
+    warnings = [warning] if warning else []
+    if unsaid := [repr(c.name) for c in losers if repr(c.name) not in warning]:
+        over = f"took {chosen.name!r} for the ventricular pressure (over {list_some(unsaid)})"
+        warnings = [f"{over}; give channel= to choose"]
+    for title, cause in absent.items():
+        if says_lvp(title) and not (name_rank(chosen.title) == _LEFT_RANK and is_derived(title)):
+            warnings.append(
+                f"{title!r} {cause}. Took {chosen.name!r} for the ventricular pressure; give "
+                "channel= to confirm that"
+            )
+    return chosen, ". ".join(warnings)
+
+
+def _choose_by_name_and_shape(channels: list[Channel], fs: float | None) -> tuple[Channel, str]:
     possible = [channel for channel in channels if _may_be_pressure(channel.unit)]
     others = [c for c in possible if not is_something_else(c.title)]
     misnamed = _find_misnamed(others, fs)
@@ -49,7 +79,7 @@ def choose_pressure(channels: list[Channel], fs: float | None) -> tuple[Channel,
             warning = f"took {named[0].name!r}, though no channel has a ventricle's shape; {advice}"
             return named[0], warning if misnamed else ""
     if best := _pick_clear_best(shaped):
-        beaten = ", ".join(repr(r.channel.name) for r in shaped if r.channel is not best)
+        beaten = list_some([repr(r.channel.name) for r in shaped if r.channel is not best])
         over = f" (over {beaten})" if beaten else ""
         return best, f"took {best.name!r} for the ventricular pressure by its shape{over}; {advice}"
     if len(channels) == 1:
@@ -57,10 +87,15 @@ def choose_pressure(channels: list[Channel], fs: float | None) -> tuple[Channel,
             f"took {channels[0].name!r}, the only channel, though neither its name nor its shape "
             "is that of a ventricular pressure"
         )
-    tied = " and ".join(repr(c.name) for c in [rival.channel for rival in shaped] or named)
+    alike = [repr(c.name) for c in [rival.channel for rival in shaped] or named]
+    tied = " and ".join(alike) if len(alike) < 3 else list_some(alike, _MAX_TIED_CHARACTERS)
     cause = f"{tied} could each be" if tied else "no channel looks like"
     labels = [f"{c.name!r} in {c.unit}" if c.unit else repr(c.name) for c in channels]
-    raise LusitropyError(f"{cause} the ventricular pressure; {advice} from {list_choices(labels)}")
+    # A channel that LabChart calculates may look like a pressure only as LabChart shows it.
+    refusal = next((f". {c.refusal}" for c in channels if c.refusal and not tied), "")
+    raise LusitropyError(
+        f"{cause} the ventricular pressure; {advice} from {list_choices(labels)}{refusal}"
+    )
 
 
 def _says_pressure(channel: Channel) -> bool:

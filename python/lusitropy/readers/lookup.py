@@ -2,19 +2,27 @@
 
 import difflib
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import accumulate
 
 from ..base import as_count, split_unit
 from ..errors import LusitropyError
 
-# The most channels or blocks that an error lists.
-_MAX_LISTED = 40
+# An error lists channels or blocks until their names have about this many characters.
+_MAX_LISTED_CHARACTERS = 400
 
 
 def list_choices(labels: Sequence[str]) -> str:
     """Return the choices for an error, with the positions that also select them."""
-    more = f" and {len(labels) - _MAX_LISTED} more" if len(labels) > _MAX_LISTED else ""
-    return ", ".join(f"{i}: {label}" for i, label in enumerate(labels[:_MAX_LISTED])) + more
+    return list_some([f"{i}: {label}" for i, label in enumerate(labels)])
+
+
+def list_some(labels: Sequence[str], limit: int = _MAX_LISTED_CHARACTERS) -> str:
+    """Return as many labels as fit into about `limit` characters, and a count of the others."""
+    count = bisect_left(list(accumulate(map(len, labels))), limit) + 1
+    more = f" and {len(labels) - count} more" if len(labels) > count else ""
+    return ", ".join(labels[:count]) + more
 
 
 def position(wanted: object, names: Sequence[str], what: str) -> int:

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from ..base import Samples
 from ..errors import LusitropyError
+from .deferred import Deferred, decoded
 
 # A block is read whole. These limits keep it within the memory of an ordinary computer.
 MAX_BYTES = 2**31
@@ -22,11 +23,12 @@ class Channel:
 
     `fs` is None where the file gives no rate, and `start_s` is then in rows. `rate_warning` says
     why the rate is missing or what was assumed to get it, which matters less if the user gives one.
-    A slow channel of a table has a sample in one row of `every`.
+    A slow channel of a table has a sample in one row of `every`. `refusal` is the error for any
+    use of the channel. `filters_hz` has each hardware filter's kind and frequency.
     """
 
     name: str
-    values: Samples
+    samples: Samples | Deferred
     fs: float | None = None
     unit: str = ""
     start_s: float = 0.0
@@ -34,6 +36,17 @@ class Channel:
     rate_warning: str = ""
     every: int = 1
     is_name_made_up: bool = False
+    refusal: str = ""
+    filters_hz: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def values(self) -> Samples:
+        """The samples as an array, for which they may have to be decoded."""
+        return decoded(self.samples)
+
+    @values.setter
+    def values(self, values: Samples) -> None:
+        self.samples = values
 
     @property
     def title(self) -> str:
@@ -48,6 +61,7 @@ class Block:
     The events are timed in seconds, or in rows where there is no rate. At time 0 the file's own
     time is `clock_s`, and the date and time of day are `start`. Each of the `pauses` is a time in
     the arrays, with the seconds left out before it. `stray_unit` is as in its `Header`.
+    `absent` has the titles without samples, each with the rest of a sentence that says why.
     """
 
     channels: list[Channel]
@@ -58,6 +72,7 @@ class Block:
     pauses: list[tuple[float, float]] = field(default_factory=list)
     stray_unit: str = ""
     heading: str = ""
+    absent: dict[str, str] = field(default_factory=dict)
 
     @property
     def title(self) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 from ..analysis import SPAN_COLUMNS, as_span_table, check_spans_fit, span_rows
 from ..base import Settings, as_count, as_rate, as_spans, as_unit
 from ..errors import LusitropyError
-from ..readers import as_text, read_manifest
+from ..readers import as_encoding, as_stored_samples, as_text, read_manifest
 
 Manifest = str | os.PathLike[str] | pd.DataFrame
 
@@ -27,6 +27,9 @@ _SPAN = re.compile(_SECONDS + _TO + _SECONDS)
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?")
 # Its comma could also divide the thousands.
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+# Spreadsheets write TRUE and FALSE in the user's language.
+_YES = frozenset({"true", "yes", "1", "1.0", "wahr", "vrai", "verdadero", "vero"})
+_NO = frozenset({"false", "no", "0", "0.0", "falsch", "faux", "falso"})
 
 
 def _items(text: str, item: re.Pattern[str], example: str) -> list[tuple[str, str]]:
@@ -61,6 +64,29 @@ def _number(cell: Any) -> Any:
     return float(cell.replace(",", ".")) if is_clear and _PLAIN_NUMBER.fullmatch(cell) else cell
 
 
+def _with_clear_decimals(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return cells of text in which ``1,234`` is 1.234, if others show a decimal comma.
+
+    Beside such commas ``1.234`` may be over a thousand, and is refused.
+    """
+    numbers = {x for x in cells.to_numpy().ravel() if isinstance(x, str)}
+    numbers = set(filter(_PLAIN_NUMBER.fullmatch, numbers))
+    unclear = {text for text in numbers if _THOUSANDS.fullmatch(text.replace(".", ","))}
+    if {mark for text in numbers - unclear for mark in ".," if mark in text} != {","}:
+        return cells
+    if pointed := sorted(text for text in unclear if "." in text):
+        raise LusitropyError(
+            f"the time {pointed[0]} stands among decimal commas, so its point may part the "
+            "thousands; write it without the point, or with a comma"
+        )
+    return cells.replace({text: text.replace(",", ".") for text in unclear})
+
+
+def _stored_samples(cell: Any) -> bool:
+    word = as_text(cell).casefold()
+    return as_stored_samples(True if word in _YES else False if word in _NO else cell)
+
+
 def _channel(cell: Any) -> str | int:
     is_position = isinstance(cell, str) and re.fullmatch(r"[0-9]+\.0", cell)
     return _name_or_position(float(cell) if is_position else cell)
@@ -86,6 +112,8 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
     "channel": _channel,
     "fs": _rate,
     "unit": as_unit,
+    "encoding": as_encoding,
+    "stored_samples": _stored_samples,
     "ecg": channel_name,
     "restore_beats": _beats,
     "exclude_beats": _beats,
@@ -124,14 +152,18 @@ class Listing(NamedTuple):
     warnings: list[str]
 
 
-def read_listing(manifest: Manifest) -> Listing:
+def read_listing(manifest: Manifest, encoding: str | None = None) -> Listing:
     """Return what a manifest says. With spans, a recording's labels are in each of its rows."""
     if not isinstance(manifest, str | os.PathLike | pd.DataFrame):
         raise LusitropyError(
             f"manifest must be a DataFrame or a file's name, got a {type(manifest).__name__}"
         )
     given = isinstance(manifest, pd.DataFrame)
-    table = manifest if isinstance(manifest, pd.DataFrame) else read_manifest(manifest)
+    table = (
+        manifest
+        if isinstance(manifest, pd.DataFrame)
+        else read_manifest(manifest, encoding=encoding)
+    )
     table = table.reset_index(drop=_heading(table.index.name) != "file").rename(columns=_heading)
     if "file" not in table or table.columns.has_duplicates:
         raise LusitropyError(
@@ -143,6 +175,8 @@ def read_listing(manifest: Manifest) -> Listing:
     table = table.rename(columns=spelled) if has_spans else table
     if table.columns.has_duplicates:
         raise LusitropyError("the manifest has two columns for condition, start_s or stop_s")
+    if has_spans:
+        table[["start_s", "stop_s"]] = _with_clear_decimals(table[["start_s", "stop_s"]])
     warnings = []
     not_labels = [*OPTIONS, *SPAN_COLUMNS] if has_spans else [*OPTIONS]
     for name in table.columns.difference(not_labels):
@@ -186,8 +220,10 @@ def read_spans(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Return the spans in a file with the columns that `with_conditions` takes."""
     table = read_manifest(path, "condition")
     known = ("recording", *SPAN_COLUMNS)
+    times = [name for name in table.columns if _plain(name) in ("start_s", "stop_s")]
+    table[times] = _with_clear_decimals(table[times])
     for name in table.columns:
-        if _plain(name) in ("start_s", "stop_s"):
+        if name in times:
             table[name] = [_number(cell) if cell else None for cell in table[name]]
         elif _plain(name) not in known:
             table[name] = _typed(table[name])

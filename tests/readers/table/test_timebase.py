@@ -116,10 +116,9 @@ def test_a_jump_past_the_limit_is_refused():
         np.cumsum(np.random.default_rng(0).exponential(0.002, COUNT)),
         np.r_[TIME[:1200], TIME[1200] + TIME[:800] / 2],
         np.floor(TIME[:1250]),
-        TIME[::-1],
         TIME * 0,
     ],
-    ids=["random", "a change of rate", "too coarse", "falling", "stuck"],
+    ids=["random", "a change of rate", "too coarse", "stuck"],
 )
 def test_times_that_give_no_rate_need_fs(time):
     with pytest.raises(LusitropyError, match=r"'Time \(s\)'.*fs="):

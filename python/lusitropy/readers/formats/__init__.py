@@ -2,11 +2,12 @@
 
 from .dataframe import frame_as_table, frame_block
 from .manifest import read_manifest
-from .registry import EXCEL, READABLE, SUFFIXES, opened
+from .registry import ADICHT, EXCEL, READABLE, SUFFIXES, opened
 from .wfdb import wfdb_parts
 from .workbook import SheetColumn, sheet_columns, sheets
 
 __all__ = [
+    "ADICHT",
     "EXCEL",
     "READABLE",
     "SUFFIXES",

@@ -10,14 +10,15 @@ import pandas as pd
 
 from ... import _core
 from ...base import as_path
-from ...errors import LusitropyError
+from ...errors import LusitropyError, warn
 from ..model import check_size
-from ..table import Rows, TextFile, as_text
+from ..table import Rows, TextFile, as_text, is_utf8
 from .registry import EXCEL, SUFFIXES, TEXT, opened
 from .workbook import MAX_CELLS, open_workbook
 
 # Enough for a hundred thousand files.
 MAX_MANIFEST_BYTES = 2**24
+_SAVE_AS_UTF8 = "To be sure of it, save the file as CSV UTF-8 or as a workbook"
 
 
 def read_manifest(
@@ -26,6 +27,7 @@ def read_manifest(
     *,
     max_bytes: int = MAX_MANIFEST_BYTES,
     will_be_rewritten: bool = False,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """Return a table as trimmed strings, with "" for an empty cell.
 
@@ -35,6 +37,7 @@ def read_manifest(
     the sheets that list files are joined.
 
     A table that `will_be_rewritten` may have no rows, and keeps the cells that have no heading.
+    `encoding` is for text that is not Unicode. Without it, a doubtful guess is a warning.
     """
     file, key = as_path(path), key.casefold()
     with opened(file) as kind:
@@ -42,12 +45,16 @@ def read_manifest(
         if kind is EXCEL:
             readings = _read_sheets(file)
         elif kind is TEXT:
-            source = TextFile(file)
+            source = TextFile(file, None if is_utf8(file.read_bytes()) else encoding)
+            source.guess_code_page()
             text = re.sub(rb"\Asep=.\s", b"", b"".join(source.pieces(0, source.size)))
             readings = {
                 d: [[*map(as_text, row)] for _, row in _core.text_rows(text, d, len(text))]
                 for d in "\t;,"
             }
+            cells = re.split(r"[\t;,\r\n]", text.decode())
+            if warning := source.describe_encoding(cells, _SAVE_AS_UTF8):
+                warn(f"{file.name}: {warning}")
         else:
             raise LusitropyError(f"it is {kind.name}; a manifest is a text table or a workbook")
         tables = {name: _split_at_header(rows, key) for name, rows in readings.items()}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...errors import LusitropyError
 from ..model import MAX_BYTES, Blocks, check_size
 from ..table import is_text
+from .adicht import HOW_TO_EXPORT, read_adicht
 from .biopac import read_biopac
 from .edf import read_edf
 from .excel import read_excel
@@ -17,15 +18,35 @@ from .wfdb import read_wfdb, wfdb_parts
 
 
 class Format(NamedTuple):
-    """A kind of file, with its suffixes and the bytes that it begins with."""
+    """A kind of file, with its suffixes, its first bytes and its reader's options."""
 
     name: str
-    read: Callable[[Path], Blocks]
+    reader: Callable[..., Blocks]
     suffixes: tuple[str, ...]
     signatures: tuple[bytes, ...] = ()
+    options: tuple[str, ...] = ()
+
+    def read(
+        self, path: Path, *, encoding: str | None = None, stored_samples: bool = False
+    ) -> Blocks:
+        """Return a file's blocks. The options are those of `read`, and each serves one format."""
+        given = {"encoding": encoding, "stored_samples": stored_samples}
+        return self.reader(path, **{name: given[name] for name in self.options})
 
 
-TEXT = Format("a text table", read_text, (".csv", ".tsv", ".txt", ".tab", ".asc", ".lvm"))
+TEXT = Format(
+    "a text table",
+    read_text,
+    (".csv", ".tsv", ".txt", ".tab", ".asc", ".lvm"),
+    options=("encoding",),
+)
+ADICHT = Format(
+    "a LabChart document",
+    read_adicht,
+    (".adicht",),
+    ("ADInstruments".encode("utf-16-le"),),
+    options=("stored_samples",),
+)
 EXCEL = Format(
     "an Excel workbook",
     read_excel,
@@ -35,6 +56,7 @@ EXCEL = Format(
 _WFDB = Format("a WFDB record", read_wfdb, (".hea",))
 _FORMATS = (
     TEXT,
+    ADICHT,
     EXCEL,
     Format("a MATLAB file", read_matlab, (".mat",), (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")),
     Format("a BIOPAC file", read_biopac, (".acq",)),
@@ -42,10 +64,11 @@ _FORMATS = (
     _WFDB,
 )
 READABLE = ", ".join(sorted(suffix for kind in _FORMATS for suffix in kind.suffixes))
-# LabChart's own files count, so that a folder of them gets the advice to export them.
-SUFFIXES = frozenset({".adicht", *READABLE.split(", ")})
+# LabChart's other files count too, so that a folder of them gets the advice to export them.
+_LIGHTNING_SUFFIXES = (".lclrec", ".lclproj")
+SUFFIXES = frozenset({".adidat", ".lclrec", *READABLE.split(", ")})
 
-_LABCHART_SIGNATURE = "ADInstruments".encode("utf-16-le")
+_LABCHART_FOR_MAC = b"\x14ADInst Data Res File"
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "an image",
@@ -94,11 +117,18 @@ def _detect_format(path: Path) -> Format:
     with path.open("rb") as file:
         head = file.read(4096)
     suffix = path.suffix.lower()
-    if head.startswith(_LABCHART_SIGNATURE) or suffix in (".adicht", ".adidat"):
+    if suffix in _LIGHTNING_SUFFIXES:
         raise LusitropyError(
-            "LabChart's own format cannot be read; in LabChart, choose File > Export and save it "
-            "as LabChart Text (.txt) or MATLAB (.mat)"
+            f"it is a file of LabChart Lightning, which cannot be read; {HOW_TO_EXPORT}"
         )
+    if head.startswith(ADICHT.signatures):
+        return ADICHT
+    if head.startswith(_LABCHART_FOR_MAC) or suffix == ".adidat":
+        raise LusitropyError(
+            f"it is a file of LabChart for Mac, which cannot be read; {HOW_TO_EXPORT}"
+        )
+    if suffix in ADICHT.suffixes:
+        return ADICHT
     if head.startswith(b"TDSm"):
         raise LusitropyError("LabVIEW's TDMS format cannot be read; export it as .lvm or to Excel")
     for signature, what in _FOREIGN.items():

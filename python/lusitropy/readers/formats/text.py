@@ -3,8 +3,9 @@
 import codecs
 import re
 from collections import Counter
+from collections.abc import Callable
 from functools import partial
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -31,22 +32,48 @@ from ..table import (
     table_block,
     table_blocks,
 )
+from .mac_lab import apply_side_file
 
 # The lines of numbers on which the dialect is judged.
 _SAMPLE_LINES = 50
 _SPACES = " "
+# A table with more columns than this, and more columns than rows, has its samples along the rows.
+_MAX_COLUMNS_OF_SHORT_TABLE = 100
+_TRANSPOSE = "if its samples run along the rows, transpose it so that each channel is a column"
 
 
-def read_text(path: Path) -> Blocks:
+def read_text(path: Path, *, encoding: str | None = None) -> Blocks:
     """Return the blocks of a text file."""
-    file = TextFile(path)
+    file = TextFile(path, encoding)
     starts = _find_labchart_headers(file)
     if len(starts) > 1:
-        return [
-            ("", partial(_read_section, file, *span)) for span in pairwise([*starts, file.size])
-        ]
+        starts = _find_labchart_headers(file) if file.guess_code_page() else starts
+        loads = [partial(_read_section, file, *span) for span in pairwise([*starts, file.size])]
+        return [("", partial(_warn_of_encoding, file, load)) for load in loads]
     table = _read_table(file, 0, file.size)
-    return [("", block) for block in table_blocks(table)] if table else []
+    # Most files are plain ASCII, and are spared a second pass for their code page.
+    if table and not _is_ascii(table) and file.guess_code_page():
+        table = _read_table(file, 0, file.size)
+    if not table:
+        return []
+    apply_side_file(path, table)
+    return [("", partial(_warn_of_encoding, file, load)) for load in table_blocks(table)]
+
+
+def _is_ascii(table: Table) -> bool:
+    """Tell whether all the text that a table has taken from its file is ASCII."""
+    header = table.header
+    labels = [header.heading, *header.names.values(), *header.units.values()]
+    return all(map(str.isascii, chain(labels, *(column.typed for column in table.columns))))
+
+
+def _warn_of_encoding(file: TextFile, load: Callable[[], Block]) -> Block:
+    """Return a block, with a warning if its names or comments may be garbled."""
+    block = load()
+    labels = [text for channel in block.channels for text in (channel.name, channel.unit)]
+    if warning := file.describe_encoding([*labels, *(text for _, text in block.events)]):
+        block.warnings.append(warning)
+    return block
 
 
 def _find_labchart_headers(file: TextFile) -> list[int]:
@@ -84,27 +111,32 @@ def _read_table(file: TextFile, start: int, stop: int) -> Table | None:
     found = _core.text_rows(head, delimiter, HEAD_ROWS)
     if (widest := max((len(row) for _, row in found), default=0)) > MAX_COLUMNS:
         raise LusitropyError(
-            f"it has at least {widest:,} columns, and the limit is {MAX_COLUMNS:,}; if its samples "
-            "run along the rows, transpose it so that each channel is a column"
+            f"it has at least {widest:,} columns, and the limit is {MAX_COLUMNS:,}; {_TRANSPOSE}"
         )
     rows = first_rows([] if row == [""] else row for _, row in found)
     header = read_header(rows)
     if not header or not (body := [row for _, row in found[header.start :] if any(row)]):
         return None
     width = Counter(map(len, body)).most_common(1)[0][0]
+    if width > max(_MAX_COLUMNS_OF_SHORT_TABLE, len(body)) and start + len(head) >= stop:
+        raise LusitropyError(f"its numbers fill {len(body)} by {width} cells; {_TRANSPOSE}")
     _align_names(header, rows, body, width, delimiter)
     width = max(width, max(header.names, default=0) + 1)
     start += found[header.start][0]
 
     def where(row: int) -> str:
         above = sum(piece.count(b"\n") for piece in file.raw_pieces(0, start))
+        for _, text_rows, codes, distinct, _ in cells:  # A quoted cell may take several lines.
+            line_ends = np.array([text.count("\n") for text in distinct], int)
+            above += line_ends[codes[text_rows < row]].sum()
         return f"line {above + row + 1}"
 
     warnings = []
     if width == 1 and not header.names and any("," in row[0] for row in body):
         warnings.append("took the commas for decimal marks in one column, as there are no names")
     last = file.read(max(start, stop - HEAD_BYTES), stop).rpartition(b"\n")[2]
-    if _is_cut_short(_split_line(decode_text(last), delimiter), body):
+    ends_quoted_cell = last.count(b'"') % 2 and last.rstrip(b" \t\r,;|").endswith(b'"')
+    if not ends_quoted_cell and _is_cut_short(_split_line(decode_text(last), delimiter), body):
         warnings.append("its last line is incomplete and was left out; it may be truncated")
         stop -= len(last)
     decimal = decimal_mark(cell for row in reversed(body) for cell in row)
@@ -114,12 +146,35 @@ def _read_table(file: TextFile, start: int, stop: int) -> Table | None:
     ]
     count, cells = _core.text_columns(file.source, (start, stop), delimiter, decimal, kinds)
     columns = [complete_column(count, *column, decimal) for column in cells]
+    numeric = [i for i in range(width) if is_number("".join(body[len(body) // 2][i : i + 1]))]
+    for _, text_rows, codes, distinct, _ in cells:
+        for code, text in enumerate(distinct):
+            if "\n" in text and _encloses_samples(text, numeric, delimiter):
+                warnings.append(
+                    f"the quoted cell in {where(text_rows[codes == code][0])} takes in lines that "
+                    "look like samples, and they were read as its text; if they are samples, take "
+                    "the quotes out"
+                )
+                break
     if len(slipped := _blank_slipped_rows(columns, delimiter)):
         warnings.append(
             f"the cells do not line up with the columns in {len(slipped)} of its rows, first "
             f"{where(slipped[0])}; those samples are NaN"
         )
     return Table(columns, header, where, tuple(warnings))
+
+
+def _encloses_samples(cell: str, numeric: list[int], delimiter: str) -> bool:
+    """Tell whether a cell's later lines have numbers in the `numeric` columns, as samples do.
+
+    A single whole number is likelier to be part of a note, such as a dose.
+    """
+    for line in cell.split("\n")[1:]:
+        row = _split_line(line, delimiter)
+        found = [row[i] for i in numeric if i < len(row) and is_number(row[i])]
+        if len(found) == len(numeric) and not (len(found) < 2 and "".join(found).isdecimal()):
+            return bool(found)
+    return False
 
 
 def _expected_kind(sample: list[list[str]], i: int, title: str) -> str:

@@ -1,18 +1,25 @@
 """Putting a `Recording` together around the pressure channel of a block."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ...base import Recording, Samples, is_blank
 from ...errors import LusitropyError
+from ..channel_names import is_derived, says_lvp
 from ..choose_block import NO_SAMPLES
 from ..choose_channel import choose_pressure
+from ..deferred import Deferred, DeferredChannels
 from ..lookup import position
 from ..model import Block, Channel
 from ..table import SAME_RATE, as_text
+from .hardware_filters import describe_low_filters
 from .units import find_scale
+
+# A table with a row a second, or fewer, has values that a program logged.
+_MAX_LOGGING_HZ = 1.0
 
 
 def as_recording(
@@ -26,11 +33,14 @@ def as_recording(
     channels = name_channels(block.channels)
     if not channels:
         raise LusitropyError(NO_SAMPLES)
+    if fs is None:
+        _refuse_logged_values(channels, is_dated=block.start is not None)
     if wanted is None:
-        chosen, choice_warning = choose_pressure(channels, fs)
+        chosen, choice_warning = choose_pressure(channels, fs, block.absent)
     else:
-        chosen = channels[position(wanted, [c.name for c in channels], "channel")]
-        choice_warning = ""
+        chosen, choice_warning = _find_channel(channels, wanted, block.absent), ""
+    if chosen.refusal:
+        raise LusitropyError(chosen.refusal)
     if np.isnan(chosen.values).all():
         raise LusitropyError(f"{chosen.name!r} holds no numbers; give channel= to choose another")
     fs, rate_warning = _settle_rate(chosen, fs)
@@ -51,12 +61,13 @@ def as_recording(
             rates[channel.name] = channel.fs * speed if chosen.fs else channel.fs
     events = sorted(block.events, key=lambda event: event[0])
     times_s = pd.Series([(time - chosen.start_s) / speed for time, _ in events], dtype=float)
-    warnings = (*block.warnings, choice_warning, *chosen.warnings, rate_warning, unit_warning)
+    warnings = [*block.warnings, choice_warning, *chosen.warnings, rate_warning, unit_warning]
+    warnings += describe_low_filters(chosen, fs)
     late = pd.Timedelta(microseconds=round(chosen.start_s / speed * 1e6))
     return Recording(
         pressure=chosen.values * scale,
         fs=fs,
-        channels={c.name: _align_to_pressure(chosen, c) for c in channels},
+        channels=_collect_channels(channels, chosen, name),
         channel_fs={name: rate for name, rate in rates.items() if rate != fs},
         channel_units={name: unit for name, unit in units.items() if unit},
         events=pd.DataFrame(
@@ -64,7 +75,9 @@ def as_recording(
         ),
         channel=chosen.name,
         name=name,
-        warnings=tuple(f"{name}: {text}" if name else text for text in warnings if text),
+        warnings=tuple(
+            f"{name}: {text}" if name else text for text in dict.fromkeys(warnings) if text
+        ),
         start=pd.Timestamp(block.start) + late if block.start else None,
         pauses={
             round((time - chosen.start_s) * file_fs): float(left_out / speed)
@@ -76,7 +89,7 @@ def as_recording(
 
 def name_channels(channels: list[Channel]) -> list[Channel]:
     """Return the channels that have samples, each under a name of its own."""
-    channels = [channel for channel in channels if len(channel.values)]
+    channels = [channel for channel in channels if len(channel.samples)]
     seen: Counter[str] = Counter()
     for i, channel in enumerate(channels):
         name = as_text(channel.name) or f"channel {i}"
@@ -84,6 +97,46 @@ def name_channels(channels: list[Channel]) -> list[Channel]:
         channel.name = name if seen[name] == 1 else f"{name} #{seen[name]}"
         channel.unit = "" if is_blank(channel.unit or "") else channel.unit.strip()
     return channels
+
+
+def _refuse_logged_values(channels: list[Channel], *, is_dated: bool) -> None:
+    """Refuse a table whose rows are so far apart that each sums up whole beats.
+
+    Slow times alone may only have the wrong unit. Dates, or names such as "Sys", leave no doubt.
+    """
+    fs = max(channel.fs or np.inf for channel in channels)
+    is_slow_table = fs <= _MAX_LOGGING_HZ and channels[0].rate_warning
+    telling = [c for c in channels if says_lvp(c.title)] or channels
+    if is_slow_table and (is_dated or 2 * sum(is_derived(c.title) for c in telling) > len(telling)):
+        raise LusitropyError(
+            f"its rows are {1 / fs:g} s apart, so it holds logged values and not the pressure's "
+            f"waveform; export the waveform itself"
+        )
+
+
+def _find_channel(channels: list[Channel], wanted: str | int, absent: dict[str, str]) -> Channel:
+    """Return the channel that the user named, or say why that title has no samples."""
+    names = [channel.name for channel in channels]
+    try:
+        return channels[position(wanted, names, "channel")]
+    except LusitropyError:
+        for title, cause in absent.items():
+            if str(wanted).casefold() == title.casefold():
+                raise LusitropyError(f"{title!r} {cause}") from None
+        raise
+
+
+def _collect_channels(channels: list[Channel], pressure: Channel, name: str) -> dict[str, Samples]:
+    """Return the samples by name. Deferred channels stay so; they all start with their block."""
+    if not any(isinstance(channel.samples, Deferred) for channel in channels):
+        return {channel.name: _align_to_pressure(pressure, channel) for channel in channels}
+    refusals = {channel.name: channel.refusal for channel in channels if channel.refusal}
+    warnings = {channel.name: partial(_describe_channel, channel) for channel in channels}
+    return DeferredChannels({c.name: c.samples for c in channels}, name, refusals, warnings)
+
+
+def _describe_channel(channel: Channel) -> list[str]:
+    return [*channel.warnings, *describe_low_filters(channel, channel.fs or 1)]
 
 
 def _align_to_pressure(pressure: Channel, channel: Channel) -> Samples:

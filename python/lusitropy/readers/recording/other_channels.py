@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...base import Recording, Samples, as_samples, seconds_per, split_unit
+from ...errors import warn
+from ..deferred import DeferredChannels
 from ..lookup import position
 from .units import in_mmhg
 
@@ -17,6 +19,8 @@ def resampled_channel(recording: Recording, name: str | int) -> Samples:
     fs, count = recording.channel_fs.get(name, recording.fs), len(recording.pressure)
     if fs == recording.fs and len(values) == count:
         return values
+    if not len(values):  # It ended before the pressure began.
+        return np.full(count, np.nan)
     places = np.arange(count) * (fs / recording.fs)
     resampled = np.interp(places, np.arange(len(values)), values)
     return np.where(places < len(values), resampled, np.nan)
@@ -32,6 +36,10 @@ def with_channel(recording: Recording, wanted: str | int) -> Recording:
     unit = split_unit(name)[1]
     unit = recording.channel_units.get(name) or ("" if seconds_per(unit) else unit)
     pressure, warnings = in_mmhg(as_samples(recording.channels[name], name), name, unit)
+    if isinstance(recording.channels, DeferredChannels) and name in recording.channels.warnings:
+        for warning in recording.channels.warnings[name]():
+            warn(warning)
+            warnings += (warning,)
     kept = [warning for warning in recording.warnings if repr(recording.channel) not in warning]
     return replace(
         recording,

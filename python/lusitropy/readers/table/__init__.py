@@ -1,12 +1,13 @@
 """From rows and columns of cells to a block of channels, whichever format they came from."""
 
 from .cells import MISSING, as_text, decimal_mark, is_number, parse_cell
+from .code_pages import as_encoding, is_utf8
 from .column import Column, blank_column, complete_column, parse_column
 from .decode import HEAD_BYTES, TextFile, decode_text, is_text
 from .gaps import MAX_GAP_VALUES, Stretches, describe_jumps, open_gaps
 from .header import HEAD_ROWS, Header, Rows, first_rows
 from .notes import may_be_notes
-from .rates import SAME_RATE, StatedRate, settle_rate
+from .rates import SAME_RATE, StatedRate, settle_rate, stated_rates
 from .split import table_block, table_blocks
 from .table import Table
 from .time_column import MIN_RATE_HZ
@@ -27,6 +28,7 @@ __all__ = [
     "Stretches",
     "Table",
     "TextFile",
+    "as_encoding",
     "as_text",
     "blank_column",
     "complete_column",
@@ -37,6 +39,7 @@ __all__ = [
     "fit_grid",
     "is_number",
     "is_text",
+    "is_utf8",
     "may_be_notes",
     "nominal_rate",
     "open_gaps",
@@ -44,6 +47,7 @@ __all__ = [
     "parse_column",
     "read_header",
     "settle_rate",
+    "stated_rates",
     "table_block",
     "table_blocks",
 ]

@@ -67,7 +67,7 @@ def build_block(table: Table, numeric: list[int], times: list[int]) -> Block:
     for i in signals:
         channel = Channel(
             name=table.name(i),
-            values=table.columns[i].values[samples],
+            samples=table.columns[i].values[samples],
             fs=fs,
             unit=table.unit(i),
             warnings=_describe_text_cells(table, i, keep),

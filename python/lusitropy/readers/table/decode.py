@@ -3,11 +3,12 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from ...errors import LusitropyError
+from .code_pages import WESTERN, find_doubtful_text, guess_code_page, is_utf8
 
 # A piece is small enough for its memory to be used again.
 _PIECE_BYTES = 2**20
@@ -15,7 +16,7 @@ _PIECE_BYTES = 2**20
 HEAD_BYTES = 2**16
 # Text has next to no control characters; random bytes have one in ten.
 _CONTROL, _MAX_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]"), 0.02
-_WESTERN = dict(enumerate(bytes(range(128, 256)).decode("cp1252", "replace"), 0xDC80))
+_WESTERN = dict(enumerate(bytes(range(128, 256)).decode(WESTERN, "replace"), 0xDC80))
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,20 +44,68 @@ def is_text(head: bytes) -> bool:
 
 
 class TextFile:
-    """A text file, read piece by piece. Only UTF-16 and odd line ends need all of it at once."""
+    """A text file, read piece by piece. Only a conversion to UTF-8 needs all of it at once.
 
-    def __init__(self, path: Path) -> None:
+    Without an `encoding`, bytes that are not Unicode are Western European until
+    `guess_code_page` is called.
+    """
+
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.source: str | bytes = str(path)
-        with path.open("rb") as file:
-            head = file.read(HEAD_BYTES)
+        self.size = path.stat().st_size
+        self._guessed, self._overridden = "", ""
+        head = self.read(0, HEAD_BYTES)
         if not is_text(head):
             raise LusitropyError("it is binary data of no known format; export it as text")
-        wide = _detect_wide_encoding(head)
-        if wide or re.search(rb"\r[^\n]", head):
-            data = path.read_bytes()
-            data = data.decode(wide, "replace").encode() if wide else data
-            self.source = re.sub(rb"\r\r?\n?", b"\n", data)
-        self.size = len(self.source) if isinstance(self.source, bytes) else path.stat().st_size
+        marked = _detect_wide_encoding(head)
+        self._is_settled = bool(marked or encoding or head.startswith(codecs.BOM_UTF8))
+        if marked:
+            self._hold(path.read_bytes().decode(marked, "replace").encode())
+        elif encoding and not head.startswith(codecs.BOM_UTF8):
+            self._apply_encoding(path.read_bytes(), encoding)
+        elif re.search(rb"\r[^\n]", head):
+            self._hold(path.read_bytes())
+
+    def _hold(self, content: bytes) -> None:
+        """Read from `content` from now on."""
+        self.source = re.sub(rb"\r\r?\n?", b"\n", content)
+        self.size = len(self.source)
+
+    def _apply_encoding(self, content: bytes, encoding: str) -> None:
+        try:
+            converted = content.decode(encoding).encode()
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise LusitropyError(
+                f"line {line} is not in the encoding {encoding}; give the one that it was saved in"
+            ) from None
+        self._overridden = encoding if converted != content and is_utf8(content) else ""
+        self._hold(converted)
+
+    def guess_code_page(self) -> bool:
+        """Look through all the text for its code page. Return whether its bytes have moved."""
+        if not self._is_settled:
+            self._is_settled = True
+            self._guessed = guess_code_page(self.raw_pieces(0, self.size)) or ""
+            if self._guessed not in ("", WESTERN):
+                self._hold(self.read(0, self.size).decode(self._guessed, "replace").encode())
+                return True
+        return False
+
+    def describe_encoding(self, texts: Iterable[str], advice: str = "") -> str:
+        """Return a warning if these `texts` may be garbled. By default it advises `encoding=`."""
+        if self._overridden:
+            return f"it seems to be in UTF-8, but took encoding={self._overridden!r} as given"
+        if not self._guessed or not (example := find_doubtful_text(texts)):
+            return ""
+        advice = advice or (
+            f"If that is right, give encoding={self._guessed!r}; if not, give the encoding that it "
+            "was saved in"
+        )
+        return (
+            f"its text is not Unicode, and was read in the encoding {self._guessed}, which gives "
+            f"{example[:40]!r}. {advice}"
+        )
 
     def _open(self) -> BinaryIO:
         return (

@@ -1,11 +1,13 @@
 """Stretches of samples, put in their places in time."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base import Samples
 from ...errors import LusitropyError
+from ..deferred import derive
 from ..model import Block
 from .timebase import Grid, Indices
 
@@ -45,7 +47,7 @@ def open_gaps(block: Block, stretches: list[Stretches], cause: str, *, pause: bo
     """
     rates = [channel.fs or 1.0 for channel in block.channels]
     counts = [
-        np.diff(own.firsts, append=len(channel.values))
+        np.diff(own.firsts, append=len(channel.samples))
         for own, channel in zip(stretches, block.channels, strict=True)
     ]
     parts = list(zip(stretches, counts, rates, strict=True))
@@ -68,8 +70,15 @@ def open_gaps(block: Block, stretches: list[Stretches], cause: str, *, pause: bo
             "correct that time, or split the recording there"
         )
     for channel, count, (start_s, shift) in zip(block.channels, counts, shifts, strict=True):
-        places = np.repeat(shift.astype(np.intp), count) + np.arange(len(channel.values))
-        values, channel.values = channel.values, np.full(places.max() + 1, np.nan)
-        channel.values[places], channel.start_s = values, start_s
+        length = int(np.max(shift + count.cumsum()))
+        spread = partial(_spread, shift.astype(np.intp), count, length)
+        channel.samples, channel.start_s = derive(spread, [channel.samples], length), start_s
     block.pauses = list(zip(resumes_s - so_far_s[1:], left_out_s, strict=True))
     block.warnings.append(f"{cause}; the gap is {'kept as a pause' if block.pauses else 'NaN'}")
+
+
+def _spread(shifts: Indices, counts: Indices, length: int, values: Samples) -> Samples:
+    """Return `length` samples, with each stretch of `values` moved on by its shift."""
+    spread = np.full(length, np.nan)
+    spread[np.repeat(shifts, counts) + np.arange(len(values))] = values
+    return spread

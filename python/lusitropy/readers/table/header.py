@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import pairwise
 
 from ...base import is_blank, is_unit, mmhg_per, pressure_units, split_unit
+from ...errors import LusitropyError
 from ..channel_names import is_time_name, name_rank
 from .cells import MISSING, are_plain_numbers, as_text, is_number, parse_cell, parse_datetime
 from .rates import StatedRate, settle_rate, stated_rates
@@ -25,6 +27,11 @@ _PREAMBLE_ROWS = 8
 # A line such as "Unit: kPa", which speaks for every pressure.
 _UNIT_LINE = re.compile(
     r"\W*(?:pressure |data |y[ _])?(?:units?|einheit|unité)[\s:=]+(.+)", re.IGNORECASE
+)
+# What opens a row of names, and is itself no name.
+_KEY_CELL = re.compile(
+    r".*[:=]|(?:(?:signal|channel|column|trace|variable)s?[ _]?)?(?:(?:name|title|label)s?)?(?<=.)",
+    re.IGNORECASE,
 )
 # A line that says when the recording began, or half of that.
 _START_LINE = re.compile(
@@ -95,9 +102,37 @@ def find_header(rows: Rows) -> Header | None:
     header = header_above(rows, _find_first_data_row(rows, kinds, columns))
     above = [row for row in rows[: header.start] if any(row)]
     header.names, header.units = find_labels(above, columns)
+    if _has_key_cells(header, rows[header.start :]):
+        above = [row[1:] for row in above if any(row[1:])]
+        header.names, header.units = find_labels(above, columns)
     header.heading = heading_in(above, header.names)
     _apply_preamble_units(header, above)
     return header
+
+
+def _has_key_cells(header: Header, body: Rows) -> bool:
+    """Tell whether each row of the header opens with a key, as in ``SIGNAL,TIME,LVP``.
+
+    Every name then stands one cell right of its numbers, and the last has nothing below it. If no
+    time proves that, a first name that reads like a key is refused.
+    """
+    last, body = max(header.names, default=0), [row for row in body if any(row)][:_SAMPLE_ROWS]
+    if not last or any(row[last : last + 1] not in ([], [""]) for row in body):
+        return False
+
+    def rises(i: int) -> bool:
+        values = [parse_cell("".join(row[i : i + 1])).value for row in body]
+        return values[0] < values[-1] and all(a <= b for a, b in pairwise(values))
+
+    times = [i for i, name in header.names.items() if is_time_name(name) and not name_rank(name)]
+    if times:
+        return 0 not in times and all(rises(i - 1) and not rises(i) for i in times)
+    if _KEY_CELL.fullmatch(key := header.names.get(0, "")) and is_number(body[0][0]):
+        raise LusitropyError(
+            f"its row of names has one cell more than its rows of numbers, and opens with {key!r}. "
+            "If that is no channel's name, delete it; if it is one, delete the last name"
+        )
+    return False
 
 
 def heading_in(above: Rows, names: dict[int, str]) -> str:

@@ -13,12 +13,15 @@ from ..model import Block
 from .block import build_block
 from .header import HEAD_ROWS, find_labels, heading_in
 from .notes import holds_notes
+from .side_by_side import join_side_by_side, part_by_time_columns
 from .table import Table
-from .time_column import add_dates, find_time_columns
+from .time_column import add_dates, find_time_columns, refuse_falling_time
 from .timebase import mend_times, quick_median
 
 # Rows whose times step this many times as far as the samples' belong to another table.
 _OTHER_STEP = 10
+# The last row's time is judged against the steps in this many rows at the table's end.
+_END_ROWS = 5000
 
 
 def table_blocks(table: Table) -> list[Callable[[], Block]]:
@@ -29,14 +32,20 @@ def table_blocks(table: Table) -> list[Callable[[], Block]]:
     if not numeric:
         return [partial(Block, [])]
     times = find_time_columns(table, numeric)
+    if beside := part_by_time_columns(table, numeric, times):
+        return [lambda: join_side_by_side(list(map(table_block, beside)))]
     if times:
         add_dates(table, times[0])
         table = _drop_appendix(table, times[0])
         column = table.columns[times[0]]
         column.values, starts = mend_times(column.values, clock=column.clock)
+        table = _drop_totals(table, times[0])
+        column = table.columns[times[0]]
+        starts = starts[starts < len(column.values)]
         timed = np.flatnonzero(~np.isnan(column.values)) if len(starts) else starts
         stops = timed[np.searchsorted(timed, starts) - 1] + 1
     else:
+        refuse_falling_time(table, numeric)
         text = table.columns[numeric[0]].text
         stops = starts = text.index[text == table.name(numeric[0])].to_numpy() + 1
     if not len(starts):
@@ -75,6 +84,19 @@ def _drop_appendix(table: Table, time: int) -> Table:
         return table
     warning = f"the table from {table.where(row)} on does not hold samples and was left out"
     columns = [column.rows(0, row) for column in table.columns]
+    return replace(table, columns=columns, warnings=(*table.warnings, warning))
+
+
+def _drop_totals(table: Table, time: int) -> Table:
+    """Leave out a last row whose time is far out of step, as a sum or a mean of the times is."""
+    values = table.columns[time].values
+    first = max(len(values) - _END_ROWS, 0)
+    rows = first + np.flatnonzero(~np.isnan(values[first:]))
+    steps = np.abs(np.diff(values[rows]))
+    if len(steps) < 2 or not 0 < _OTHER_STEP * steps[:-1].max() < steps[-1]:
+        return table
+    warning = f"{table.where(rows[-1])} is out of step in time, and was left out as a row of totals"
+    columns = [column.rows(0, rows[-1]) for column in table.columns]
     return replace(table, columns=columns, warnings=(*table.warnings, warning))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...base import seconds_per
+from ...errors import LusitropyError
 from ..channel_names import is_time_name, name_rank
 from ..model import Block
 from .column import Column
@@ -64,6 +65,22 @@ def find_time_columns(table: Table, numeric: list[int]) -> list[int]:
     return []
 
 
+def refuse_falling_time(table: Table, numeric: list[int]) -> None:
+    """Refuse a table with its newest row first, whose beats would be read backwards."""
+    for i in numeric:
+        values = table.columns[i].values[:_TRIAL_ROWS]
+        steps, title = np.diff(values[~np.isnan(values)]), table.title(i)
+        if np.sum(steps < 0) <= max(_MIN_RISING_SHARE * np.count_nonzero(steps), 1):
+            continue
+        is_time = is_called_time(table, i) or _COUNTER_NAME.search(title.casefold())
+        is_ramp = i in numeric[:2] and len(numeric) > 1 and not title and np.all(steps < 0)
+        if (is_time and not name_rank(title)) or is_ramp:
+            raise LusitropyError(
+                f"{table.name(i)!r} falls from row to row, so the newest sample is first and the "
+                "beats run backwards; sort the rows by time, from the oldest"
+            )
+
+
 def add_dates(table: Table, i: int) -> None:
     """Count column `i`'s times of day from the first date, if dates have their own column."""
     time, dates = table.columns[i], next((c for c in table.columns if c.dates_s is not None), None)
@@ -110,6 +127,11 @@ def rate_from_times(
         )
     elif not stated and not (known and MIN_RATE_HZ <= fs <= _FASTEST_HZ):
         warning = f"took {name!r} for the time in {word}, which gives {fs:g} Hz"
+    if grid.is_mean:
+        warning = (
+            f"the times in {name!r} are uneven, as when a computer stamps samples as they arrive, "
+            f"and cannot show lost samples; took the rows to follow one another at {fs:g} Hz"
+        )
     twins = [table.columns[k].values for k in times[1:] if table.name(k) == name]
     if any(not np.array_equal(twin, column.values, equal_nan=True) for twin in twins):
         block.warnings.append(f"the columns named {name!r} differ; took the first for all channels")

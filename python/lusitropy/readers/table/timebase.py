@@ -17,12 +17,16 @@ _MAX_MEDIAN_VALUES = 100_000
 
 
 class Grid(NamedTuple):
-    """Even sampling: the step, its relative uncertainty, and the samples lost before some rows."""
+    """Even sampling: the step, its relative uncertainty, and the samples lost before some rows.
+
+    The step `is_mean` if the times keep to it only on average, as stamps of packets do.
+    """
 
     step: float
     error: float
     gap_rows: Indices
     gap_lengths: Samples
+    is_mean: bool
 
 
 def quick_median(values: Samples) -> float:
@@ -44,11 +48,11 @@ def mend_times(times: Samples, *, clock: bool) -> tuple[Samples, Indices]:
 
 
 def fit_grid(times: Samples) -> Grid | None:
-    """Return the even sampling behind times that never fall, or None if there is none."""
+    """Return the even sampling behind times that have been mended, or None if there is none."""
     if (found := _core.fit_grid(times)) is None:
         return None
     rows, lengths = np.reshape(found[2], (-1, 2)).T
-    return Grid(found[0], found[1], rows.astype(np.intp), lengths)
+    return Grid(found[0], found[1], rows.astype(np.intp), lengths, found[3])
 
 
 def nominal_rate(step_s: float, error: float, stated: float | None = None) -> float:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from ...base import is_blank, split_unit
+from ...base import is_blank, seconds_per, split_unit
 from ...errors import LusitropyError
 from .cells import decimal_mark, is_number, parse_cell, parse_datetime
 from .header import Header, Rows, find_header, header_above
@@ -27,6 +27,7 @@ def read_header(rows: Rows) -> Header | None:
         _read_acqknowledge_header,
         _read_axon_header,
         _read_labview_header,
+        _read_dataquest_header,
     ):
         if header := reader(rows, first_cells):
             return header
@@ -126,6 +127,21 @@ def _read_axon_header(rows: Rows, first_cells: list[str]) -> Header | None:
     header.names.update(
         (i, x) for i, x in enumerate(rows[first_cells.index("signals=")]) if i and x
     )
+    return header
+
+
+def _read_dataquest_header(rows: Rows, first_cells: list[str]) -> Header | None:
+    """Read the header of DSI's Dataquest: a line for each channel, with its name and its unit."""
+    start = next((i for i, x in enumerate(first_cells) if x and not x.startswith("#")), 0)
+    lines = [",".join(filter(None, row)).lstrip("# ").partition(":") for row in rows[:start]]
+    channels = [value.split(",") for key, _, value in lines if key == "Col"]
+    if not channels or max(map(_numeric_width, rows[start:])) != len(channels) + 1:
+        return None
+    header = header_above(rows, start)
+    period = "".join(value.strip() for key, _, value in lines if key == "Period")
+    header.names = dict(enumerate(["Time", *(fields[0].strip() for fields in channels)]))
+    header.units = {i: "".join(fields[4:5]).strip() for i, fields in enumerate(channels, 1)}
+    header.units[0] = period if seconds_per(period) else ""
     return header
 
 

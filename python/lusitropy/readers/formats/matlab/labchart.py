@@ -26,10 +26,14 @@ def read_labchart(mat: Variables, block: int) -> Block:
         values = as_floats(data[start - 1 : stop])
         if "scaleunits" in mat:  # A 16-bit export.
             values = (values + mat["scaleoffset"][i, block]) * mat["scaleunits"][i, block]
-        unit = string_at(mat.get("unittext"), int(mat["unittextmap"][i, block]) - 1)
+        # Users often save an export again with only the variables that they need.
+        unit_number = int(mat["unittextmap"][i, block]) if "unittextmap" in mat else 0
+        unit = string_at(mat.get("unittext"), unit_number - 1)
         fs = float(mat["samplerate"][i, block])
-        channels.append(Channel(string_at(mat["titles"], i), values, fs, unit))
+        channels.append(Channel(string_at(mat.get("titles"), i), values, fs, unit))
     comments = mat.get("com")
+    if comments is not None and comments.size and not {"tickrate", "comtext"} <= set(mat):
+        raise LusitropyError("its comments (com) lack tickrate or comtext; export it again")
     events = [
         (tick / np.ravel(mat["tickrate"])[block], string_at(mat["comtext"], int(text) - 1))
         for _, number, tick, _, text in (() if comments is None else comments.reshape(-1, 5))

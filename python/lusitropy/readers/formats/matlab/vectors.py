@@ -154,10 +154,20 @@ def _split_into_vectors(
     # AcqKnowledge labels the columns of its matrix, and the items of an array have only numbers.
     is_labelled = (name == "data" and "isi" in fields) or (is_alone and "(" in path)
     labels = _find_texts(fields, "labels?|names?|titles?") if is_labelled else []
+    # A matrix that is named for its pressure may have the time in its first row.
+    is_timed = len(rows) > 1 and name_rank(name) and _looks_like_time(rows[0])
     for i, row in enumerate(rows):
         label = labels[i] if len(labels) == len(rows) else ""
+        if is_timed and (i == 0 or len(rows) == 2):
+            label = label or (full if i else f"time of {full}")
         label = label or (full if len(rows) == 1 else f"{full}(:,{i + 1})")
         yield _Vector(label, units[i] if len(units) == len(rows) else "", row)
+
+
+def _looks_like_time(values: Any) -> bool:
+    """Tell whether a vector rises all along, as no pressure does, and is not a count of rows."""
+    steps = np.diff(values.astype(float))
+    return bool(np.all(steps > 0) and np.any(steps != 1))
 
 
 def _build_group_block(rates: list[StatedRate], tables: dict[int, list[_Vector]]) -> Block:

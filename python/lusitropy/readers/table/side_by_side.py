@@ -1,0 +1,69 @@
+"""Recordings that stand beside one another in a table, each with its own column of times."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...base import seconds_per
+from ...errors import LusitropyError
+from ..model import Block
+from .column import blank_column
+from .rates import SAME_RATE
+from .table import Table
+
+
+def part_by_time_columns(table: Table, numeric: list[int], times: list[int]) -> list[Table]:
+    """Return a table for each time that has its own channels, or nothing if one time serves all.
+
+    A channel belongs to the time on its left, unless the table has its times after their channels.
+    """
+    signals = [i for i in numeric if i not in times]
+    if len(times) < 2 or not signals:
+        return []
+    heads = [i for i in sorted(times) if i == times[0] or not _keeps_step(table, times[0], i)]
+    is_time_last = signals[0] < heads[0] and signals[-1] < heads[-1]
+    cuts = [i + 1 for i in heads[:-1]] if is_time_last else heads[1:]
+    spans = list(map(range, [0, *cuts], [*cuts, len(table.columns)]))
+    if len(spans) < 2 or not all(any(i in span for i in signals) for span in spans):
+        return []
+    return [_keep_columns(table, span) for span in spans]
+
+
+def join_side_by_side(blocks: list[Block]) -> Block:
+    """Return one block with the channels of all, each at its own rate and from its own start."""
+    joined, *others = blocks
+    for block in others:
+        if block.pauses != joined.pauses:
+            raise LusitropyError("its columns of time pause at different times; save each apart")
+        is_timed = all(channel.fs for channel in (*joined.channels, *block.channels))
+        late_s = block.clock_s - joined.clock_s if is_timed else 0.0
+        joined.channels += [replace(c, start_s=c.start_s + late_s) for c in block.channels]
+        joined.events += [(time_s + late_s, text) for time_s, text in block.events]
+        joined.warnings += [text for text in block.warnings if text not in joined.warnings]
+    return joined
+
+
+def _keeps_step(table: Table, main: int, other: int) -> bool:
+    """Tell whether column `other` is only the `main` time again: as a clock, or in another unit."""
+    first, second = table.columns[main].values, table.columns[other].values
+    if len({re.sub(r"[\W\d_]", "", table.title(i)) for i in (main, other)}) == 1:
+        return np.array_equal(first, second, equal_nan=True)
+    rows = np.flatnonzero(~np.isnan(second))
+    if np.median(np.diff(second[rows])) == 0:  # A coarse clock gives no better rate.
+        return True
+    units_s = [1 if table.columns[i].clock else seconds_per(table.unit(i)) for i in (main, other)]
+    main_s, other_s = (
+        (values[rows[-1]] - values[rows[0]]) * (unit_s or 1)
+        for values, unit_s in zip((first, second), units_s, strict=True)
+    )
+    rounding_s = 2 * main_s / len(rows)
+    return bool(abs(main_s - other_s) <= SAME_RATE * main_s + rounding_s)
+
+
+def _keep_columns(table: Table, span: range) -> Table:
+    """Return the table with nothing outside these columns, which keep their places."""
+    blank = blank_column(len(table.columns[0].values))
+    names = {i: name for i, name in table.header.names.items() if i in span}
+    columns = [column if i in span else blank for i, column in enumerate(table.columns)]
+    return replace(table, columns=columns, header=replace(table.header, names=names))
