@@ -14,6 +14,9 @@ use crate::parallel::Workers;
 
 /// The bytes of one job. With the numbers in them, they stay in a core's cache.
 const PIECE_BYTES: u64 = 1 << 18;
+/// The rows times the columns that are in use. Empty lines take a byte each in the file, but a
+/// number in every column once they are read.
+const MAX_VALUES: usize = 500_000_000;
 /// The ways in which programs write a missing number, in long stretches.
 const MISSING: [&[u8]; 3] = [b"NaN", b"nan", b"NA"];
 
@@ -84,7 +87,7 @@ pub fn columns(
     let (mut next_row_at, mut failure) = (span.start, None);
     workers.feed(pieces, Vec::new, job, |(i, piece)| {
         let own_end = bytes_of(i).end;
-        if next_row_at >= own_end {
+        if next_row_at >= own_end || failure.is_some() {
             return;
         }
         // A piece that began inside a quoted cell is read again, from the row after that cell.
@@ -95,6 +98,13 @@ pub fn columns(
             other => other,
         };
         match piece {
+            Ok(piece) if (count + piece.rows) * in_use(&columns, &piece) > MAX_VALUES => {
+                failure = Some(format!(
+                    "its rows and columns make more than the limit of {} million values; export \
+                     a shorter stretch or fewer channels",
+                    MAX_VALUES / 1_000_000
+                ));
+            }
             Ok(piece) => {
                 for (column, part) in columns.iter_mut().zip(piece.columns) {
                     if count == 0 {
@@ -105,10 +115,16 @@ pub fn columns(
                 }
                 (count, next_row_at) = (count + piece.rows, piece.bytes.end);
             }
-            Err(error) => failure = Some(error),
+            Err(error) => failure = Some(error.to_string()),
         }
     })?;
-    failure.map_or(Ok((count, columns)), |error| Err(Error::Invalid(error.to_string())))
+    failure.map_or(Ok((count, columns)), |cause| Err(Error::Invalid(cause)))
+}
+
+/// How many of the columns have numbers, so far or in this piece.
+fn in_use(columns: &[Column], piece: &Piece) -> usize {
+    let pairs = columns.iter().zip(&piece.columns);
+    pairs.filter(|(column, part)| !column.values.is_empty() || !part.values.is_empty()).count()
 }
 
 /// Some whole rows, and the bytes of the file that they take.

@@ -189,3 +189,11 @@ def document(titles, records, add_ons=None):
     index = streams.map(titles, records)
     settings = {"SettingsRegistrar": registrar({"DataPad(8)": [], **(add_ons or {})})}
     return container({"Settings": settings, "Map": index, "Blocks_0": bytes(streams.samples)})
+
+
+def write_with_export(path, export_path, pressure):
+    """Write a pressure at 1 kHz as a document, and as the text that LabChart exports of it."""
+    stored = pressure.astype(np.float32)
+    path.write_bytes(document(["LVP"], [Record([Input(stored, is_plain=True)], (1, 1000))]))
+    head = "Interval=\t0.001 s\nChannelTitle=\tLVP\nUnitName=\tmmHg\n"
+    export_path.write_text(head + "".join(f"{i / 1000}\t{x:.2f}\n" for i, x in enumerate(stored)))

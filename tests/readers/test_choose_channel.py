@@ -201,3 +201,39 @@ def test_a_recordings_other_channel_and_a_series_are_converted(saved):
     assert_allclose(analyze(read(path), channel="rvp").recording.pressure, PRESSURE, rtol=1e-5)
     series = pd.Series(kpa, name="LVP (kPa)")
     assert_allclose(analyze(series, FS).recording.pressure, PRESSURE, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "LVP calibrated",
+        "LVP reperfusion",
+        "Perfused LVP",
+        "LVP attempt 2",
+        "LVP aortic banding",
+        "LVP pacing 5 min",
+        "LV pressure (volatile anaesthetic)",
+        "/'Flow study'/'LVP'",
+    ],
+)
+def test_a_word_about_the_experiment_does_not_cost_the_left_ventricle_its_name(name):
+    others = ["RVP", "Perfusion pressure", "LVPmax", "LV dPdt", "HeartRate", "coronaryflow"]
+    assert chosen({**dict.fromkeys(others, PRESSURE / 4), name: PRESSURE}) == name
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"RVP": PRESSURE / 4, "LVP low flow": PRESSURE}, "RVP"),
+        ({"RVP": PRESSURE / 4, "LVP max": PRESSURE}, "RVP"),
+        ({"Pressure": PRESSURE, "LVP (ml)": PRESSURE}, "Pressure"),
+        ({"LVP raw": PRESSURE / 100, "LVP calibrated": PRESSURE}, "LVP calibrated"),
+        ({"LVP raw": PRESSURE, "LVP real time": PRESSURE}, "LVP raw"),
+        ({"LVP 1": np.zeros(COUNT), "LVP 2": PRESSURE}, "LVP 2"),
+    ],
+)
+def test_a_name_that_says_lvp_never_loses_in_silence(columns, expected):
+    (other,) = set(columns) - {expected}
+    with pytest.warns(LusitropyWarning) as caught:
+        assert chosen(columns) == expected
+    assert f"(over {other!r})" in str(caught[0].message)

@@ -39,14 +39,32 @@ _OTHER_SOURCE = re.compile(
     r"\b(?:(?:intra)?(?:aort|arter|trach)\w*|atri(?:al|um|a)\w*|venous\w*|pulm\w*|airw\w*|cuff\w*|"
     r"perfus\w*|pacing|stim\w*|ao|art|pa|la|ra|(?:ao|ab|[mlrp]a|cv)p)\b"
 )
+_NOTES = re.compile(r"\bnot(?:es?|iz)|[ck]omment|remark|bemerk|annotat", re.IGNORECASE)
+# Under these names there may also be a trigger's signal.
+_EVENTS = re.compile(r"event|mark|label|text", re.IGNORECASE)
 # npTDMS names a channel /'group'/'channel'.
-_TDMS_PATH = re.compile(r"/'.*'/'(.*)'")
+_TDMS_PATH = re.compile(r"^/'.*'/'(.*)'")
 
 
 def is_time_name(label: str) -> bool:
     """Tell whether a column is called time, or by a unit of time."""
     name = split_unit(_without_group(label))[0].casefold()
     return bool(_TIME.search(name) or seconds_per(name))
+
+
+def names_notes(label: str) -> bool:
+    """Tell whether a column is called notes or comments."""
+    return bool(_NOTES.search(label))
+
+
+def may_be_notes(label: str) -> bool:
+    """Tell whether a column's title is one that notes are kept under."""
+    return bool(_NOTES.search(label) or _EVENTS.search(label))
+
+
+def differ_only_in_numbers(*labels: str) -> bool:
+    """Tell whether names are the same but for their numbering, as "t1" and "t2" are."""
+    return len({re.sub(r"[\W\d_]", "", label) for label in labels}) == 1
 
 
 def name_rank(label: str) -> int:

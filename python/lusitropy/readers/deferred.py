@@ -1,6 +1,6 @@
 """Samples that are decoded only when they are used, and the dict that hands them out."""
 
-from collections.abc import Callable, ItemsView, Iterator, ValuesView
+from collections.abc import Callable, ItemsView, Iterator, Mapping, ValuesView
 from functools import partial
 from typing import Any
 
@@ -55,7 +55,7 @@ class DeferredChannels(dict[str, Any]):
         channels: dict[str, Samples | Deferred],
         source: str,
         refusals: dict[str, str],
-        warnings: dict[str, Callable[[], list[str]]],
+        warnings: Mapping[str, Callable[[], list[str]]],
     ) -> None:
         super().__init__(channels)
         self.source, self.refusals, self.warnings = source, refusals, warnings

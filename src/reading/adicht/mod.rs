@@ -75,13 +75,17 @@ impl Document {
     ///
     /// Pages may not overlap, so those of all channels together are hardly larger than the file.
     pub fn pack(&self, file: &mut (impl Read + Seek), channel: &Channel) -> Result<Vec<u8>> {
-        let mut packed = Vec::new();
+        let end_of = |start: u64| {
+            let next = self.page_starts.partition_point(|&other| other <= start);
+            let end = self.page_starts.get(next).copied().unwrap_or(u64::MAX);
+            end.min(self.samples.length)
+        };
+        let room = |start: u64| end_of(start).saturating_sub(start) + pages::INDEX_BYTES;
+        let bytes: u64 = channel.pages.iter().map(|page| room(page.start)).sum();
+        let mut packed = Vec::with_capacity(bytes as usize);
         for page in &channel.pages {
-            let next = self.page_starts.partition_point(|&start| start <= page.start);
-            let end = self.page_starts.get(next).copied().unwrap_or(self.samples.length);
-            pages::pack(file, &self.samples, page, end, &mut packed)?;
+            pages::pack(file, &self.samples, page, end_of(page.start), &mut packed)?;
         }
-        packed.shrink_to_fit();
         Ok(packed)
     }
 }

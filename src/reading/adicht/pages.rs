@@ -1,6 +1,7 @@
 //! Pages of samples. A compressed page holds the differences between neighbouring samples, sorted
 //! into planes of one bit from each, with runs of equal bytes shortened.
 
+use std::array::from_fn;
 use std::io::{Read, Seek};
 
 use super::container::Stream;
@@ -13,22 +14,13 @@ const INTEGER_PLANES: u32 = 0x104;
 const FLOAT_PLANES: u32 = 0x105;
 /// A page's length, an unknown field, and the length negated.
 const LENGTH_BYTES: usize = 12;
+/// What the index says of a page takes this many bytes before it, once it is packed.
+pub const INDEX_BYTES: u64 = 12;
 /// The length that a page states leaves out this many of its bytes.
 const UNCOUNTED_BYTES: usize = 4;
 /// Floats are summed from rounded differences, so their extremes may be off by this share.
 const FLOAT_SLACK: f32 = 1e-5;
 const WRONG_LENGTH: &str = "a page of samples has the wrong length";
-
-/// For each byte, eight bytes that hold one of its bits each, the lowest first.
-const BITS_AS_BYTES: [u64; 256] = {
-    let (mut table, mut i) = ([0; 256], 0);
-    while i < 256 * 8 {
-        let (byte, bit) = (i / 8, i % 8);
-        table[byte] |= ((byte as u64 >> bit) & 1) << (8 * bit);
-        i += 1;
-    }
-    table
-};
 
 /// Adds a page to `packed`: what the index says of it, then its bytes, which end by `end`.
 pub fn pack(
@@ -108,22 +100,35 @@ fn decode_page(
 }
 
 /// Plane 0 is the sign of each difference, and planes 1 to 16 its size, the lowest bit first.
-fn sum_integers(planes: &Planes, stored: &mut [f32]) {
-    let [signs, lows, highs] = [0..1, 1..9, 9..17].map(|numbers| planes.gather(numbers));
-    let sizes = lows.iter().zip(&highs).map(|(&low, &high)| i16::from_le_bytes([low, high]));
+fn sum_integers(planes: &mut Planes, stored: &mut [f32]) {
+    planes.transpose(from_fn(|bit| 1 + bit));
+    planes.transpose(from_fn(|bit| 9 + bit));
+    let mut steps = vec![[0_i16; 8]; planes.plane_bytes];
+    for i in 0..8 {
+        let bytes = planes.plane(0).iter().zip(planes.plane(1 + i)).zip(planes.plane(9 + i));
+        for (eight, ((&signs, &low), &high)) in steps.iter_mut().zip(bytes) {
+            let size = i16::from_le_bytes([low, high]);
+            eight[i] = size.wrapping_mul(1 - 2 * i16::from((signs >> i) & 1));
+        }
+    }
     let mut sum = 0_i16;
-    for ((value, size), &sign) in stored.iter_mut().zip(sizes).zip(&signs) {
-        sum = sum.wrapping_add(size.wrapping_mul(1 - 2 * i16::from(sign)));
+    for (value, &step) in stored.iter_mut().zip(steps.as_flattened()) {
+        sum = sum.wrapping_add(step);
         *value = sum.into();
     }
 }
 
 /// Plane 0 is the top bit of each difference. Each 32 samples are in reverse order.
-fn sum_floats(planes: &Planes, stored: &mut [f32]) {
-    let bytes = [0..8, 8..16, 16..24, 24..32].map(|numbers| planes.gather(numbers.rev()));
+fn sum_floats(planes: &mut Planes, stored: &mut [f32]) {
+    let bytes: [[usize; 8]; 4] = from_fn(|byte| from_fn(|bit| 8 * byte + 7 - bit));
+    for numbers in bytes {
+        planes.transpose(numbers);
+    }
+    let bytes = bytes.map(|numbers| numbers.map(|i| planes.plane(i)));
     let mut sum = 0.0;
     for (i, value) in stored.iter_mut().enumerate() {
-        *value = sum + f32::from_be_bytes(bytes.each_ref().map(|byte| byte[i ^ 31]));
+        let place = i ^ 31;
+        *value = sum + f32::from_be_bytes(from_fn(|byte| bytes[byte][place % 8][place / 8]));
         // NaN is a missing sample, after which the sum begins anew.
         sum = if value.is_nan() { 0.0 } else { *value };
     }
@@ -157,7 +162,7 @@ struct Planes {
 impl Planes {
     /// Undoes the shortening of runs. A byte below 128 is followed by that many bytes and one more.
     /// Any other is followed by one byte, which stands 257 less that many times.
-    fn expand(&mut self, runs: &[u8], planes: usize, samples: usize) -> Result<&Self> {
+    fn expand(&mut self, runs: &[u8], planes: usize, samples: usize) -> Result<&mut Self> {
         self.plane_bytes = 4 * samples.div_ceil(32);
         let (mut runs, total) = (Fields(runs), planes * self.plane_bytes);
         self.bytes.clear();
@@ -171,16 +176,27 @@ impl Planes {
         Ok(self)
     }
 
-    /// A byte for each sample, whose bits come from up to eight planes, the lowest bit first.
-    fn gather(&self, numbers: impl Iterator<Item = usize>) -> Vec<u8> {
-        let mut eights = vec![0_u64; self.plane_bytes];
-        for (bit, number) in numbers.enumerate() {
-            let plane = &self.bytes[number * self.plane_bytes..][..self.plane_bytes];
-            for (eight, &byte) in eights.iter_mut().zip(plane) {
-                *eight |= BITS_AS_BYTES[usize::from(byte)] << bit;
+    fn plane(&self, number: usize) -> &[u8] {
+        &self.bytes[number * self.plane_bytes..][..self.plane_bytes]
+    }
+
+    /// Turns the planes of eight bits, the lowest first, into whole bytes. Afterwards, byte `j` of
+    /// plane `numbers[i]` has those bits of sample `8 * j + i`.
+    ///
+    /// It swaps squares of 1, 2 and 4 bits across the diagonal of each 8 by 8, many bytes at a time.
+    fn transpose(&mut self, numbers: [usize; 8]) {
+        let spans = numbers.map(|i| i * self.plane_bytes..(i + 1) * self.plane_bytes);
+        for (side, mask) in [(1, 0b0101_0101), (2, 0b0011_0011), (4, 0b0000_1111)] {
+            for upper in (0..8).filter(|row| row & side == 0) {
+                let pair = [spans[upper].clone(), spans[upper + side].clone()];
+                let [upper, lower] = self.bytes.get_disjoint_mut(pair).expect("planes are apart");
+                for (upper, lower) in upper.iter_mut().zip(lower) {
+                    let differing = ((*upper >> side) ^ *lower) & mask;
+                    *upper ^= differing << side;
+                    *lower ^= differing;
+                }
             }
         }
-        eights.into_iter().map(u64::to_le_bytes).collect::<Vec<_>>().into_flattened()
     }
 }
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ... import _core
 from ...errors import LusitropyError
+from ..channel_names import may_be_notes
 from ..model import MAX_COLUMNS, Block, Blocks
 from ..table import (
     HEAD_BYTES,
@@ -26,7 +27,6 @@ from ..table import (
     decode_text,
     first_rows,
     is_number,
-    may_be_notes,
     parse_cell,
     read_header,
     table_block,
@@ -171,7 +171,8 @@ def _encloses_samples(cell: str, numeric: list[int], delimiter: str) -> bool:
     """
     for line in cell.split("\n")[1:]:
         row = _split_line(line, delimiter)
-        found = [row[i] for i in numeric if i < len(row) and is_number(row[i])]
+        cells = [row[i] for i in numeric if i < len(row)]
+        found = [cell for cell in cells if is_number(cell) and not parse_cell(cell).unit]
         if len(found) == len(numeric) and not (len(found) < 2 and "".join(found).isdecimal()):
             return bool(found)
     return False

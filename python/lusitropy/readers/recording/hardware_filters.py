@@ -7,7 +7,7 @@ from ..model import Channel
 
 # The fall needs this many harmonics of the heart rate, which is also what the default filter keeps.
 _HARMONICS = 20
-# A filter at this share of those harmonics, as 100 Hz is for a rat, still changes tau but little.
+# At this share of those harmonics, a two-pole Bessel filter lengthens a simulated tau by 2 to 5%.
 _MIN_SHARE = 0.7
 # The heart rate of a signal that shows none: that of a large animal at rest.
 _SLOW_HEART_HZ = 1.0

@@ -6,7 +6,6 @@ from .column import Column, blank_column, complete_column, parse_column
 from .decode import HEAD_BYTES, TextFile, decode_text, is_text
 from .gaps import MAX_GAP_VALUES, Stretches, describe_jumps, open_gaps
 from .header import HEAD_ROWS, Header, Rows, first_rows
-from .notes import may_be_notes
 from .rates import SAME_RATE, StatedRate, settle_rate, stated_rates
 from .split import table_block, table_blocks
 from .table import Table
@@ -40,7 +39,6 @@ __all__ = [
     "is_number",
     "is_text",
     "is_utf8",
-    "may_be_notes",
     "nominal_rate",
     "open_gaps",
     "parse_cell",

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import pairwise
 
-from ...base import is_blank, is_unit, mmhg_per, pressure_units, split_unit
+import numpy as np
+
+from ...base import Samples, is_blank, is_unit, mmhg_per, pressure_units, split_unit
 from ...errors import LusitropyError
-from ..channel_names import is_time_name, name_rank
+from ..channel_names import is_time_name, may_be_notes, name_rank
 from .cells import MISSING, are_plain_numbers, as_text, is_number, parse_cell, parse_datetime
 from .rates import StatedRate, settle_rate, stated_rates
 
@@ -28,6 +29,8 @@ _PREAMBLE_ROWS = 8
 _UNIT_LINE = re.compile(
     r"\W*(?:pressure |data |y[ _])?(?:units?|einheit|unité)[\s:=]+(.+)", re.IGNORECASE
 )
+# Within `_SAMPLE_ROWS`, a time falls no more often than this, at a typing error or at midnight.
+_MAX_FALLS = 2
 # What opens a row of names, and is itself no name.
 _KEY_CELL = re.compile(
     r".*[:=]|(?:(?:signal|channel|column|trace|variable)s?[ _]?)?(?:(?:name|title|label)s?)?(?<=.)",
@@ -97,7 +100,7 @@ def find_header(rows: Rows) -> Header | None:
     if not columns:
         return None
     # Left of the numbers, text where the samples have none is the key of a row of settings.
-    unused = [i for i in range(columns[0]) if not words[i]]
+    unused = [i for i in range(columns[0]) if not words[i] and not _is_named_for_notes(rows, i)]
     kinds = [k.replace("9", "a") if any(k[i : i + 1] == "a" for i in unused) else k for k in kinds]
     header = header_above(rows, _find_first_data_row(rows, kinds, columns))
     above = [row for row in rows[: header.start] if any(row)]
@@ -110,24 +113,33 @@ def find_header(rows: Rows) -> Header | None:
     return header
 
 
+def _is_named_for_notes(rows: Rows, i: int) -> bool:
+    """Tell whether a row that names a pressure calls column `i` notes."""
+    titled = (row for row in rows if may_be_notes("".join(row[i : i + 1])))
+    return any(any(map(name_rank, row)) and not any(map(is_number, row)) for row in titled)
+
+
 def _has_key_cells(header: Header, body: Rows) -> bool:
     """Tell whether each row of the header opens with a key, as in ``SIGNAL,TIME,LVP``.
 
     Every name then stands one cell right of its numbers, and the last has nothing below it. If no
     time proves that, a first name that reads like a key is refused.
     """
-    last, body = max(header.names, default=0), [row for row in body if any(row)][:_SAMPLE_ROWS]
-    if not last or any(row[last : last + 1] not in ([], [""]) for row in body):
+    key, last = header.names.get(0, ""), max(header.names, default=0)
+    body = [row for row in body if any(row)][:_SAMPLE_ROWS]
+    if not key or not last or any("".join(row[last : last + 1]) for row in body):
         return False
 
-    def rises(i: int) -> bool:
-        values = [parse_cell("".join(row[i : i + 1])).value for row in body]
-        return values[0] < values[-1] and all(a <= b for a, b in pairwise(values))
+    def steps(i: int) -> Samples:
+        return np.diff([parse_cell("".join(row[i : i + 1])).value for row in body])
 
+    is_key = bool(_KEY_CELL.fullmatch(key))
     times = [i for i, name in header.names.items() if is_time_name(name) and not name_rank(name)]
-    if times:
-        return 0 not in times and all(rises(i - 1) and not rises(i) for i in times)
-    if _KEY_CELL.fullmatch(key := header.names.get(0, "")) and is_number(body[0][0]):
+    if times and times[0] > 0:
+        left, own = steps(times[0] - 1), steps(times[0])
+        is_left_time = np.all(left >= 0) and np.any(left > 0)
+        return bool(is_left_time and (is_key or np.count_nonzero(own < 0) > _MAX_FALLS))
+    if is_key and not times and is_number(body[0][0]) and not may_be_notes(header.names[last]):
         raise LusitropyError(
             f"its row of names has one cell more than its rows of numbers, and opens with {key!r}. "
             "If that is no channel's name, delete it; if it is one, delete the last name"

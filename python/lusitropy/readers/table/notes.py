@@ -5,32 +5,24 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..channel_names import is_time_name, name_rank
+from ..channel_names import is_time_name, may_be_notes, name_rank, names_notes
 from .column import Column
 from .table import Mask, Table
 
 # Notes are few, or repeat: they fill or change in at most this share of the rows.
 _MAX_NOTES_SHARE = 0.05
-_NOTES_NAME = re.compile(r"\bnot(?:es?|iz)|[ck]omment|remark|bemerk|annotat", re.IGNORECASE)
-# Under these names there may also be a trigger's signal.
-_EVENTS_NAME = re.compile(r"event|mark|label|text", re.IGNORECASE)
 # LabChart begins a comment with "#*", or with the number of its channel.
 _FOR_ALL, _FOR_ANY = re.compile(r"(?:^|\s)#\*\s"), re.compile(r"(?:^|\s)#(?:\*|\d+)\s")
-
-
-def may_be_notes(title: str) -> bool:
-    """Tell whether a column's title is one that notes are kept under."""
-    return bool(_NOTES_NAME.search(title) or _EVENTS_NAME.search(title))
 
 
 def holds_notes(column: Column, title: str) -> bool:
     """Tell whether a column holds notes, though some of them, like "5 min", read as numbers."""
     typed, few = column.typed, _MAX_NOTES_SHARE * len(column.values)
-    if column.is_blank() or (typed.empty and not _NOTES_NAME.search(title)):
+    if column.is_blank() or (typed.empty and not names_notes(title)):
         return False
     plain = ~np.isnan(column.values)
     plain[typed.index] = False
-    if _NOTES_NAME.search(title):
+    if names_notes(title):
         return bool(plain.sum() <= max(few, len(typed)))
     if name_rank(title) or is_time_name(title) or plain.sum() > len(typed):
         return False

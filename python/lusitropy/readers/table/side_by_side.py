@@ -1,12 +1,12 @@
 """Recordings that stand beside one another in a table, each with its own column of times."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from ...base import seconds_per
 from ...errors import LusitropyError
+from ..channel_names import differ_only_in_numbers
 from ..model import Block
 from .column import blank_column
 from .rates import SAME_RATE
@@ -47,7 +47,7 @@ def join_side_by_side(blocks: list[Block]) -> Block:
 def _keeps_step(table: Table, main: int, other: int) -> bool:
     """Tell whether column `other` is only the `main` time again: as a clock, or in another unit."""
     first, second = table.columns[main].values, table.columns[other].values
-    if len({re.sub(r"[\W\d_]", "", table.title(i)) for i in (main, other)}) == 1:
+    if differ_only_in_numbers(table.title(main), table.title(other)):
         return np.array_equal(first, second, equal_nan=True)
     rows = np.flatnonzero(~np.isnan(second))
     if np.median(np.diff(second[rows])) == 0:  # A coarse clock gives no better rate.

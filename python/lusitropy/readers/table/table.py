@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base import split_unit
+from ...base import seconds_per, split_unit
+from ..channel_names import name_rank
 from .column import Column
 from .header import Header
 
@@ -41,4 +42,7 @@ class Table:
 
     def unit(self, i: int) -> str:
         """Return a column's unit, from the row of units, its name or its cells."""
-        return self.header.units.get(i) or split_unit(self.title(i))[1] or self.columns[i].unit
+        in_name = split_unit(self.title(i))[1]
+        if seconds_per(in_name) and name_rank(self.title(i)):  # As in "LVP 30 min".
+            in_name = ""
+        return self.header.units.get(i) or in_name or self.columns[i].unit

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...base import seconds_per
 from ...errors import LusitropyError
-from ..channel_names import is_time_name, name_rank
+from ..channel_names import differ_only_in_numbers, is_time_name, name_rank
 from ..model import Block
 from .column import Column
 from .dates import DAY_S
@@ -61,7 +61,8 @@ def find_time_columns(table: Table, numeric: list[int]) -> list[int]:
         counts = step == 1 or (step % 1 == 0 and bool(table.header.names))
         by_look = not unit and not counts and i in numeric[:2] and np.mean(steps > 0) > 1 / 3
         if seconds_per(unit) or by_look:
-            return [i]
+            alike = (k for k in rises if k > i and differ_only_in_numbers(name, table.title(k)))
+            return [i, *alike] if name else [i]
     return []
 
 
