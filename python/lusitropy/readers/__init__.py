@@ -14,6 +14,7 @@ from .formats import (
     SheetColumn,
     opened,
     read_manifest,
+    settle_decimal_mark,
     sheet_columns,
     sheets,
 )
@@ -29,5 +30,5 @@ __all__ = [
     "SheetColumn", "TextFile", "as_encoding", "as_recording", "as_stored_samples", "as_text",
     "count_samples", "find_block", "from_table", "in_mmhg", "is_recording", "list_channels",
     "opened", "parse_column", "position", "read", "read_manifest", "resampled_channel",
-    "sheet_columns", "sheets", "with_channel", "without_parts",
+    "settle_decimal_mark", "sheet_columns", "sheets", "with_channel", "without_parts",
 ]  # fmt: skip

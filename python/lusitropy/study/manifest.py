@@ -12,7 +12,7 @@ import pandas as pd
 from ..analysis import SPAN_COLUMNS, as_span_table, check_spans_fit, span_rows
 from ..base import Settings, as_count, as_rate, as_spans, as_unit
 from ..errors import LusitropyError
-from ..readers import as_encoding, as_stored_samples, as_text, read_manifest
+from ..readers import as_encoding, as_stored_samples, as_text, read_manifest, settle_decimal_mark
 
 Manifest = str | os.PathLike[str] | pd.DataFrame
 
@@ -27,6 +27,8 @@ _SPAN = re.compile(_SECONDS + _TO + _SECONDS)
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?")
 # Its comma could also divide the thousands.
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+# No pressure is sampled below 20 Hz, so this is no decimal number.
+_RATE_IN_THOUSANDS = re.compile(r"(?:1[0-9]|[1-9])\.[0-9]{3}")
 # Spreadsheets write TRUE and FALSE in the user's language.
 _YES = frozenset({"true", "yes", "1", "1.0", "wahr", "vrai", "verdadero", "vero"})
 _NO = frozenset({"false", "no", "0", "0.0", "falsch", "faux", "falso"})
@@ -55,6 +57,8 @@ def _spans(cell: Any) -> tuple[tuple[float, float], ...]:
 
 
 def _rate(cell: Any) -> float:
+    if isinstance(cell, str) and _RATE_IN_THOUSANDS.fullmatch(cell):
+        raise LusitropyError("write the rate in Hz with no mark between thousands, as in 1000")
     return as_rate(_number(cell))
 
 
@@ -65,21 +69,11 @@ def _number(cell: Any) -> Any:
 
 
 def _with_clear_decimals(cells: pd.DataFrame) -> pd.DataFrame:
-    """Return cells of text in which ``1,234`` is 1.234, if others show a decimal comma.
-
-    Beside such commas ``1.234`` may be over a thousand, and is refused.
-    """
-    numbers = {x for x in cells.to_numpy().ravel() if isinstance(x, str)}
-    numbers = set(filter(_PLAIN_NUMBER.fullmatch, numbers))
-    unclear = {text for text in numbers if _THOUSANDS.fullmatch(text.replace(".", ","))}
-    if {mark for text in numbers - unclear for mark in ".," if mark in text} != {","}:
+    """Return cells of text in which ``1,234`` is 1.234, if others show a decimal comma."""
+    texts = [cell for cell in cells.to_numpy().ravel() if isinstance(cell, str)]
+    if settle_decimal_mark(texts) != ",":
         return cells
-    if pointed := sorted(text for text in unclear if "." in text):
-        raise LusitropyError(
-            f"the time {pointed[0]} stands among decimal commas, so its point may part the "
-            "thousands; write it without the point, or with a comma"
-        )
-    return cells.replace({text: text.replace(",", ".") for text in unclear})
+    return cells.replace({x: x.replace(",", ".") for x in texts if _THOUSANDS.fullmatch(x)})
 
 
 def _stored_samples(cell: Any) -> bool:

@@ -255,6 +255,15 @@ def test_a_decimal_comma_in_one_time_settles_the_others(saved):
     assert lu.analyze_study(manifest=manifest).conditions["stop_s"].tolist() == [3.234]
 
 
+def test_a_mark_between_thousands_is_never_taken_for_a_decimal_one(saved):
+    with pytest.raises(LusitropyError, match=r"fs for rat\.csv is '1\.000'.*as in 1000"):
+        lu.analyze_study(manifest=saved("file;fs\nrat.csv;1.000\n", "list.csv"))
+    study = lu.analyze_study(saved(text(table())))
+    decisions = saved('time_s,decision\n0.5,excluded\n"1,200",excluded\n', "decisions.csv")
+    with pytest.raises(LusitropyError, match="1,200 stands among decimal points"):
+        study.review(decisions)
+
+
 def test_dataquest_names_its_columns_in_lines_of_their_own(saved):
     head = "# Time: 2021/03/24 08:00:00\n# Period: Minutes\n"
     head += "# Col: 7.BP,7,1,Pressure,mmHg\n# Col: 7.LVP,7,2,LV Pressure,kPa\n"

@@ -4,6 +4,7 @@ import os
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +19,8 @@ from .workbook import MAX_CELLS, open_workbook
 
 # Enough for a hundred thousand files.
 MAX_MANIFEST_BYTES = 2**24
+_MARKED_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)+")
+_MAYBE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SAVE_AS_UTF8 = "To be sure of it, save the file as CSV UTF-8 or as a workbook"
 
 
@@ -80,6 +83,24 @@ def read_manifest(
                 listed |= dict.fromkeys(filter(None, files), sheet)
                 frames.append(_build_frame(names, rows))
     return pd.concat(frames, ignore_index=True).fillna("")
+
+
+def settle_decimal_mark(cells: Iterable[object]) -> str:
+    """Return the decimal mark that a table's times show, or "" if they show none or both.
+
+    ``1,234`` shows none, as its comma may part the thousands. Among decimal points it is refused,
+    and so is ``1.234`` among decimal commas.
+    """
+    numbers = {x for x in cells if isinstance(x, str) and _MARKED_NUMBER.fullmatch(x)}
+    unclear = set(filter(_MAYBE_THOUSANDS.fullmatch, numbers))
+    marks = {max(".,", key=text.rfind) for text in numbers - unclear}
+    mark = marks.pop() if len(marks) == 1 else ""
+    if odd := sorted(text for text in unclear if mark not in text):
+        raise LusitropyError(
+            f"the time {odd[0]} stands among decimal {'commas' if mark == ',' else 'points'}, so "
+            "it may be in the thousands; write all times alike, with no mark between thousands"
+        )
+    return mark
 
 
 def _read_sheets(file: Path) -> dict[str, Rows]:
