@@ -20,7 +20,9 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 from readers.adicht_writer import PAGE_TICKS, Input, Record, document, page
 
 FS = 1000
-REPEATS = 5
+REPEATS = 3
+# Each channel repeats after this many pages, since writing them in Python is slow.
+DISTINCT_PAGES = 4
 TITLES = ["LVP", "Aortic", "Volume", "ECG"]
 MMHG_PER_COUNT = 1 / 32
 # A page's length, its coding and its plain size.
@@ -62,10 +64,11 @@ def seconds(call):
 
 
 def main(minutes=60.0):
-    pressure = lu.simulate("rat", duration_s=60 * minutes, fs=FS).pressure
+    pressure = lu.simulate("rat", duration_s=DISTINCT_PAGES * PAGE_TICKS / FS, fs=FS).pressure
     noise = np.random.default_rng(0).normal(0, 4, (len(TITLES), len(pressure)))
     stored = np.round(pressure / MMHG_PER_COUNT + noise).astype(np.int16)
-    cuts = range(PAGE_TICKS, len(pressure), PAGE_TICKS)
+    stored = [np.resize(counts, int(60 * minutes * FS)) for counts in stored]
+    cuts = range(PAGE_TICKS, len(stored[0]), PAGE_TICKS)
     pages = [[(page(x, False), len(x)) for x in np.split(counts, cuts)] for counts in stored]
     inputs = [Input(counts, step=MMHG_PER_COUNT) for counts in stored]
     with tempfile.TemporaryDirectory() as folder:

@@ -1,7 +1,9 @@
 """A small writer of LabChart documents, in the layout of LabChart 8.1."""
 
+import re
 import struct
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -53,13 +55,18 @@ def text(words):
     return pack("I", TAG | 1) + count(len(units) // 2) + units
 
 
+@lru_cache(64)
 def shorten_runs(planes):
-    """Code each 128 bytes as a run if they are all alike, and else as they are."""
-    parts = (planes[i : i + 128] for i in range(0, len(planes), 128))
-    return b"".join(
-        bytes([257 - len(x), x[0]]) if x.count(x[0]) == len(x) > 1 else bytes([len(x) - 1]) + x
-        for x in parts
-    )
+    """Code three or more equal bytes as a run, and the bytes between runs as they are."""
+    coded, done = bytearray(), 0
+    for run in re.finditer(rb"(.)\1{2,128}|\Z", planes, re.DOTALL):
+        for first in range(done, run.start(), 128):
+            part = planes[first : min(first + 128, run.start())]
+            coded += bytes([len(part) - 1]) + part
+        if run[0]:
+            coded += bytes([257 - len(run[0])]) + run[1]
+        done = run.end()
+    return bytes(coded)
 
 
 def bit_planes(stored):

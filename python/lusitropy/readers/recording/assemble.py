@@ -41,7 +41,7 @@ def as_recording(
         chosen, choice_warning = _find_channel(channels, wanted, block.absent), ""
     if chosen.refusal:
         raise LusitropyError(chosen.refusal)
-    if np.isnan(chosen.values).all():
+    if np.isnan(chosen.values[0]) and np.isnan(chosen.values).all():
         raise LusitropyError(f"{chosen.name!r} holds no numbers; give channel= to choose another")
     fs, rate_warning = _settle_rate(chosen, fs)
     scale, unit_warning = find_scale(chosen, unit)
