@@ -1,5 +1,6 @@
 //! The `lusitropy._core` extension module. It converts, and computes nothing.
 
+mod adicht;
 mod arrays;
 mod call;
 mod catalogue;
@@ -21,6 +22,7 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    adicht::register(module)?;
     arrays::register(module)?;
     catalogue::register(module)?;
     clock::register(module)?;

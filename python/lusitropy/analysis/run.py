@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -38,6 +39,8 @@ def analyze(
     channel: str | int | None = None,
     block: str | int | None = None,
     unit: str | None = None,
+    encoding: str | None = None,
+    stored_samples: bool = False,
     between_s: tuple[float, float] | None = None,
     ecg: ArrayLike | str | None = None,
     volume: ArrayLike | str | None = None,
@@ -59,6 +62,8 @@ def analyze(
         The pressure's channel, as for `read`.
     block, unit : optional
         The sheet or block of a file, and the unit of the pressure, as for `read`.
+    encoding, stored_samples : optional
+        A text file's encoding, and whether to ignore LabChart's calculations, as for `read`.
     between_s : pair of float, optional
         Measure only the beats that begin in this span. Times and sample indices still count from
         the recording's first sample, and what is ``"auto"`` is found in the span.
@@ -86,7 +91,9 @@ def analyze(
     """
     names, settings = as_methods(methods), as_settings(settings)
     if isinstance(source, str | os.PathLike):
-        recording = _read(as_path(source), channel, fs, block, unit)
+        recording = _read(as_path(source), channel, fs, block, unit, encoding, stored_samples)
+    elif encoding is not None or stored_samples:
+        raise LusitropyError("encoding= and stored_samples= are for files; give them to read")
     elif block is not None:
         raise LusitropyError(f"block={block!r} was given, but only a file has blocks")
     else:
@@ -114,9 +121,12 @@ def _read(
     fs: float | None,
     block: str | int | None,
     unit: str | None,
+    encoding: str | None,
+    stored_samples: bool,
 ) -> Recording:
+    options: dict[str, Any] = {"encoding": encoding, "stored_samples": stored_samples}
     try:
-        return read(path, channel=channel, fs=fs, block=block, unit=unit)
+        return read(path, channel=channel, fs=fs, block=block, unit=unit, **options)
     except LusitropyError:
         if is_saved(path):
             raise LusitropyError(

@@ -31,6 +31,8 @@ def add_input_options(command: argparse.ArgumentParser) -> None:
     add("--fs", type=float, metavar="HZ", help="the sample rate, for files that give none")
     add("--block", help="one sheet or block; by default every one")
     add("--unit", help="the pressure's unit, where its label is missing or wrong")
+    add("--encoding", help="that of text files which are not Unicode, as cp1251")
+    add("--stored-samples", action="store_true", help="ignore LabChart's calculations")
     add("--ecg", metavar="CHANNEL", help="put end-diastole at this channel's R waves")
     add("--volume", metavar="CHANNEL", help="measure pressure-volume loops with this channel")
     add(

@@ -10,11 +10,12 @@ import pandas as pd
 
 # The exit status if anything failed. Usage errors end with 2, as argparse has it.
 FAILED = 1
-READING_OPTIONS = ("channel", "fs", "block", "unit", "ecg", "volume")
+READING_OPTIONS = ("channel", "fs", "block", "unit", "ecg", "volume", "encoding", "stored_samples")
 
 
 def say(kind: str, message: str) -> None:
     """Print a message, with Python's arguments in it spelled as options."""
+    message = message.replace("stored_samples=True", "--stored-samples")
     options = re.sub(rf"\b({'|'.join(READING_OPTIONS)})=(\S?)", _as_option, message)
     print(f"lusitropy: {kind}: {options}", file=sys.stderr)
 

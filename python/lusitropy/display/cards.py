@@ -16,6 +16,7 @@ from ..analysis import (
 )
 from ..arrays import asymptote_of
 from ..base import METHODS, REASONS, STATUSES, Recording
+from ..readers import count_samples
 from ..study import Study, labels_of
 from .html import card, facts, table, text, warnings
 from .measures import disagreements, measures_html
@@ -31,8 +32,8 @@ def recording_html(recording: Recording) -> str:
     """Return the card of a `Recording`."""
     channels = pd.DataFrame(
         [
-            (name, len(samples), f"{recording.channel_fs.get(name, recording.fs):g} Hz")
-            for name, samples in recording.channels.items()
+            (name, count, f"{recording.channel_fs.get(name, recording.fs):g} Hz")
+            for name, count in count_samples(recording.channels).items()
         ],
         columns=["Name", "Samples", "Rate"],
     )

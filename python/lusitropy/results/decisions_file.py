@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..base import DECISIONS, as_choice, as_path, replacing
 from ..errors import LusitropyError
-from ..readers import read_manifest
+from ..readers import read_manifest, settle_decimal_mark
 from .csv_file import write_plain
 
 
@@ -114,6 +114,8 @@ class DecisionsFile:
             table = read_manifest(
                 self.path, "decision", max_bytes=_MAX_BYTES, will_be_rewritten=True
             )
+            times = [name for name in table.columns if _as_heading(name) in _NUMBER_COLUMNS]
+            settle_decimal_mark(table[times].to_numpy().ravel())
         except LusitropyError as error:
             raise self._refusal(str(error).removeprefix(f"{self.path}: ")) from None
         headings = [_as_heading(name) for name in table.columns]

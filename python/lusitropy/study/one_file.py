@@ -42,6 +42,8 @@ class Job:
     channel: str | int | None = None
     fs: float | None = None
     unit: str | None = None
+    encoding: str | None = None
+    stored_samples: bool = False
     ecg: str | None = None
     volume: str | None = None
     labels: dict[str, Any] = field(default_factory=dict)
@@ -148,7 +150,7 @@ def _find_parts(job: Job, pattern: Pattern | None) -> list[_Part]:
     if is_saved(job.path):
         raise LusitropyError("it holds saved results, not a recording; lusitropy.load reads it")
     with opened(job.path) as kind:
-        blocks = kind.read(job.path)
+        blocks = kind.read(job.path, encoding=job.encoding, stored_samples=job.stored_samples)
     sheets = [sheet for sheet, _ in blocks]
     if job.block is not None:
         # pandas writes a position as 1.0 if its column has an empty cell.
@@ -250,6 +252,7 @@ def _outcome_of(job: Job, part: _Part, pattern: Pattern | None, threads: int | N
     }
     reading = {"block": part.sheet or part.position, "channel": recording.channel}
     reading |= {option: getattr(job, option) for option in ("fs", "unit", "ecg", "volume")}
+    reading |= {k: getattr(job, k) for k in ("encoding", "stored_samples") if getattr(job, k)}
     log = only_recording(result).log
     return Outcome(
         name,

@@ -65,7 +65,11 @@ def plan_study(
     }
     base = Job(Path(), "", as_methods(methods), as_settings(settings), pattern, **options)
     parsed = None if pattern is None else Pattern(pattern)
-    listed = Listing([], pd.DataFrame(), []) if manifest is None else read_listing(manifest)
+    listed = (
+        Listing([], pd.DataFrame(), [])
+        if manifest is None
+        else read_listing(manifest, base.encoding)
+    )
     rows, labels, warnings = listed
     with muted():
         blank = analyze(np.zeros(0), 1000, methods=base.methods)

@@ -13,6 +13,7 @@ from ..analysis import label_beats, no_spans, recordings_of, trim_spans
 from ..base import Settings, as_threads, progress_bar
 from ..errors import LusitropyError, warn
 from .conditions import recordings_without_spans
+from .exports import mark_exports
 from .manifest import Manifest
 from .one_file import Failure, Job, Outcome, failure, run
 from .plan import Paths, Plan, plan_study
@@ -30,6 +31,8 @@ def analyze_study(
     fs: float | None = None,
     block: str | int | None = None,
     unit: str | None = None,
+    encoding: str | None = None,
+    stored_samples: bool = False,
     ecg: str | None = None,
     volume: str | None = None,
     methods: Iterable[str] | str | None = None,
@@ -53,7 +56,7 @@ def analyze_study(
         (``10-12.5``) reject beats, ``restore_beats`` accepts them, and ``block``, ``channel``,
         ``fs``, ``unit`` and ``ecg`` override the arguments. With ``start_s`` and ``stop_s``, a file
         has a row for each ``condition``. The other columns become the study's.
-    channel, fs, block, unit : optional
+    channel, fs, block, unit, encoding, stored_samples : optional
         As for `read`.
     ecg, volume, methods, settings : optional
         As for `analyze`. What is ``"auto"`` is found for each recording.
@@ -71,6 +74,7 @@ def analyze_study(
     >>> study.summary(by=["site", "rate"])  # doctest: +SKIP
     """
     reading = {"channel": channel, "fs": fs, "block": block, "unit": unit, "ecg": ecg}
+    reading |= {"encoding": encoding, "stored_samples": stored_samples}
     planned = plan_study(paths, pattern, manifest, methods, settings, reading | {"volume": volume})
     for warning in planned.warnings:
         warn(warning)
@@ -135,6 +139,7 @@ def _gather(jobs: list[Job], executor: Executor, threads: int) -> list[Outcome |
 
 
 def _assemble(planned: Plan, results: list[Outcome | Failure]) -> Study:
+    results = mark_exports(results)
     done = in_one_unit([result for result in results if isinstance(result, Outcome)])
     failed = [astuple(result) for result in results if isinstance(result, Failure)]
     blank, types = planned.blank, planned.labels
