@@ -53,6 +53,8 @@ class Job:
     channel: str | int | None = None
     fs: float | None = None
     unit: str | None = None
+    encoding: str | None = None
+    stored_samples: bool = False
     ecg: str | None = None
     volume: str | None = None
     other_channels: dict[str, str | int] = field(default_factory=dict)
@@ -165,7 +167,7 @@ def _find_parts(job: Job, pattern: Pattern | None) -> list[_Part]:
     if is_saved(job.path):
         raise LusitropyError("it holds saved results, not a recording; lusitropy.load reads it")
     with opened(job.path) as kind:
-        blocks = kind.read(job.path)
+        blocks = kind.read(job.path, encoding=job.encoding, stored_samples=job.stored_samples)
     sheets = [sheet for sheet, _ in blocks]
     if job.block is not None:
         # pandas writes a position as 1.0 if its column has an empty cell.
@@ -288,7 +290,8 @@ def _outcome_of(job: Job, part: _Part, pattern: Pattern | None, threads: int | N
     }
     reading: dict[str, Any] = {"block": part.sheet or part.position, "channel": recording.channel}
     reading |= {option: getattr(job, option) for option in ("fs", "unit", "ecg", "volume")}
-    reading |= {"other_channels": job.other_channels} if job.other_channels else {}
+    rarer = {name: getattr(job, name) for name in ("encoding", "stored_samples", "other_channels")}
+    reading |= {name: value for name, value in rarer.items() if value}
     reading |= {"block": None, "join_blocks": True} if part.is_joined else {}
     source = {"duration_s": duration_s, "reading": reading, "volume_unit": result.volume_unit}
     empty: dict[str, Any] = {

@@ -13,6 +13,7 @@ from ..analysis import OtherChannels, label_beats, no_spans, recordings_of, trim
 from ..base import Settings, as_threads, progress_bar
 from ..errors import LusitropyError, warn
 from .conditions import recordings_without_spans
+from .exports import mark_exports
 from .manifest import Manifest
 from .one_file import Failure, Job, Outcome, failure, run
 from .other_units import in_common_units
@@ -31,6 +32,8 @@ def analyze_study(
     fs: float | None = None,
     block: str | int | None = None,
     unit: str | None = None,
+    encoding: str | None = None,
+    stored_samples: bool = False,
     ecg: str | None = None,
     volume: str | None = None,
     other_channels: OtherChannels | None = None,
@@ -56,7 +59,7 @@ def analyze_study(
         (``10-12.5``) reject beats, ``restore_beats`` accepts them, and ``block``, ``channel``,
         ``fs``, ``unit`` and ``ecg`` override the arguments. With ``start_s`` and ``stop_s``, a file
         has a row for each ``condition``. The other columns become the study's.
-    channel, fs, block, unit : optional
+    channel, fs, block, unit, encoding, stored_samples : optional
         As for `read`.
     ecg, volume, methods, settings : optional
         As for `analyze`. What is ``"auto"`` is found for each recording.
@@ -79,6 +82,7 @@ def analyze_study(
     >>> study.summary(by=["site", "rate"])  # doctest: +SKIP
     """
     reading = {"channel": channel, "fs": fs, "block": block, "unit": unit, "ecg": ecg}
+    reading |= {"encoding": encoding, "stored_samples": stored_samples}
     more = {"volume": volume, "other_channels": other_channels, "join_blocks": join_blocks}
     planned = plan_study(paths, pattern, manifest, methods, settings, reading | more)
     for warning in planned.warnings:
@@ -144,6 +148,7 @@ def _gather(jobs: list[Job], executor: Executor, threads: int) -> list[Outcome |
 
 
 def _assemble(planned: Plan, results: list[Outcome | Failure]) -> Study:
+    results = mark_exports(results)
     done = in_one_unit([result for result in results if isinstance(result, Outcome)])
     done = in_common_units(done)
     failed = [astuple(result) for result in results if isinstance(result, Failure)]

@@ -4,20 +4,24 @@ import os
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
 from ... import _core
 from ...base import as_path
-from ...errors import LusitropyError
+from ...errors import LusitropyError, warn
 from ..model import check_size
-from ..table import Rows, TextFile, as_text
+from ..table import Rows, TextFile, as_text, is_utf8
 from .registry import EXCEL, SUFFIXES, TEXT, opened
 from .workbook import MAX_CELLS, open_workbook
 
 # Enough for a hundred thousand files.
 MAX_MANIFEST_BYTES = 2**24
+_MARKED_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)+")
+_MAYBE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SAVE_AS_UTF8 = "To be sure of it, save the file as CSV UTF-8 or as a workbook"
 
 
 def read_manifest(
@@ -26,6 +30,7 @@ def read_manifest(
     *,
     max_bytes: int = MAX_MANIFEST_BYTES,
     will_be_rewritten: bool = False,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """Return a table as trimmed strings, with "" for an empty cell.
 
@@ -35,6 +40,7 @@ def read_manifest(
     the sheets that list files are joined.
 
     A table that `will_be_rewritten` may have no rows, and keeps the cells that have no heading.
+    `encoding` is for text that is not Unicode. Without it, a doubtful guess is a warning.
     """
     file, key = as_path(path), key.casefold()
     with opened(file) as kind:
@@ -42,12 +48,16 @@ def read_manifest(
         if kind is EXCEL:
             readings = _read_sheets(file)
         elif kind is TEXT:
-            source = TextFile(file)
+            source = TextFile(file, None if is_utf8(file.read_bytes()) else encoding)
+            source.guess_code_page()
             text = re.sub(rb"\Asep=.\s", b"", b"".join(source.pieces(0, source.size)))
             readings = {
                 d: [[*map(as_text, row)] for _, row in _core.text_rows(text, d, len(text))]
                 for d in "\t;,"
             }
+            cells = re.split(r"[\t;,\r\n]", text.decode())
+            if warning := source.describe_encoding(cells, _SAVE_AS_UTF8):
+                warn(f"{file.name}: {warning}")
         else:
             raise LusitropyError(f"it is {kind.name}; a manifest is a text table or a workbook")
         tables = {name: _split_at_header(rows, key) for name, rows in readings.items()}
@@ -73,6 +83,24 @@ def read_manifest(
                 listed |= dict.fromkeys(filter(None, files), sheet)
                 frames.append(_build_frame(names, rows))
     return pd.concat(frames, ignore_index=True).fillna("")
+
+
+def settle_decimal_mark(cells: Iterable[object]) -> str:
+    """Return the decimal mark that a table's times show, or "" if they show none or both.
+
+    ``1,234`` shows none, as its comma may part the thousands. Among decimal points it is refused,
+    and so is ``1.234`` among decimal commas.
+    """
+    numbers = {x for x in cells if isinstance(x, str) and _MARKED_NUMBER.fullmatch(x)}
+    unclear = set(filter(_MAYBE_THOUSANDS.fullmatch, numbers))
+    marks = {max(".,", key=text.rfind) for text in numbers - unclear}
+    mark = marks.pop() if len(marks) == 1 else ""
+    if odd := sorted(text for text in unclear if mark not in text):
+        raise LusitropyError(
+            f"the time {odd[0]} stands among decimal {'commas' if mark == ',' else 'points'}, so "
+            "it may be in the thousands; write all times alike, with no mark between thousands"
+        )
+    return mark
 
 
 def _read_sheets(file: Path) -> dict[str, Rows]:

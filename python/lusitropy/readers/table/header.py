@@ -6,8 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from ...base import is_blank, is_unit, mmhg_per, pressure_units, split_unit
-from ..channel_names import is_time_name, name_rank
+import numpy as np
+
+from ...base import Samples, is_blank, is_unit, mmhg_per, pressure_units, split_unit
+from ...errors import LusitropyError
+from ..channel_names import is_time_name, may_be_notes, name_rank
 from .cells import MISSING, are_plain_numbers, as_text, is_number, parse_cell, parse_datetime
 from .rates import StatedRate, settle_rate, stated_rates
 
@@ -25,6 +28,13 @@ _PREAMBLE_ROWS = 8
 # A line such as "Unit: kPa", which speaks for every pressure.
 _UNIT_LINE = re.compile(
     r"\W*(?:pressure |data |y[ _])?(?:units?|einheit|unité)[\s:=]+(.+)", re.IGNORECASE
+)
+# Within `_SAMPLE_ROWS`, a time falls no more often than this, at a typing error or at midnight.
+_MAX_FALLS = 2
+# What opens a row of names, and is itself no name.
+_KEY_CELL = re.compile(
+    r".*[:=]|(?:(?:signal|channel|column|trace|variable)s?[ _]?)?(?:(?:name|title|label)s?)?(?<=.)",
+    re.IGNORECASE,
 )
 # A line that says when the recording began, or half of that.
 _START_LINE = re.compile(
@@ -90,14 +100,51 @@ def find_header(rows: Rows) -> Header | None:
     if not columns:
         return None
     # Left of the numbers, text where the samples have none is the key of a row of settings.
-    unused = [i for i in range(columns[0]) if not words[i]]
+    unused = [i for i in range(columns[0]) if not words[i] and not _is_named_for_notes(rows, i)]
     kinds = [k.replace("9", "a") if any(k[i : i + 1] == "a" for i in unused) else k for k in kinds]
     header = header_above(rows, _find_first_data_row(rows, kinds, columns))
     above = [row for row in rows[: header.start] if any(row)]
     header.names, header.units = find_labels(above, columns)
+    if _has_key_cells(header, rows[header.start :]):
+        above = [row[1:] for row in above if any(row[1:])]
+        header.names, header.units = find_labels(above, columns)
     header.heading = heading_in(above, header.names)
     _apply_preamble_units(header, above)
     return header
+
+
+def _is_named_for_notes(rows: Rows, i: int) -> bool:
+    """Tell whether a row that names a pressure calls column `i` notes."""
+    titled = (row for row in rows if may_be_notes("".join(row[i : i + 1])))
+    return any(any(map(name_rank, row)) and not any(map(is_number, row)) for row in titled)
+
+
+def _has_key_cells(header: Header, body: Rows) -> bool:
+    """Tell whether each row of the header opens with a key, as in ``SIGNAL,TIME,LVP``.
+
+    Every name then stands one cell right of its numbers, and the last has nothing below it. If no
+    time proves that, a first name that reads like a key is refused.
+    """
+    key, last = header.names.get(0, ""), max(header.names, default=0)
+    body = [row for row in body if any(row)][:_SAMPLE_ROWS]
+    if not key or not last or any("".join(row[last : last + 1]) for row in body):
+        return False
+
+    def steps(i: int) -> Samples:
+        return np.diff([parse_cell("".join(row[i : i + 1])).value for row in body])
+
+    is_key = bool(_KEY_CELL.fullmatch(key))
+    times = [i for i, name in header.names.items() if is_time_name(name) and not name_rank(name)]
+    if times and times[0] > 0:
+        left, own = steps(times[0] - 1), steps(times[0])
+        is_left_time = np.all(left >= 0) and np.any(left > 0)
+        return bool(is_left_time and (is_key or np.count_nonzero(own < 0) > _MAX_FALLS))
+    if is_key and not times and is_number(body[0][0]) and not may_be_notes(header.names[last]):
+        raise LusitropyError(
+            f"its row of names has one cell more than its rows of numbers, and opens with {key!r}. "
+            "If that is no channel's name, delete it; if it is one, delete the last name"
+        )
+    return False
 
 
 def heading_in(above: Rows, names: dict[int, str]) -> str:
