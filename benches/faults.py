@@ -3,6 +3,10 @@
 Usage: python benches/faults.py. A cell is the error of the accepted beats' median logistic tau, in
 %, or "none" if no beat with a tau is accepted. Then "w" means that a warning names the cause, and
 "!" that the error is over 15% without one.
+
+A second table has the faults of random size, each planted with several seeds. A cell is the share
+of the bad beats that are accepted, then that of the good beats, and then the number of recordings
+with an occlusion, which none has, or with a wrong tau or EDP and no warning.
 """
 
 import re
@@ -20,6 +24,12 @@ faults = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "tests
 
 MAX_ERROR = 0.15
 UNWANTED = ("aorta", "calibration", "ectopic")
+RANDOM_FAULTS = (
+    "ectopy_burst", "ventricular_run", "av_block", "fused_tachycardia", "sinus_arrhythmia",
+    "two_lobed_falls", "late_entrapment", "lost_on_upstroke", "shoulder_on_upstroke",
+)  # fmt: skip
+SEEDS = 5
+MAX_EDP_ERROR_MMHG = 2
 LINE = "ringing|ripple|damp|low-pass"
 
 
@@ -88,6 +98,30 @@ def scorecard():
     return pd.DataFrame(cells).T.fillna(""), shares
 
 
+def score_random(fault, species):
+    """Return the cell of a fault of random size."""
+    planted, accepted, misleading = [], [], 0
+    for seed in range(SEEDS):
+        pressure, fs, truth = getattr(faults, fault)(species, seed)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", lu.LusitropyWarning)
+            result = lu.analyze(pressure, fs, methods=["logistic"])
+        beats = result.beats[result.beats["accepted"]]
+        times_s = beats["dpdt_min_index"].to_numpy() / fs
+        nearest = np.abs(truth["dpdt_min_s"] - times_s[:, None]).argmin(axis=1)
+        planted.extend(truth["kind"] == "normal")
+        accepted.extend(truth["kind"][nearest] == "normal")
+        tau_error = (beats["tau_logistic_ms"] / truth["tau_ms"][nearest]).median() - 1
+        edp_error = (beats["edp_mmhg"] - truth["edp_mmhg"][nearest]).abs().quantile(0.9)
+        is_right = abs(tau_error) <= MAX_ERROR and edp_error <= MAX_EDP_ERROR_MMHG
+        misleading += len(result.occlusions()) > 0 or not (is_right or result.warnings)
+    shares = (
+        f"{accepted.count(good) / planted.count(good):.0%}" if good in planted else "-"
+        for good in (False, True)
+    )
+    return f"{' '.join(shares)} {misleading}"
+
+
 if __name__ == "__main__":
     table, shares = scorecard()
     print(table.to_string())
@@ -95,3 +129,8 @@ if __name__ == "__main__":
     print(f"{sum('!' in cell for cell in cells)} of {len(cells)} cells are off without a warning")
     for kind, share in shares.items():
         print(f"{kind} beats accepted: {share:.1%}")
+    cells = {
+        species: {fault: score_random(fault, species) for fault in RANDOM_FAULTS}
+        for species in faults.SPECIES
+    }
+    print(pd.DataFrame(cells).to_string())

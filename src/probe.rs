@@ -38,6 +38,11 @@ const MIN_HUM_SHARE: f64 = 0.7;
 /// Unless the hum's phase varies this much from beat to beat (0 to 1), the heart is in step with
 /// the mains, and its own harmonic cannot be told from hum.
 const MIN_PHASE_VARIANCE: f64 = 0.05;
+/// The same point of each beat is found only to half a sample and this long. In a paced heart that
+/// error alone varies the phase, and turns the heart's harmonic as the mains would.
+const TIMING_ERROR_S: f64 = 0.0005;
+/// Above this multiple of the heart rate, its harmonics are too small for that to matter.
+const MAX_STRONG_HARMONIC: f64 = 16.0;
 
 /// What a few beats show. NaN is what could not be measured.
 #[derive(Debug, Clone, Copy)]
@@ -68,7 +73,7 @@ pub fn probes(
         let starts = diastoles(pressure, falls.map(|ends| ends.map(|i| i as usize)));
         Probe {
             beat,
-            hum_mmhg: MAINS_HZ.map(|hz| hum(pressure, hz / fs, &starts).unwrap_or(f64::NAN)),
+            hum_mmhg: MAINS_HZ.map(|hz| hum(pressure, hz, fs, &starts).unwrap_or(f64::NAN)),
             sharpness: pressure.get_part(span).map_or(f64::NAN, sharpness),
         }
     };
@@ -102,7 +107,8 @@ fn diastoles(pressure: ArrayView1<f64>, falls: impl Iterator<Item = [usize; 2]>)
 
 /// The heart has harmonics near the mains too, but they have the same phase at the same point of
 /// every beat, while the hum's phase follows the clock. So each beat's tone is regressed on that.
-fn hum(pressure: ArrayView1<f64>, frequency: f64, starts: &[usize]) -> Option<f64> {
+fn hum(pressure: ArrayView1<f64>, hz: f64, fs: f64, starts: &[usize]) -> Option<f64> {
+    let frequency = hz / fs;
     let length = (HUM_CYCLES / frequency).round() as usize;
     let mut sums = [0.0; 8];
     for &start in starts {
@@ -118,9 +124,13 @@ fn hum(pressure: ArrayView1<f64>, frequency: f64, starts: &[usize]) -> Option<f6
     let [_, re, im, cos, sin, along, across, power] = sums.map(|sum| sum / sums[0]);
     let covariance = (along - re * cos - im * sin).hypot(across - im * cos + re * sin);
     let (phase_variance, variance) = (1.0 - cos * cos - sin * sin, power - re * re - im * im);
+    let phase_error = TAU * hz * (0.5 / fs + TIMING_ERROR_S);
+    let period = (*starts.last()? as f64 - starts[0] as f64) / (starts.len() as f64 - 1.0);
+    let is_strong = frequency * period < MAX_STRONG_HARMONIC;
+    let variance_by_error = if is_strong { 1.0 - (-phase_error.powi(2)).exp() } else { 0.0 };
     let is_known = frequency <= MAX_FREQUENCY_SHARE
         && sums[0] >= MIN_HUM_BEATS as f64
-        && phase_variance >= MIN_PHASE_VARIANCE
+        && phase_variance >= MIN_PHASE_VARIANCE + variance_by_error
         && variance.is_finite();
     let is_hum = covariance.powi(2) > MIN_HUM_SHARE * phase_variance * variance;
     is_known.then_some(if is_hum { covariance / phase_variance } else { 0.0 })

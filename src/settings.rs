@@ -93,6 +93,8 @@ impl FromIterator<u8> for ReasonSet {
 pub struct Settings {
     /// The low-pass cut-off. Infinity is no filter.
     pub cutoff_hz: Option<f64>,
+    /// The cut-off for the values of dP/dt max and min, likewise. `None` is the same as `cutoff_hz`.
+    pub dpdt_cutoff_hz: Option<f64>,
     /// The order of each of the filter's two passes.
     pub filter_order: usize,
     /// The frequency of the hum to take out, if any.

@@ -294,3 +294,156 @@ def rate_change(species="pig", factor=2.0, beats=(60, 60, 60), fs=None):
         0.4 * 60 / rate / faster**0.7,
         kind=np.where(faster != 1, "changed", "normal"),
     )
+
+
+# ---- Faults of random size. Each takes a species and a seed. ----
+
+
+def _timed(species, before, kind, pulse=1.0, slower=1.0, systole=1.0, seed=0):
+    """Beats that come `before` periods after the last. The next three are shares of the usual."""
+    rate, fs, own_pulse, edp, tau = SPECIES[species]
+    period = 60 / rate
+    jitter = 1 + 0.007 * np.random.default_rng(seed).normal(size=len(before))
+    periods = period * np.r_[before[1:], 1] * jitter
+    return train(
+        periods, fs, own_pulse * pulse, edp, tau * slower, 0.38 * period * systole, kind=kind,
+        seed=seed,
+    )  # fmt: skip
+
+
+def ectopy_burst(species="pig", seed=0):
+    """Single beats, couplets and triplets with varying coupling, between sinus stretches."""
+    rng = np.random.default_rng(seed)
+    before, ectopic = [1.0] * 15, [False] * 15
+    for _ in range(rng.integers(4, 10)):
+        run, sinus = rng.integers(1, 4), rng.integers(0, 3)
+        before += [*rng.uniform(0.6, 0.82, run), rng.uniform(1.15, 1.45), *[1.0] * sinus]
+        ectopic += [True] * run + [False] * (1 + sinus)
+    before, ectopic = np.r_[before, np.ones(15)], np.r_[ectopic, np.zeros(15, bool)]
+    pulse = np.where(ectopic, rng.uniform(0.6, 0.92, len(before)), 1)
+    slower = np.where(ectopic, rng.uniform(1.3, 1.7, len(before)), 1)
+    kind = np.where(ectopic, "ectopic", "normal")
+    return _timed(species, before, kind, pulse, slower, np.where(ectopic, 0.85, 1), seed)
+
+
+def ventricular_run(species="pig", seed=0):
+    """A regular run of fast and slow-relaxing beats, over which the pressure sinks."""
+    rng = np.random.default_rng(seed)
+    count = rng.integers(6, 36)
+    ectopic = np.repeat([False, True, False], [18, count, 18])
+    before, pulse = np.where(ectopic, rng.uniform(0.6, 0.8), 1), np.ones(len(ectopic))
+    before[18 + count] = rng.uniform(1.1, 1.6)
+    pulse[ectopic] = np.linspace(rng.uniform(0.8, 0.92), rng.uniform(0.55, 0.75), count)
+    slower, kind = (
+        np.where(ectopic, rng.uniform(1.2, 1.5), 1),
+        np.where(ectopic, "ectopic", "normal"),
+    )
+    return _timed(species, before, kind, pulse, slower, np.where(ectopic, 0.75, 1), seed)
+
+
+def av_block(species="pig", seed=0):
+    """Beats are dropped at random, and the next is stronger. None is early, and all are good."""
+    rng = np.random.default_rng(seed)
+    dropped = np.r_[np.zeros(rng.integers(1, 12), bool), rng.random(60) < rng.uniform(0.2, 0.5)]
+    pulse = np.where(dropped, rng.uniform(1.1, 1.3), 1)
+    return _timed(species, 1.0 + dropped, "normal", pulse, seed=seed)
+
+
+def fused_tachycardia(species="pig", seed=0):
+    """A run so fast that each beat rises out of the last one's fall."""
+    rng = np.random.default_rng(seed)
+    fused = np.repeat([False, True, False], [18, rng.integers(20, 90), 18])
+    ratio = rng.uniform(0.36, 0.42)
+    before = np.where(fused, ratio, 1)
+    before[np.flatnonzero(fused)[[0, -1]] + [0, 1]] = 0.7, 1.3
+    pulse, systole = np.where(fused, rng.uniform(0.35, 0.5), 1), np.where(fused, 2 * ratio, 1)
+    kind = np.where(fused, "fused", "normal")
+    return _timed(species, before, kind, pulse, np.where(fused, 1.6, 1), systole, seed)
+
+
+def sinus_arrhythmia(species="pig", seed=0):
+    """The interval swings with breathing, and the pulse with the interval. All beats are good."""
+    rng = np.random.default_rng(seed)
+    swing = rng.uniform(0.05, 0.2) * np.sin(2 * np.pi * np.arange(100) / rng.uniform(5, 25))
+    return _timed(species, 1 + swing, "normal", 1 + swing / 3, seed=seed)
+
+
+def _added_to_falls(base, chosen, kind, shape):
+    """Add `shape(time from dP/dt min, in taus)`, as a share of the pulse, to the chosen beats."""
+    p, fs, truth = base
+    t, p = np.arange(len(p)) / fs, p.copy()
+    for i in np.flatnonzero(chosen):
+        u = (t - truth["dpdt_min_s"][i]) / (truth["tau_ms"][i] / 1000)
+        near = np.abs(u) < 12
+        p[near] += truth["pulse_mmhg"][i] * shape(u[near])
+    return p, fs, truth | {"kind": np.where(chosen, kind, truth["kind"])}
+
+
+def _logistic(u):
+    return 1 / (1 + np.exp(u))
+
+
+def two_lobed_falls(species="pig", seed=0):
+    """In every sixth beat, part of the ventricle relaxes late and gives the fall a shoulder."""
+    rng = np.random.default_rng(seed)
+
+    def shape(u):
+        lead, late = rng.uniform(1.1, 1.4), rng.uniform(0.42, 0.48)
+        lobes = (1 - late) * _logistic((u + lead) / 0.8) + late * _logistic((u - lead) / 0.8)
+        return lobes - _logistic(u)
+
+    return _added_to_falls(steady(species, seed=seed), np.arange(40) % 6 == 3, "distorted", shape)
+
+
+def two_humped_falls(species="pig", seed=0):
+    """In every beat dP/dt has two troughs, about equally deep. They lie 1.5 taus to each side."""
+    rng = np.random.default_rng(seed)
+
+    def shape(u):
+        late = rng.uniform(0.49, 0.51)
+        lobes = (1 - late) * _logistic((u + 1.5) / 0.6) + late * _logistic((u - 1.5) / 0.6)
+        return lobes - _logistic(u)
+
+    return _added_to_falls(steady(species, seed=seed), np.ones(40, bool), "two_humped", shape)
+
+
+def late_entrapment(species="pig", seed=0):
+    """The wall squeezes the sensor just as the fall starts, by a varying amount."""
+    rng = np.random.default_rng(seed)
+    most = rng.uniform(0.25, 0.4)
+
+    def shape(u):
+        return rng.uniform(0.3, 1) * most * np.exp(-0.5 * ((u + 2) / 0.7) ** 2)
+
+    return _added_to_falls(steady(species, seed=seed), np.ones(40, bool), "entrapped", shape)
+
+
+def lost_on_upstroke(species="pig", seed=0):
+    """Some samples of every seventh upstroke are left out, and the rest close up."""
+    rng = np.random.default_rng(seed)
+    p, fs, truth = steady(species, seed=seed)
+    chosen, kept = np.arange(40) % 7 == 4, np.ones(len(p), bool)
+    rise_s = 0.4 * (truth["dpdt_min_s"] - truth["start_s"])
+    for start_s, length_s in zip(truth["start_s"][chosen], rise_s[chosen], strict=True):
+        first = rng.uniform(0.25, 0.45)
+        ends_s = start_s + length_s * np.array([first, first + rng.uniform(0.12, 0.35)])
+        kept[slice(*(fs * ends_s).astype(int))] = False
+    lost_s = np.cumsum(~kept) / fs
+    times = {
+        name: truth[name] - lost_s[(truth[name] * fs).astype(int)]
+        for name in ("start_s", "dpdt_min_s")
+    }
+    kind = np.where(chosen, "lost", "normal")
+    return p[kept], fs, truth | times | {"kind": kind, "clean": truth["clean"][kept]}
+
+
+def shoulder_on_upstroke(species="pig", seed=0):
+    """The pressure steps up by a tenth of the pulse and halts, just before the main upstroke."""
+    rng = np.random.default_rng(seed)
+    p, fs, truth = steady(species, seed=seed, dip=0)
+    t, period = np.arange(len(p)) / fs, 60 / SPECIES[species][0]
+    height = rng.uniform(0.08, 0.12) * truth["pulse_mmhg"][0]
+    for start_s in truth["start_s"]:
+        u = (t - start_s) / period + rng.uniform(0.025, 0.04)
+        p = p + height * (_step(u / 0.04) - _step((u - 0.08) / 0.15))
+    return p, fs, truth

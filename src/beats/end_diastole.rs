@@ -21,13 +21,18 @@ const MAX_FURTHER_PERIODS: f64 = 0.025;
 const MAX_SLOPE_NOISE_SHARE: f64 = 0.015;
 /// A lull above this share of the upstroke's height is never the foot, but ringing or a shoulder.
 const MAX_FOOT_LEVEL_SHARE: f64 = 0.5;
-/// A lull below this share of the height is always the foot. Between the two levels, it is ringing
-/// if the pressure rose steeply just before it, and otherwise a high EDP.
+/// From this share of the height up to that level, a lull is ringing if the pressure rose steeply
+/// just before it, and otherwise a high EDP.
 const MIN_RINGING_LEVEL_SHARE: f64 = 0.2;
 /// "Steeply" is above this share of dP/dt max. It separates the upstroke from an atrial wave.
 const MIN_STEEP_SLOPE_SHARE: f64 = 0.3;
 /// "Just before" is within this time, which outlasts a swing of a ringing catheter.
 const MAX_LULL_PERIODS: f64 = 0.06;
+/// Lower down, a lull is a shoulder of the upstroke if the pressure rose steeply within this time,
+/// and has not fallen since. The pause after an atrial wave is longer.
+const MAX_SHOULDER_PERIODS: f64 = 0.045;
+/// On a shoulder the pressure falls by less than this share of dP/dt max, which allows for hum.
+const MAX_SHOULDER_FALL_SHARE: f64 = 0.08;
 /// Gopinath (2011) walks back to this share of the pressure at dP/dt max.
 const GOPINATH_SHARE: f64 = 0.4;
 /// Gopinath (2011) puts end-diastole this long before that point.
@@ -54,8 +59,17 @@ pub fn foot(trace: &Trace, upstroke: Range<usize>, floor: f64, height: f64, nois
         pressure[i] > low
             && dpdt.part(before).iter().any(|&slope| slope > MIN_STEEP_SLOPE_SHARE * steepest)
     };
-    let rising =
-        |i: usize| slope(i) > MIN_RISING_SLOPE_SHARE * steepest || pressure[i] > high || in_lull(i);
+    let on_shoulder = |i: usize| {
+        let before = (i.saturating_sub(trace.span(MAX_SHOULDER_PERIODS)).max(start)..=i).rev();
+        let mut slopes = before.map(slope).take_while(|&x| x > -MAX_SHOULDER_FALL_SHARE * steepest);
+        slopes.any(|slope| slope > MIN_STEEP_SLOPE_SHARE * steepest)
+    };
+    let rising = |i: usize| {
+        slope(i) > MIN_RISING_SLOPE_SHARE * steepest
+            || pressure[i] > high
+            || in_lull(i)
+            || on_shoulder(i)
+    };
     // Most of the way is plainly steep, and is passed with the one test.
     let is_steep = |slope: &&f64| **slope > MIN_RISING_SLOPE_SHARE * steepest;
     let plain = if widened || !trace.gapless {

@@ -4,21 +4,14 @@ use std::ops::Range;
 
 use super::end_diastole::{foot, gopinath};
 use super::r_wave::r_waves;
+use super::trough::middle_of_steepest;
 use super::{Contraction, Trace};
 use crate::settings::EndDiastole;
 use crate::signal::{argmax, argmin, first_at_or_above, first_at_or_below, minimum, noise_level};
-use crate::simd::*;
 use crate::view::{Part, contiguous};
 
-/// Slopes this near to the steepest count towards its middle. A wider band steadies it further, but
-/// pulls it towards the gentler side of a lopsided fall. See "Placing dP/dt min" in
-/// docs/validation.md for the scatter with and without it.
-const STEEPEST_BAND_SD: f64 = 8.0;
-/// That band is never wider than this share of the steepest slope, so that in heavy noise it does
-/// not take in the whole fall.
-const MAX_STEEPEST_BAND_SHARE: f64 = 0.4;
-/// That band can outlast the steep part of the fall, so it is followed for this share of that
-/// part's length beyond it.
+/// The trough of dP/dt can outlast the steep part of the fall, so it is followed for this share of
+/// that part's length beyond it.
 const STEEPEST_OVERHANG_SHARE: f64 = 0.25;
 /// Noise is measured for this long after the peak: over the fall and diastole, which are smooth.
 const NOISE_SPAN_PERIODS: f64 = 0.8;
@@ -49,6 +42,8 @@ pub const CLEARANCE_PERIODS: f64 = 0.03;
 pub struct Landmarks {
     /// End-diastole by the chosen rule, or the first sample seen if that is not `started`.
     pub ed: usize,
+    /// The steepest point of the QRS complex, or `ed` if there is none.
+    pub qrs: usize,
     /// The foot of the upstroke, whatever the rule.
     pub foot: usize,
     /// The steepest rise.
@@ -88,7 +83,8 @@ pub fn locate<'a>(
     }
     let beats: Vec<Landmarks> = beats.collect();
     Box::new(r_waves(trace, &beats).into_iter().zip(beats).map(|(r_wave, beat)| Landmarks {
-        ed: r_wave.unwrap_or(beat.foot),
+        ed: r_wave.map_or(beat.foot, |found| found.peak),
+        qrs: r_wave.map_or(beat.foot, |found| found.steepest),
         lacks_r_wave: r_wave.is_none(),
         ..beat
     }))
@@ -176,6 +172,7 @@ fn landmarks(
     let beside_start = |at: usize| seen(at.checked_sub(beside), at);
     Landmarks {
         ed,
+        qrs: ed,
         foot,
         dpdt_max,
         peak,
@@ -190,26 +187,6 @@ fn landmarks(
         ended: seen(Some(peak), flat + 1 + clearance)
             && (fallen >= MIN_WHOLE_SHARE * risen || seen(Some(flat), flat + beside)),
         lacks_r_wave: false,
-    }
-}
-
-/// The fall is steepest over a broad stretch, so noise moves the single steepest sample about, and
-/// every fit with it. The centre of the slopes that noise cannot tell from the steepest moves far
-/// less. Without noise it is that sample.
-fn middle_of_steepest(trace: &Trace, steepest: usize, within: Range<usize>, noise: f64) -> usize {
-    let slope_noise = trace.slope_noise(noise);
-    let dpdt = trace.dpdt;
-    let level = dpdt[steepest]
-        + (STEEPEST_BAND_SD * slope_noise).min(-MAX_STEEPEST_BAND_SHARE * dpdt[steepest]);
-    let slopes = &*contiguous(dpdt.part(within.clone()));
-    let [weight, moment] = sums!([slopes] at place => {
-        let depth = positive_part(-slopes + level);
-        [depth, depth * place]
-    });
-    if weight > 0.0 {
-        within.start + ((moment / weight + 0.5) as usize).min(within.len() - 1)
-    } else {
-        steepest
     }
 }
 

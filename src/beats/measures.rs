@@ -3,8 +3,8 @@
 use super::landmarks::CLEARANCE_PERIODS;
 use super::{Landmarks, Trace};
 use crate::names::{Column, column};
-use crate::signal::{mean, minimum};
-use crate::view::Part;
+use crate::signal::{maximum, mean, minimum};
+use crate::view::{Part, View};
 
 /// A longer cycle is a stop of the heart or of the signal, and is not measured. It is twice the
 /// longest cycle that detection follows.
@@ -74,6 +74,15 @@ impl<'a> Cycle<'a> {
     /// From the peak down to the floor after it.
     pub fn pulse(&self) -> f64 {
         self.trace.pressure[self.beat.peak] - self.p_min
+    }
+
+    /// dP/dt max and min in another derivative than the trace's, over the upstroke and the fall.
+    pub fn extreme_slopes(&self, dpdt: View) -> [f64; 2] {
+        let Landmarks { foot, peak, bottom, .. } = *self.beat;
+        [
+            self.rising(maximum(dpdt.part(foot..peak + 1))),
+            self.falling(minimum(dpdt.part(peak..bottom + 1))),
+        ]
     }
 
     fn p_max(&self) -> f64 {

@@ -13,8 +13,10 @@ mod likeness;
 mod measures;
 mod r_wave;
 mod reject;
+mod rhythm;
 #[cfg(test)]
 mod tests;
+mod trough;
 mod typical_beat;
 mod ventricle;
 
@@ -26,7 +28,7 @@ use crate::view::{Part, View};
 pub use detect::{Contraction, contractions};
 pub use landmarks::{Landmarks, locate, locate_in_copy};
 pub use measures::{Cycle, LANDMARKS, MEASURES};
-pub use reject::{BeatFeatures, Reason, is_cut_short, judge};
+pub use reject::{BeatFeatures, Findings, Reason, examine, is_cut_short};
 pub use typical_beat::{PERIOD_OVER_WIDTH, TypicalBeat, typical_beat};
 pub use ventricle::{Levels, Pulse, evidence_of_ventricle, ventricular_pulse};
 

@@ -30,12 +30,25 @@ const NEIGHBOUR_BEATS: usize = 3;
 /// Above this `Complex::direction`, complexes point up. It is that of an R wave half as large as
 /// its S wave.
 const MIN_UPRIGHT_DIRECTION: f64 = -1.0 / 3.0;
+/// A complex that is this far from that limit needs no vote, which a burst of ectopy would win.
+const MIN_PLAIN_DIRECTION: f64 = 0.35;
 /// An R wave may trail the foot by this much, through the delay of the ECG's filters. A later
 /// trough is an S wave.
 const MAX_R_WAVE_LAG_PERIODS: f64 = 0.015;
 
+/// Where a beat's QRS complex is.
+#[derive(Debug, Clone, Copy)]
+pub struct RWave {
+    /// The peak of its R wave.
+    pub peak: usize,
+    /// Its steepest point, which is surer where the R wave is small.
+    pub steepest: usize,
+}
+
 /// The points of a complex that could be its R wave.
 struct Complex {
+    /// The steepest.
+    steepest: usize,
     /// The highest.
     up: usize,
     /// The lowest.
@@ -48,11 +61,11 @@ struct Complex {
     late: f64,
 }
 
-/// For each beat, the peak of its QRS complex.
+/// For each beat, its QRS complex.
 ///
 /// Complexes that point down are an inverted R wave, unless their trough comes after the pressure
 /// has begun to rise: then it is a deep S wave, and the R wave is the small peak before it.
-pub fn r_waves(trace: &Trace, beats: &[Landmarks]) -> Vec<Option<usize>> {
+pub fn r_waves(trace: &Trace, beats: &[Landmarks]) -> Vec<Option<RWave>> {
     let mut scratch = Vec::new();
     let complexes: Vec<Option<Complex>> = (0..beats.len())
         .map(|i| {
@@ -64,16 +77,27 @@ pub fn r_waves(trace: &Trace, beats: &[Landmarks]) -> Vec<Option<usize>> {
         let near = &complexes
             [i.saturating_sub(NEIGHBOUR_BEATS)..complexes.len().min(i + NEIGHBOUR_BEATS + 1)];
         let usual = |of: fn(&Complex) -> f64| {
-            median(&mut near.iter().flatten().map(of).collect::<Vec<_>>())
+            median(&mut near.iter().flatten().map(of).filter(|x| !x.is_nan()).collect::<Vec<_>>())
+        };
+        let late_if_inverted = |other: &Complex| {
+            if other.direction > MIN_UPRIGHT_DIRECTION + MIN_PLAIN_DIRECTION {
+                f64::NAN
+            } else {
+                other.late
+            }
         };
         complex.as_ref().map(|complex| {
-            if usual(|other| other.direction) > MIN_UPRIGHT_DIRECTION {
+            let is_plain = (complex.direction - MIN_UPRIGHT_DIRECTION).abs() > MIN_PLAIN_DIRECTION;
+            let direction =
+                if is_plain { complex.direction } else { usual(|other| other.direction) };
+            let peak = if direction > MIN_UPRIGHT_DIRECTION {
                 complex.up
-            } else if usual(|other| other.late) > MAX_R_WAVE_LAG_PERIODS * trace.period {
+            } else if usual(late_if_inverted) > MAX_R_WAVE_LAG_PERIODS * trace.period {
                 complex.first_up
             } else {
                 complex.down
-            }
+            };
+            RWave { peak, steepest: complex.steepest }
         })
     };
     complexes.iter().enumerate().map(peak).collect()
@@ -117,6 +141,7 @@ fn complex(
     let around = steepest.saturating_sub(half)..ecg.len().min(steepest + half + 1);
     let (up, down) = (argmax(ecg, around.clone()), argmin(ecg, around.clone()));
     Some(Complex {
+        steepest: start + steepest,
         up: start + up,
         down: start + down,
         first_up: start + argmax(ecg, around.start..down + 1),

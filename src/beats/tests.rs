@@ -35,7 +35,8 @@ fn find(raw: &Array1<f64>, ecg: &[f64]) -> Vec<(Landmarks, Reason)> {
     let beats: Vec<_> = locate(&trace, &found, rule).collect();
     let cycles: Vec<Cycle> = Cycle::all(&trace, &beats).collect();
     let features: Vec<BeatFeatures> = cycles.iter().map(BeatFeatures::of).collect();
-    beats.iter().copied().zip(judge(&cycles, &features, Default::default())).collect()
+    let verdicts = examine(&cycles, &features, Default::default()).verdicts(Default::default());
+    beats.iter().copied().zip(verdicts).collect()
 }
 
 fn rejected(found: &[(Landmarks, Reason)]) -> Vec<(usize, Reason)> {

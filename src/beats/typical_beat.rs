@@ -50,6 +50,8 @@ const MIN_AGREEING_SHARE: f64 = 0.9;
 const MIN_REGULAR_INTERVALS: usize = 7;
 /// A recording this short may hold a single beat, such as an average.
 const MAX_SINGLE_BEAT_S: f64 = 4.0;
+/// A floor that moves by this share of its fall within one beat is a swing of the catheter.
+const MIN_SWING_DRIFT_SHARE: f64 = 0.6;
 /// Where no interval is known, the period is this many times a beat's width at half height. That
 /// puts two fifths of the period in systole.
 pub const PERIOD_OVER_WIDTH: f64 = 2.5;
@@ -109,9 +111,22 @@ fn heart_in(cells: &[f64], rate: f64) -> Option<TypicalBeat> {
     // The larger ranges serve where most of the stretch is flat.
     let mut ranges = vec![usual.min(robust), usual.max(robust), largest];
     ranges.dedup();
-    ranges
-        .into_iter()
-        .find_map(|range| rhythm_of(&extrema(cells, MIN_HEIGHT_SHARE * range), cells, rate))
+    let turns = |range: &f64| extrema(cells, MIN_HEIGHT_SHARE * range);
+    let whole = ranges.iter().find_map(|range| rhythm_of(&turns(range), cells, rate));
+    whole.or_else(|| {
+        ranges.iter().find_map(|range| rhythm_of(before_swing(&turns(range))?, cells, rate))
+    })
+}
+
+/// These extrema without a last swing, as of a pull-back, if two beats come before it. A swing also
+/// spoils the beat before, which among so few outvotes the rest.
+fn before_swing(extrema: &[Extremum]) -> Option<&[Extremum]> {
+    let last_top = extrema.iter().rposition(|turn| turn.top)?;
+    let before = &extrema[..last_top];
+    let (start, top, end) = (before.last()?, extrema[last_top], extrema.get(last_top + 1)?);
+    let is_swing = end.value - start.value > MIN_SWING_DRIFT_SHARE * (top.value - end.value);
+    let beats = before.windows(3).filter(|beat| beat[1].top).count();
+    (is_swing && beats > 1).then_some(before)
 }
 
 /// Whether most of these beats have a small copy of themselves half a `period` later.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::aview1;
 
 use super::{Plan, Table};
-use crate::beats::{BeatFeatures, Cycle, Trace, contractions, judge, locate};
+use crate::beats::{BeatFeatures, Cycle, Findings, Trace, contractions, examine, locate};
 use crate::settings::Window;
 use crate::signal::{LowpassScratch, pieces_starting_in};
 use crate::tau::{EndRule, Fall, Fit, Method, Span};
@@ -26,6 +26,8 @@ pub struct Signals {
 pub struct Scratch {
     pub signals: Signals,
     pub values: Vec<f64>,
+    /// dP/dt after the filter for its largest and smallest values, if they have their own.
+    pub own_dpdt: Vec<f64>,
 }
 
 impl Signals {
@@ -49,7 +51,7 @@ impl Signals {
         seen: Range<usize>,
         mut also: impl FnMut(Range<usize>),
     ) {
-        let (len, tile) = (seen.len(), plan.tile_of(seen.len()));
+        let (len, tile) = (seen.len(), plan.filter.tile_of(seen.len()));
         self.pressure.resize(len, 0.0);
         self.dpdt.resize(len, 0.0);
         self.gapless = len > 0;
@@ -90,18 +92,29 @@ pub fn measure(plan: &Plan, i: usize, scratch: &mut Scratch) -> Table {
         checksums.extend(pieces.map(|piece| plan.checksum(piece)));
     });
     let period = plan.heart.map_or(0, |(period, _)| period as usize);
-    Table { checksums, ..rows(plan, seen, own.start.saturating_sub(period)..own.end, scratch) }
+    let (mut table, findings, reported) =
+        rows(plan, seen, own.start.saturating_sub(period)..own.end, scratch);
+    table.findings.extend(&findings, reported);
+    Table { checksums, ..table }
 }
 
-/// The rows of the beats that peak in `reported`, once the samples `seen` are loaded.
+/// The rows of the beats that peak in `reported`, once the samples `seen` are loaded. They have no
+/// verdicts yet, so they come with the findings on all beats seen, and their own places in those.
 pub fn rows(
     plan: &Plan,
     seen: Range<usize>,
     reported: Range<usize>,
     scratch: &mut Scratch,
-) -> Table {
+) -> (Table, Findings, Range<usize>) {
     let mut table = Table::new(&plan.request.methods);
-    let Some((period, pulse)) = plan.heart else { return table };
+    let Some((period, pulse)) = plan.heart else { return (table, Findings::default(), 0..0) };
+    if let Some(filter) = &plan.dpdt_filter {
+        let Scratch { signals, values, own_dpdt } = scratch;
+        values.resize(seen.len(), 0.0);
+        own_dpdt.resize(seen.len(), 0.0);
+        filter.apply(plan.pressure, seen.start, values, &mut signals.lowpass);
+        plan.settings.derivative.apply(aview1(values), plan.request.fs, own_dpdt);
+    }
     let trace = scratch.signals.trace(plan, seen.start, period);
     let contractions = contractions(&trace, pulse, &mut scratch.values);
     let (count, mut places) = (contractions.len(), vec![None; contractions.len()]);
@@ -117,17 +130,18 @@ pub fn rows(
         if is_reported(&cycle) {
             let fall = fall_of(plan, &cycle);
             table.push_beat(&cycle, fall.slopes(plan.request.mean_window));
+            if plan.dpdt_filter.is_some() {
+                table.replace_extreme_slopes(cycle.extreme_slopes(aview1(&scratch.own_dpdt)));
+            }
             for (columns, &(method, window)) in table.fits.iter_mut().zip(&plan.request.methods) {
                 let (span, fit) = fit(&fall, method, window, &mut scratch.values);
                 columns.push(span, seen.start, &fit);
             }
         }
     }
-    let verdicts = judge(&cycles, &features, plan.settings.accept)
-        .zip(&cycles)
-        .filter(|(_, cycle)| is_reported(cycle));
-    table.reasons.extend(verdicts.map(|(reason, _)| reason as u8));
-    table
+    let first = cycles.iter().position(is_reported).unwrap_or(0);
+    let places = first..first + table.flat.len();
+    (table, examine(&cycles, &features, plan.settings.accept), places)
 }
 
 /// The fall of a beat under the plan's settings.

@@ -101,7 +101,7 @@ impl Plan<'_> {
         let (period, pulse) = self.heart.ok_or_else(missing)?;
         let mut blocks = (0..self.blocks()).map(|i| self.block(i));
         let (_, seen) = blocks.find(|(own, _)| own.contains(&peak)).ok_or_else(missing)?;
-        let Scratch { mut signals, mut values } = Scratch::default();
+        let Scratch { mut signals, mut values, .. } = Scratch::default();
         signals.load(self, seen.clone());
         let trace = signals.trace(self, seen.start, period);
         let found = contractions(&trace, pulse, &mut values);

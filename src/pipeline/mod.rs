@@ -5,6 +5,7 @@
 
 mod block;
 mod closeup;
+mod filter;
 mod plan;
 mod resample;
 mod table;
@@ -36,6 +37,7 @@ pub fn measure<'a>(
     table.reserve(plan.expected_beats());
     let job = |scratch: &mut block::Scratch, i| block::measure(&plan, i, scratch);
     workers.feed(plan.blocks(), block::Scratch::default, job, |part| table.append(&part))?;
+    table.settle_verdicts(plan.settings.accept);
     Ok((table, plan))
 }
 
@@ -48,7 +50,11 @@ pub fn measure_within(
     let plan = Plan::new(pressure.view(), None, request, &mut Workers::default())?;
     let mut scratch = block::Scratch::default();
     scratch.signals.load(&plan, 0..pressure.len());
-    Ok(block::rows(&plan, 0..pressure.len(), peaks, &mut scratch))
+    let (mut table, findings, reported) =
+        block::rows(&plan, 0..pressure.len(), peaks, &mut scratch);
+    let verdicts = findings.verdicts(plan.settings.accept);
+    table.reasons = verdicts[reported].iter().map(|&reason| reason as u8).collect();
+    Ok(table)
 }
 
 /// The uncertainty of every tau. A beat at the edge of a block can come twice.

@@ -4,14 +4,15 @@ use std::ops::Range;
 
 use ndarray::{ArrayView1, aview1};
 
+use super::filter::Filter;
 use crate::beats::{TypicalBeat, typical_beat};
 use crate::error::Result;
 use crate::parallel::Workers;
 use crate::require;
 use crate::settings::{EndDiastole, HARMONICS, Settings, Window, samples_in};
-use crate::signal::{Lowpass, LowpassScratch, Notch, checksum, minimum, pieces_touching};
+use crate::signal::{LowpassScratch, checksum, minimum, pieces_touching};
 use crate::tau::Method;
-use crate::view::{Part, View, contiguous};
+use crate::view::View;
 
 /// The cut-off that suits dogs and larger hearts (Gopinath 2011).
 const MIN_CUTOFF_HZ: f64 = 50.0;
@@ -48,8 +49,9 @@ pub struct Plan<'a> {
     pub(super) request: &'a Request,
     /// The request's settings, filled in.
     pub settings: Settings,
-    pub(super) lowpass: Option<Lowpass>,
-    notch: Option<Notch>,
+    pub(super) filter: Filter,
+    /// The filter for the values of dP/dt max and min, if they have their own.
+    pub(super) dpdt_filter: Option<Filter>,
     pub(super) cutoff_hz: f64,
     pub(super) offset_mmhg: f64,
     /// Thompson's spacing in samples.
@@ -128,20 +130,16 @@ impl<'a> Plan<'a> {
             ecg.len(),
             pressure.len()
         );
-        let lowpass =
-            cutoff_hz.is_finite().then(|| Lowpass::new(fs, cutoff_hz, settings.filter_order));
-        let notch = settings.notch_hz.map(|hz| {
-            let gain = |_| Lowpass::gain(hz / fs, cutoff_hz / fs, settings.filter_order);
-            Notch::new(fs, hz, pressure.len(), lowpass.as_ref().map_or(1.0, gain))
-        });
+        let filter_at = |hz: f64| Filter::new(&settings, hz, fs, pressure.len());
+        let dpdt_cutoff_hz = settings.dpdt_cutoff_hz.filter(|&hz| hz != cutoff_hz);
         let period = fs / rate_hz;
         let mut plan = Self {
             pressure,
             ecg,
             request,
             settings,
-            lowpass: lowpass.transpose()?,
-            notch: notch.transpose()?,
+            filter: filter_at(cutoff_hz)?,
+            dpdt_filter: dpdt_cutoff_hz.map(filter_at).transpose()?,
             cutoff_hz,
             offset_mmhg: 0.0,
             spacing,
@@ -194,27 +192,7 @@ impl<'a> Plan<'a> {
         scratch: &mut LowpassScratch,
     ) {
         out.resize(range.len(), 0.0);
-        self.filter_from(samples, range.start, out, scratch);
-    }
-
-    fn filter_from(
-        &self,
-        samples: ArrayView1<f64>,
-        start: usize,
-        out: &mut [f64],
-        scratch: &mut LowpassScratch,
-    ) {
-        if let Some(lowpass) = &self.lowpass {
-            lowpass.filter_range(samples, start, out, scratch);
-        } else {
-            let raw = contiguous(samples.part(start..start + out.len()));
-            for (out, &x) in out.iter_mut().zip(&*raw) {
-                *out = if x.is_finite() { x } else { f64::NAN };
-            }
-        }
-        if let Some(notch) = &self.notch {
-            notch.subtract(samples, start, out);
-        }
+        self.filter.apply(samples, range.start, out, scratch);
     }
 
     /// Sets `out` to this range of the pressure that is measured: filtered, and with its offset.
@@ -235,17 +213,10 @@ impl<'a> Plan<'a> {
         out: &mut [f64],
         scratch: &mut LowpassScratch,
     ) {
-        self.filter_from(self.pressure, start, out, scratch);
+        self.filter.apply(self.pressure, start, out, scratch);
         if self.offset_mmhg != 0.0 {
             out.iter_mut().for_each(|p| *p += self.offset_mmhg);
         }
-    }
-
-    /// The length of the tiles in which this many samples are best loaded.
-    pub(super) fn tile_of(&self, len: usize) -> usize {
-        // The notch fits whole seconds around whatever it is given, so it gets all at once.
-        let lowpass = self.lowpass.as_ref().filter(|_| self.notch.is_none());
-        lowpass.map_or(len.max(1), |lowpass| lowpass.tile_of(len))
     }
 
     /// What lifts the lowest filtered pressure to zero, if that is negative.

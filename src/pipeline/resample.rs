@@ -109,7 +109,7 @@ impl Resampler {
 
 fn unit_noise(plan: &Plan, rng: &mut impl Rng, len: usize) -> Vec<f64> {
     let white: Vec<f64> = (0..len).map(|_| rng.sample(StandardNormal)).collect();
-    plan.lowpass.as_ref().map(|lowpass| lowpass.filter(aview1(&white))).unwrap_or(white)
+    plan.filter.lowpass.as_ref().map(|lowpass| lowpass.filter(aview1(&white))).unwrap_or(white)
 }
 
 /// Fills `out` with the inner samples of `around`, read `shift` later along a parabola, plus noise.

@@ -1,12 +1,14 @@
 //! The results, held by column so that NumPy can take them over without a copy.
 
-use crate::beats::{Cycle, LANDMARKS, MEASURES};
-use crate::settings::Window;
+use crate::beats::{Cycle, Findings, LANDMARKS, MEASURES};
+use crate::settings::{ReasonSet, Window};
 use crate::tau::{Asymptote, Fit, Method, Span, WINDOW_SLOPES};
 
 /// The places of `peak_index` and `dpdt_min_index` in [`LANDMARKS`].
 const PEAK: usize = 2;
 const DPDT_MIN: usize = 3;
+/// The places of `dpdt_max_mmhg_s` and `dpdt_min_mmhg_s` in [`MEASURES`].
+const EXTREME_SLOPES: [usize; 2] = [5, 6];
 /// The place of the floor in [`FitColumns::numbers`].
 const FLOOR: usize = 1;
 
@@ -21,6 +23,8 @@ pub struct Table {
     pub slopes: [Vec<f64>; WINDOW_SLOPES.len()],
     /// Each beat's [`crate::beats::Reason`].
     pub reasons: Vec<u8>,
+    /// What those reasons are settled from, until all blocks are joined.
+    pub(super) findings: Findings,
     /// Where each fall flattens out, as an index into the recording.
     pub flat: Vec<i64>,
     /// The fits of each method.
@@ -109,6 +113,20 @@ impl Table {
         self.flat.push((origin + cycle.beat.flat) as i64);
     }
 
+    /// Gives the last beat these values of dP/dt max and min.
+    pub(super) fn replace_extreme_slopes(&mut self, slopes: [f64; 2]) {
+        for (column, slope) in EXTREME_SLOPES.into_iter().zip(slopes) {
+            self.measures[column].pop();
+            self.measures[column].push(slope);
+        }
+    }
+
+    /// Gives every beat its reason, once all are here.
+    pub(super) fn settle_verdicts(&mut self, accept: ReasonSet) {
+        let verdicts = std::mem::take(&mut self.findings).verdicts(accept);
+        self.reasons = verdicts.into_iter().map(|reason| reason as u8).collect();
+    }
+
     /// Adds the rows of the next block, leaving out the beats that are here already.
     pub(super) fn append(&mut self, next: &Self) {
         let covered = self.landmarks[DPDT_MIN].last().copied().unwrap_or(-1);
@@ -119,7 +137,7 @@ impl Table {
         extend(&mut self.landmarks, &next.landmarks, from);
         extend(&mut self.measures, &next.measures, from);
         extend(&mut self.slopes, &next.slopes, from);
-        self.reasons.extend(&next.reasons[from..]);
+        self.findings.extend(&next.findings, from..next.flat.len());
         self.flat.extend(&next.flat[from..]);
         self.checksums.extend(&next.checksums);
         for (fits, more) in self.fits.iter_mut().zip(&next.fits) {

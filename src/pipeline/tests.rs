@@ -17,6 +17,7 @@ const LONG_S: f64 = 250.0;
 /// Weiss's method, with the default settings.
 fn request() -> Request {
     let settings = Settings {
+        dpdt_cutoff_hz: None,
         notch_hz: None,
         accept: Default::default(),
         cutoff_hz: None,

@@ -35,7 +35,7 @@ pub struct Uncertainty {
 pub(super) fn of_block(plan: &Plan, i: usize, seed: u64, scratch: &mut Scratch) -> Uncertainty {
     let Some((period, pulse)) = plan.heart else { return Uncertainty::default() };
     let (own, seen) = plan.block(i);
-    let Scratch { signals, values } = scratch;
+    let Scratch { signals, values, .. } = scratch;
     signals.load(plan, seen.clone());
     let trace = signals.trace(plan, seen.start, period);
     let found = contractions(&trace, pulse, values);

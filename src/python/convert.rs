@@ -64,6 +64,7 @@ impl PyWindow {
 pub struct PyRequest {
     fs: f64,
     cutoff_hz: Option<f64>,
+    dpdt_cutoff_hz: Option<f64>,
     filter_order: usize,
     notch_hz: Option<f64>,
     accept: Vec<String>,
@@ -84,6 +85,7 @@ impl PyRequest {
         let reasons = || Reason::CODES.iter().map(|(name, _)| *name).zip(0u8..);
         let settings = Settings {
             cutoff_hz: self.cutoff_hz,
+            dpdt_cutoff_hz: self.dpdt_cutoff_hz,
             filter_order: self.filter_order,
             notch_hz: self.notch_hz,
             accept: self.accept.iter().map(|name| named(name, reasons())).collect::<Result<_>>()?,

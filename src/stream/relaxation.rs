@@ -142,7 +142,8 @@ impl Relaxation {
                 return Err(Status::Artefact);
             }
             let (pressure, dpdt) = (fall[..count].into(), (&[]).into());
-            let samples = FitSamples { pressure, dpdt, fs, lead: 0, edp: f64::NAN, spacing: 1 };
+            let samples =
+                FitSamples { pressure, dpdt, fs, lead: 0, edp: f64::NAN, spacing: 1, fall: None };
             CHUN.try_estimate(&samples, self.beat.period, scratch)
         });
         Row {

@@ -3,14 +3,21 @@
 use ndarray::ArrayView1;
 
 use super::{Fall, Span, Status};
+use crate::beats::Levels;
 use crate::codes;
-use crate::fit::{Decay, Oscillator};
+use crate::fit::{Decay, Oscillator, Shape};
 use crate::names::Column;
 use crate::settings::Window;
 use crate::view::View;
 
 /// The most columns that a method adds beside its tau.
 pub const MAX_DETAILS: usize = 5;
+/// A fitted exponential may head below the beat's lowest pressure by this many times the fall from
+/// dP/dt min to there. The public animals' usual beats have up to 0.8, and falls with a shoulder,
+/// whose tau is several times too long, have 2 to 10. How slow the fall is plays no part.
+const MAX_EXPONENTIAL_UNDERSHOOT: f64 = 1.5;
+/// A logistic curve through the same samples levels off sooner: it then has about this much.
+const MAX_LOGISTIC_UNDERSHOOT: f64 = 0.5;
 
 codes! {
     /// What a method takes the pressure to fall towards.
@@ -63,6 +70,8 @@ pub struct FitSamples<'a> {
     pub edp: f64,
     /// The spacing of Thompson's triples, in samples.
     pub spacing: usize,
+    /// The beat's lowest pressure and that at dP/dt min, if the window is of a known beat.
+    pub fall: Option<Levels>,
 }
 
 /// The pressure that a model gives over its window.
@@ -129,6 +138,16 @@ impl Estimate {
         if decay.rate > 0.0 && decay.amplitude > 0.0 { Ok(estimate) } else { Err(Status::NoDecay) }
     }
 
+    /// Whether the curve heads for a pressure far below the end of this `fall`.
+    fn undershoots(&self, fall: Levels) -> bool {
+        let Curve::Decay(decay) = self.curve else { return false };
+        let most = match decay.shape {
+            Shape::Exponential => MAX_EXPONENTIAL_UNDERSHOOT,
+            Shape::Logistic => MAX_LOGISTIC_UNDERSHOOT,
+        };
+        decay.floor < fall.at(-most)
+    }
+
     fn tau_ms(&self, fs: f64) -> f64 {
         if self.status == Status::Ok { 1000.0 * self.tau / fs } else { f64::NAN }
     }
@@ -181,7 +200,8 @@ impl Method {
         }
     }
 
-    /// The estimate from a window without gaps, if it is long enough and tau is below `longest`.
+    /// The estimate from a window without gaps, if it is long enough, tau is below `longest`, and
+    /// a fitted asymptote is possible.
     #[inline]
     pub fn try_estimate(
         &self,
@@ -194,7 +214,14 @@ impl Method {
         }
         let estimate = (self.estimate)(samples, scratch)?;
         let too_slow = estimate.status == Status::Ok && estimate.tau >= longest;
-        if too_slow { Err(Status::NoDecay) } else { Ok(estimate) }
+        let fall = samples.fall.filter(|_| self.asymptote == Asymptote::Fitted);
+        if too_slow {
+            Err(Status::NoDecay)
+        } else if fall.is_some_and(|fall| estimate.undershoots(fall)) {
+            Err(Status::Undetermined)
+        } else {
+            Ok(estimate)
+        }
     }
 
     /// The fitted pressure at each sample, which is NaN if there is no tau or no model.

@@ -21,6 +21,7 @@ codes! {
         Unconfirmed = "unconfirmed": "The stream has not yet seen enough like beats to tell a heart from noise.",
         Interrupted = "interrupted": "The stream saw the next contraction begin while the pressure was still high.",
         Artefact = "artefact": "The stream saw a step, a spike, ringing or a frozen stretch on the fall.",
+        Undetermined = "undetermined": "The fall hardly bends within the window, so the best curve heads for a pressure far below any that the ventricle reaches.",
     }
 }
 

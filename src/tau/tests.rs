@@ -24,7 +24,7 @@ fn fit_at(fs: f64, method: &Method, count: usize, edp: f64, curve: impl Fn(f64) 
     let slope = |t: f64| fs * (curve(t + 1e-4) - curve(t - 1e-4)) / 2e-4;
     let dpdt = Array1::from_shape_fn(count, |i| slope(i as f64));
     let (pressure, dpdt) = (pressure.view(), dpdt.view());
-    let samples = FitSamples { pressure, dpdt, fs, lead: 0, edp, spacing: 10 };
+    let samples = FitSamples { pressure, dpdt, fs, lead: 0, edp, spacing: 10, fall: None };
     method.fit(&samples, 600.0, &mut Vec::new())
 }
 

@@ -78,5 +78,13 @@ fn samples_of<'a>(
     derivative.apply(wider, fs, dpdt);
     let inner = range.start - first..range.end - first;
     let (pressure, dpdt) = (wider.part(inner.clone()), ArrayView1::from(&dpdt[inner]));
-    all_finite(pressure).then_some(FitSamples { pressure, dpdt, fs, lead: 0, edp, spacing })
+    all_finite(pressure).then_some(FitSamples {
+        pressure,
+        dpdt,
+        fs,
+        lead: 0,
+        edp,
+        spacing,
+        fall: None,
+    })
 }

@@ -1,7 +1,7 @@
 //! Turns a window's definition into samples of one beat's fall.
 
 use super::{EndRule, FitSamples, Status};
-use crate::beats::{Cycle, is_cut_short};
+use crate::beats::{Cycle, Levels, is_cut_short};
 use crate::fit::Line;
 use crate::names::{Column, column};
 use crate::settings::{Edp, Until, Window, samples_in};
@@ -59,6 +59,10 @@ impl<'a> Fall<'a> {
             lead: span.start.saturating_sub(self.origin(window)),
             edp: self.edp_of(window.and_then(|window| window.edp)),
             spacing: self.spacing,
+            fall: Some(Levels {
+                base: self.cycle.p_min,
+                top: trace.pressure[self.cycle.beat.dpdt_min],
+            }),
         }
     }
 

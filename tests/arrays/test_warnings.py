@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+import faults
 import lusitropy as lu
 from waves import quietly, recording, train
 
@@ -110,3 +111,58 @@ def test_in_a_long_recording_damping_must_last_for_several_probes(probes, warnin
         damped
     ]
     assert sum("unusually smooth" in text for text in quietly(pressure, 1000).warnings) == warnings
+
+
+def test_the_advised_cutoff_draws_no_warning_that_it_is_too_low():
+    pressure, fs, _ = faults.whip(faults.steady("human"), 8, hz=20)
+    cutoff_hz = int(re.search(r"cutoff_hz=(\d+)", warning(quietly(pressure, fs), "ripple"))[1])
+    settings = lu.Settings(cutoff_hz=cutoff_hz)
+    assert not lu.analyze(pressure, fs, settings=settings).warnings
+    assert warning(quietly(*faults.steady("human")[:2], settings=settings), "is too low")
+
+
+@pytest.mark.parametrize("rate_bpm", [400, 600])
+@pytest.mark.parametrize("fs", [500, 1000])
+def test_a_heart_paced_in_step_with_the_mains_is_no_hum(rate_bpm, fs):
+    periods = 60 / rate_bpm * (1 + np.random.default_rng(1).normal(0, 0.003, 120))
+    paced = faults.ventilation(faults.train(periods, fs, 120, 5, 5, 33 / rate_bpm), 3, 70)
+    assert not any("hum" in text for text in quietly(*paced[:2]).warnings)
+
+
+def test_the_public_humans_are_not_called_smooth(data):
+    for path in (data / "recordings").rglob("human_*.npz"):
+        with np.load(path) as file:
+            result = quietly(file["pressure"], file["fs"], methods=["weiss"])
+        assert not any("smooth" in text for text in result.warnings)
+
+
+def test_rousseau_draws_a_warning_only_if_it_was_asked_for():
+    pressure, fs, _ = faults.steady("pig", tau_ms=np.where(np.arange(40) < 10, 18, 10))
+    assert not lu.analyze(pressure, fs).warnings
+    text = warning(quietly(pressure, fs, methods=["rousseau"]), "rousseau")
+    assert "(10; the others are mostly past_relaxation)" in text
+
+
+def test_a_floor_below_zero_that_leaves_no_weiss_tau_names_the_offset():
+    pressure, fs, _ = faults.steady("pig", pulse=30, edp=-3, dip=1)
+    result = quietly(pressure, fs)
+    assert result.beats["tau_weiss_ms"].isna().all()
+    assert "offset_mmhg" in warning(result, "no tau by weiss")
+    assert not lu.analyze(pressure, fs, settings=lu.Settings(offset_mmhg=6)).warnings
+
+
+@pytest.mark.parametrize("times", [2, 4, 10])
+def test_held_values_are_named_and_are_not_clipped(times):
+    pressure, fs, _ = faults.steady("mouse", 60, fs=250)
+    result = quietly(np.repeat(pressure.round(2), times), times * fs)
+    assert "about 250 Hz" in warning(result, f"repeated about {times} times")
+    assert "clipped" not in set(result.beats["reason"])
+
+
+def test_a_coarse_recorder_holds_no_values():
+    pressure, fs, _ = faults.steady("pig", fs=4000, noise=0.02)
+    assert not any("repeated" in text for text in quietly(pressure.round(), fs).warnings)
+
+
+def test_no_beats_names_the_settings_that_find_them():
+    assert "typical_rate_bpm" in warning(quietly(np.zeros(5000), 500), "typical_pulse_mmhg")

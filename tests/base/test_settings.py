@@ -46,6 +46,18 @@ def test_settings_come_back_from_json(make, encode):
     assert {lu.Settings.from_json(encode(make().to_json()))} == {make()}
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_earlier_formats_read_the_extremes_of_dpdt_after_the_one_filter(version):
+    settings = lu.Settings.from_json(f'{{"format_version": {version}, "cutoff_hz": 40}}')
+    assert (settings.cutoff_hz, settings.dpdt_cutoff_hz) == (40, "same")
+
+
+@pytest.mark.parametrize("cutoff_hz", ["same", None, 200])
+def test_the_cutoff_for_dpdt_is_saved(cutoff_hz):
+    text = lu.Settings(dpdt_cutoff_hz=cutoff_hz).to_json()
+    assert lu.Settings.from_json(text).dpdt_cutoff_hz == cutoff_hz
+
+
 def test_settings_are_frozen():
     with pytest.raises(dataclasses.FrozenInstanceError):
         lu.Settings().cutoff_hz = 40
@@ -57,7 +69,7 @@ def test_settings_are_frozen():
         ("cutoff_hz = 50", "not JSON"),
         ("[]", "JSON object"),
         ("{}", "format_version"),
-        ('{"format_version": 3}', "upgrade"),
+        ('{"format_version": 4}', "upgrade"),
         ('{"format_version": 1, "cutof_hz": 5}', "Did you mean 'cutoff_hz'"),
         ('{"format_version": 1, "windows": {"weiss": {"level": 5}}}', "level"),
     ],
@@ -72,6 +84,8 @@ def test_unreadable_settings_say_why(text, message):
     [
         ("cutoff_hz", -5),
         ("cutoff_hz", "50"),
+        ("dpdt_cutoff_hz", 0),
+        ("dpdt_cutoff_hz", "auto"),
         ("filter_order", 0),
         ("derivative", "spline"),
         ("notch_hz", 0),

@@ -104,6 +104,11 @@ def measure(
             f"fs must be from {_RATES_HZ[0]} to {_RATES_HZ[1]:,} Hz, got {fs:g}: give the samples "
             "per second, not kHz or the time between samples"
         )
+    if isinstance(settings.dpdt_cutoff_hz, float) and settings.dpdt_cutoff_hz >= fs / 2:
+        raise LusitropyError(
+            f"dpdt_cutoff_hz must be below the Nyquist frequency, {fs / 2:g} Hz at fs={fs:g}; got "
+            f"{settings.dpdt_cutoff_hz:g}. Lower it, or give None for no filter"
+        )
     warnings = []
     rule = settings.end_diastole
     if rule == "r_wave" and ecg is None:
@@ -159,10 +164,12 @@ def _retry(
 def request_for(fs: float, methods: Iterable[str], settings: Settings) -> dict[str, Any]:
     """Return the settings as the core takes them, with None for what it is to find."""
     request = {
-        name: None if value in ("auto", "lift") else value for name, value in vars(settings).items()
+        name: None if value in ("auto", "lift", "same") else value
+        for name, value in vars(settings).items()
     }
-    if settings.cutoff_hz is None:
-        request["cutoff_hz"] = math.inf
+    for name in ("cutoff_hz", "dpdt_cutoff_hz"):
+        if getattr(settings, name) is None:
+            request[name] = math.inf
     return request | {
         "fs": fs,
         "methods": [(name, _window_for(settings, name)) for name in methods],

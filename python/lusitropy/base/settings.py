@@ -14,10 +14,14 @@ Auto = Literal["auto"]
 Derivative = Literal["five_point", "central", "forward", "backward"]
 EndDiastole = Literal["auto", "foot", "gopinath", "r_wave"]
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 HIGHEST_ORDER = 20
 # What the settings that a format did not yet have must be, for it to keep its numbers.
-_IMPLIED_BY_FORMAT: dict[int, dict[str, Any]] = {1: {"small_pulse_mmhg": None}, 2: {}}
+_IMPLIED_BY_FORMAT: dict[int, dict[str, Any]] = {
+    1: {"small_pulse_mmhg": None, "dpdt_cutoff_hz": "same"},
+    2: {"dpdt_cutoff_hz": "same"},
+    3: {},
+}
 # The lowest mains frequency, that of some railways, is 16.7 Hz.
 _MIN_NOTCH_HZ = 10
 # A beat with the first two lacks samples, and the last is no fault.
@@ -49,6 +53,10 @@ class Settings:
     cutoff_hz : float, "auto" or None
         The low-pass cut-off. ``"auto"`` is 20 times the heart rate in Hz, at least 50 Hz and at
         most 0.4 of the sample rate. None leaves the pressure unfiltered.
+    dpdt_cutoff_hz : float, "same" or None
+        The cut-off for the values of dP/dt max and min alone, which the default filter makes
+        smaller. ``"same"`` is `cutoff_hz`, and None is no low-pass. No landmark, window or tau
+        moves.
     filter_order : int
         The order of the Butterworth filter, which runs forward and backward.
     notch_hz : float, optional
@@ -93,6 +101,7 @@ class Settings:
     """
 
     cutoff_hz: float | Auto | None = "auto"
+    dpdt_cutoff_hz: float | Literal["same"] | None = "same"
     filter_order: int = 4
     notch_hz: float | None = None
     derivative: Derivative = "five_point"
@@ -126,6 +135,8 @@ class Settings:
         for name in ("cutoff_hz", "volume_cutoff_hz"):
             if getattr(self, name) is not None:
                 self._check_number(name, "auto", above=0)
+        if self.dpdt_cutoff_hz is not None:
+            self._check_number("dpdt_cutoff_hz", "same", above=0)
         self._check_number("thompson_spacing_ms", "auto", above=0)
         self._check_number("offset_mmhg", "lift", above=None)
         self._check_number("typical_rate_bpm", "auto", above=1)

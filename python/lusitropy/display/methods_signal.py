@@ -46,8 +46,20 @@ def describe_signal(
     if any(one.offset_mmhg for one in each):
         yield f"An offset of {_format_range(one.offset_mmhg for one in each)} mmHg was added to it."
     yield f"Its derivative, dP/dt, was the {_DERIVATIVES[settings.derivative]} difference."
+    yield from _describe_extreme_slopes(settings)
     rules = " or ".join(dict.fromkeys(_END_DIASTOLES[one.end_diastole] for one in each))
     yield f"End-diastolic pressure (EDP) was read {rules}."
+
+
+def _describe_extreme_slopes(settings: Settings) -> Iterator[str]:
+    """Yield which filter dP/dt max and min were read after, since their values depend on it."""
+    read = "The values of dP/dt max and dP/dt min were read"
+    if settings.dpdt_cutoff_hz is None:
+        yield f"{read} without the low-pass filter."
+    elif settings.dpdt_cutoff_hz != "same":
+        yield f"{read} after a low-pass filter at {settings.dpdt_cutoff_hz:g} Hz instead."
+    elif settings.cutoff_hz is not None:
+        yield f"{read} after the same filter, which makes a sharp dP/dt min smaller."
 
 
 def describe_taus(analysis: OneRecording) -> Iterator[str]:

@@ -27,6 +27,15 @@ const MIN_STEP_STEEPNESS_RATIO: f64 = 1.22;
 /// A step needs this many whole falls to be compared with. Among fewer, a sound one is too easily
 /// the steepest.
 const MIN_COMPARED_BEATS: usize = 3;
+/// Samples that are lost on the upstroke make the pressure leap by this share of the pulse or more.
+/// A smaller leap adds little to dP/dt max.
+const MIN_LEAP_SHARE: f64 = 0.05;
+/// A leap is also this far above the noise, which is that of four samples.
+const MIN_LEAP_SD: f64 = 10.0;
+/// It is also this many times the usual one, since a low sample rate makes every upstroke leap.
+const MIN_LEAP_RATIO: f64 = 3.0;
+/// A leap must make dP/dt max this many times the usual one, for the height of the beat.
+const MIN_LEAP_STEEPNESS_RATIO: f64 = 1.15;
 /// A bridge is this many times the usual straight line, which a signal without noise can have.
 const MIN_STRAIGHT_RATIO: f64 = 2.5;
 /// A fall that ends this share of its pulse further below its EDP than those around it do has run
@@ -37,14 +46,23 @@ const MIN_EXTRA_DIP_SHARE: f64 = 0.2;
 const MAX_DIFFERENCE_BEFORE_DIVE_SHARE: f64 = 0.12;
 
 impl Context<'_> {
-    /// Whether the beat has a spike, a notch, a step, a bridge or a dive. Ringing makes notches of
-    /// its own.
+    /// Whether the beat has a spike, a notch, a step, a leap, a bridge or a dive. Ringing makes
+    /// notches of its own.
     pub(super) fn has_artefact(&self) -> bool {
         self.has_spike()
             || (self.has_notch() && !self.is_ringing())
             || self.has_step()
+            || self.has_leap()
             || self.has_bridge()
             || self.has_dive()
+    }
+
+    fn has_leap(&self) -> bool {
+        let BeatFeatures { leap, pulse, rise_steepness, .. } = self.features[self.at];
+        let usual = |of: fn(&BeatFeatures) -> f64| quantile(&mut self.around(of), 0.5);
+        leap > (MIN_LEAP_SHARE * pulse).max(MIN_LEAP_SD * self.cycles[self.at].beat.noise)
+            && leap > MIN_LEAP_RATIO * usual(|other| other.leap)
+            && rise_steepness > MIN_LEAP_STEEPNESS_RATIO * usual(|other| other.rise_steepness)
     }
 
     fn has_bridge(&self) -> bool {

@@ -60,6 +60,12 @@ fn is_cut_at(trace: &Trace, first: usize, beat: Range<usize>, pulse: f64) -> boo
         return false;
     }
     let whole = contiguous(raw.part(beat.clone()));
+    // An export at a higher rate than the recorder's writes each value several times.
+    let runs = whole.chunk_by(|a, b| a == b).map(<[f64]>::len);
+    let inner_runs = runs.clone().count().saturating_sub(2);
+    if len < MIN_RUN_SAMPLES * runs.skip(1).take(inner_runs).min().unwrap_or(1) {
+        return false;
+    }
     let steps = whole.windows(2).map(|two| (two[1] - two[0]).abs());
     let step = steps.filter(|&step| step > 0.0).fold(f64::INFINITY, f64::min);
     let counted = len.min(trace.span(MAX_COUNTED_RUN_PERIODS));

@@ -4,6 +4,7 @@ use ndarray::ArrayView1;
 
 use super::bridged::straight_share;
 use super::clipped::is_clipped;
+use super::distorted::{late_slope_share, starts_from_spike};
 use super::ringing::{IN_BEAT, IN_FALL, LARGE, reversals};
 use crate::beats::ventricle::{has_high_floor, is_square, runs_off};
 use crate::beats::{Cycle, Trace};
@@ -23,6 +24,8 @@ const NOTCH_SEARCH_PERIODS: f64 = 0.06;
 /// A jump is looked for this far on each side of dP/dt min, which is as far as the five-point
 /// derivative sees.
 const JUMP_SEARCH_SAMPLES: usize = 2;
+/// A leap is looked for this long to each side of dP/dt max, which is as far as it moves that.
+const LEAP_SEARCH_PERIODS: f64 = 0.015;
 /// A swing that ends farther than this share of its pulse from where it began is no measure for the
 /// beats around it.
 const MAX_VENTRICULAR_DIP_SHARE: f64 = 0.5;
@@ -48,6 +51,16 @@ pub struct BeatFeatures {
     pub steepness_noise: f64,
     /// The largest drop from one raw sample to the next at dP/dt min, as a share of the pulse.
     pub jump: f64,
+    /// The most that a raw step near dP/dt max exceeds the steps beside it, in mmHg.
+    pub leap: f64,
+    /// dP/dt max as a share of the upstroke's height per second.
+    pub rise_steepness: f64,
+    /// The slope late in the fall, as a share of dP/dt min.
+    pub late_slope: f64,
+    /// How far above the floor dP/dt min lies, as a share of the pulse.
+    pub steepest_level: f64,
+    /// Whether the fall starts from a spike.
+    pub starts_from_spike: bool,
     /// The size of dP/dt min, if this may be a ventricle's beat.
     pub fall_rate: f64,
     /// How often the slope reverses.
@@ -124,6 +137,11 @@ impl BeatFeatures {
             steepness: -beat.steepest / risen,
             steepness_noise: swing / risen,
             jump: largest_drop(raw, beat.dpdt_min) / pulse,
+            leap: largest_leap(raw, beat.dpdt_max, cycle.trace.span(LEAP_SEARCH_PERIODS)),
+            rise_steepness: dpdt[beat.dpdt_max] / risen,
+            late_slope: late_slope_share(cycle),
+            steepest_level: (pressure[beat.dpdt_min] - cycle.p_min) / pulse,
+            starts_from_spike: starts_from_spike(cycle),
             fall_rate: if beat.ended
                 && !(runs_off || square || dip.abs() > MAX_VENTRICULAR_DIP_SHARE)
             {
@@ -170,6 +188,14 @@ fn rebound(slopes: ArrayView1<f64>, allowed: f64, backwards: bool) -> f64 {
 fn largest_drop(raw: ArrayView1<f64>, at: usize) -> f64 {
     let near = at.saturating_sub(JUMP_SEARCH_SAMPLES)..raw.len().min(at + JUMP_SEARCH_SAMPLES + 1);
     contiguous(raw.part(near)).windows(2).map(|two| two[0] - two[1]).fold(0.0, f64::max)
+}
+
+/// The most that a rise from one sample to the next exceeds both rises beside it, within `reach`
+/// of the sample `at`.
+fn largest_leap(raw: ArrayView1<f64>, at: usize, reach: usize) -> f64 {
+    let near = at.saturating_sub(reach + 2)..raw.len().min(at + reach + 3);
+    let leap = |p: &[f64]| p[2] - p[1] - (p[1] - p[0]).max(p[3] - p[2]);
+    contiguous(raw.part(near)).windows(4).map(leap).fold(0.0, f64::max)
 }
 
 fn largest_difference(raw: ArrayView1<f64>, filtered: ArrayView1<f64>, offset: f64) -> f64 {

@@ -3,9 +3,12 @@
 //!
 //! Coming early is not enough, since beats do so in sinus arrhythmia too. In atrial fibrillation
 //! every beat after a short interval is weak and slow, and those are the heart's own beats.
+//!
+//! This is what a beat's neighbours show. A steady rhythm nearby overrules them (`rhythm/`).
 
 use super::context::{Context, NEIGHBOUR_BEATS};
 use super::{BeatFeatures, is_cut_short};
+use crate::beats::rhythm::{MAX_CONDUCTED_FALL_RATIO, MIN_CONDUCTED_PULSE_RATIO, is_dropped_beat};
 use crate::signal::{median, quantile};
 
 /// A beat is early if its interval is below this much of the usual one. It separates an ectopic
@@ -51,6 +54,9 @@ const MAX_JITTER_SHARE: f64 = 0.08;
 const MIN_ON_TIME_SHARE: f64 = 0.8;
 /// A regular rhythm also needs this many intervals on time, since two can agree by chance.
 const MIN_ON_TIME_BEATS: usize = 3;
+/// Before a conducted beat, the last systole takes at most this share of the interval. An ectopic beat
+/// that happens to take a third of its pause follows sooner.
+const MAX_CONDUCTED_SYSTOLE_SHARE: f64 = 0.6;
 
 impl Context<'_> {
     /// Whether the beat is premature.
@@ -74,17 +80,37 @@ impl Context<'_> {
             return false;
         }
         let mut intervals = self.around(|other| other.interval);
-        let early = MAX_EARLY_RATIO * quantile(&mut intervals, USUAL_QUANTILE);
+        let usual_interval = quantile(&mut intervals, USUAL_QUANTILE);
+        let early = MAX_EARLY_RATIO * usual_interval;
         if interval >= early {
             return false;
         }
         let (strength, speed) = (strength(), speed());
+        if !fused && self.is_conducted_in_block(usual_interval, strength) {
+            return false;
+        }
         let feeble =
             strength < MAX_WEAK_RATIO || (speed < MAX_WEAK_RATIO && !self.is_new_rate(early));
         fused
             || strength.max(speed) < MAX_VERY_WEAK_RATIO
             || (feeble && !self.is_fibrillating())
             || self.breaks_regular_rhythm(&mut intervals)
+    }
+
+    /// In AV block, a beat that is on time looks early and weak beside those after a `pause`. But it
+    /// relaxes as fast as they do.
+    fn is_conducted_in_block(&self, pause: f64, strength: f64) -> bool {
+        let own = &self.features[self.at];
+        let after_pause = |other: &BeatFeatures| {
+            if other.interval >= MAX_EARLY_RATIO * pause { other.fall } else { f64::NAN }
+        };
+        let last_systole =
+            self.features.get(self.at.wrapping_sub(1)).map_or(f64::NAN, |last| last.systole);
+        is_dropped_beat(pause as f32, own.interval as f32)
+            && last_systole < MAX_CONDUCTED_SYSTOLE_SHARE * own.interval
+            && strength > f64::from(MIN_CONDUCTED_PULSE_RATIO)
+            && own.fall
+                < f64::from(MAX_CONDUCTED_FALL_RATIO) * median(&mut self.around(after_pause))
     }
 
     /// A step in the pacing rate makes a run of intervals below `early` that does not end.

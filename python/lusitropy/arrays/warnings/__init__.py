@@ -8,6 +8,7 @@ from ...base import Recording, Settings
 from .chain import about_chain
 from .evidence import Columns, Evidence, Retry
 from .levels import about_floor, about_small_pulses, about_units
+from .missing_taus import about_missing_taus
 from .rejections import about_rejections
 
 __all__ = ["warnings_about"]
@@ -29,7 +30,8 @@ def warnings_about(
     with np.errstate(all="ignore"):
         units = list(about_units(evidence))
         # A pulse in another unit is not small.
-        found = [*about_rejections(evidence), *(units or about_small_pulses(evidence))]
+        found = [*about_rejections(evidence), *about_missing_taus(evidence)]
+        found += units or about_small_pulses(evidence)
         found += [*about_floor(evidence), *about_chain(evidence)]
     yield from found
 
@@ -40,5 +42,7 @@ def _no_beats(recording: Recording) -> str:
         return "No beats were found: the pressure holds no samples that are numbers."
     return (
         f"No beats were found in {len(pressure) / fs:g} s of pressure: it is flat, noise, too "
-        f"short or not ventricular. Check the channel, and that fs={fs:g} is its sample rate in Hz."
+        f"short or not ventricular. Check the channel, and that fs={fs:g} is its sample rate in "
+        "Hz. If you can see beats, give their rate and height as Settings(typical_rate_bpm=..., "
+        "typical_pulse_mmhg=...)."
     )

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from ..._core import probes
 from ...base import REASONS, STATUSES, Samples
 from .evidence import Evidence, Numbers, lasting, quantile, sampled
+from .held import about_held_samples
+from .ripple import removes_ripple
 
 # A human in heart block is no slower.
 _MIN_RATE_BPM = 30
@@ -22,6 +24,13 @@ _MAX_STARVED_SHARE = 0.2
 # Harmonics 17 to 19 over the first. Clean simulated beats have 2.5e-4, and the public animals more.
 # Simulated low-passes and damped lines that lengthened tau by 15% left less than this.
 _MIN_SHARPNESS = 1e-4
+# That holds for beats whose steeper edge would cover the pulse in this share of the period.
+_QUICK_EDGE_PERIODS = 0.12
+# Slower edges leave a sound beat less at those harmonics, about by this power of their time. Public
+# human beats with edges of 0.17 periods have 0.4e-4, and lines that slow an edge as much 0.1e-4.
+_EDGE_EXPONENT = 5
+# However slow its edges, a sound beat has this much.
+_MIN_SLOW_SHARPNESS = 0.2e-4
 # Hum that passes the filter, as a share of the pulse. At 0.008 a rat's tau scatters by 20%.
 _MAX_HUM_SHARE = 0.002
 # A probe can err, so a fault must show in most of this many in a row.
@@ -53,6 +62,7 @@ def about_chain(evidence: Evidence) -> Iterator[str]:
     for hz, hum_mmhg in zip(_MAINS_HZ, hums, strict=True):
         yield from _about_hum(evidence, probed, hz, hum_mmhg)
     yield from _about_damping(evidence, probed, sharpness)
+    yield from about_held_samples(evidence)
     if len(evidence.accepted):
         yield from _about_sample_rate(evidence)
         yield from _about_cutoff(evidence)
@@ -87,10 +97,22 @@ def _about_hum(evidence: Evidence, probed: Numbers, hz: int, hum_mmhg: Samples) 
         )
 
 
+def _least_sharpness(evidence: Evidence, beats: Numbers) -> Samples:
+    """Return the sharpness that each of these beats has at least, if the line is sound."""
+    rise, fall, pulse, rate_bpm = (
+        evidence.beats[name][beats]
+        for name in ("dpdt_max_mmhg_s", "dpdt_min_mmhg_s", "p_pulse_mmhg", "heart_rate_bpm")
+    )
+    edge_periods = pulse / np.fmax(rise, -fall) * rate_bpm / 60
+    least = _MIN_SHARPNESS * (_QUICK_EDGE_PERIODS / edge_periods) ** _EDGE_EXPONENT
+    return np.fmin(np.fmax(least, _MIN_SLOW_SHARPNESS), _MIN_SHARPNESS)  # type: ignore[no-any-return]
+
+
 def _about_damping(evidence: Evidence, probed: Numbers, sharpness: Samples) -> Iterator[str]:
     # An artery's pressure is smooth by nature.
     known = np.isfinite(sharpness) & (evidence.beats["reason"][probed + 1] != _NOT_VENTRICULAR)
-    if spans := _probed_spans(evidence, probed, known, faulty := sharpness < _MIN_SHARPNESS):
+    faulty = sharpness < _least_sharpness(evidence, probed + 1)
+    if spans := _probed_spans(evidence, probed, known, faulty):
         rate_hz = evidence.typical("heart_rate_bpm", probed[faulty & known]) / 60
         yield (
             f"{evidence.when(spans)}, the beats are unusually smooth, with next to nothing at "
@@ -105,7 +127,7 @@ def _about_sample_rate(evidence: Evidence) -> Iterator[str]:
     good, fs, chosen = evidence.accepted, evidence.recording.fs, sampled(evidence.accepted)
     starved = ", ".join(
         name
-        for name, fits in evidence.fits.items()
+        for name, fits in evidence.wanted_fits.items()
         if np.count_nonzero(fits["status"][chosen] == _TOO_FEW) > _MAX_STARVED_SHARE * len(chosen)
     )
     lengths = evidence.beats["flat_index"] - evidence.beats["dpdt_min_index"]
@@ -132,7 +154,9 @@ def _about_cutoff(evidence: Evidence) -> Iterator[str]:
     if cutoff_hz >= fs / 3:
         return
     too_fast = evidence.beats["heart_rate_bpm"] > 60 * cutoff_hz / _MIN_HARMONICS
-    if spans := lasting(good, too_fast[good]):
+    spans = lasting(good, too_fast[good])
+    # A cut-off that takes a ripple out is the one that the warning about the ripple advises.
+    if spans and not removes_ripple(evidence, max(spans, key=len)):
         fast = evidence.typical("heart_rate_bpm", np.concatenate(spans), 0.9)
         yield (
             f"{evidence.when(spans)}, the cut-off of {cutoff_hz:g} Hz is too low for beats at "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base import Recording, Samples, Settings
+from ...base import DEFAULT_METHODS, Recording, Samples, Settings
 
 Columns = Mapping[str, NDArray[Any]]
 Numbers = NDArray[np.intp]
@@ -39,6 +39,16 @@ class Evidence:
     def accepted(self) -> Numbers:
         """The numbers of the accepted beats."""
         return np.flatnonzero(self.beats["reason"] == 0)
+
+    @cached_property
+    def wanted_fits(self) -> Mapping[str, Columns]:
+        """The fits whose lack is worth a warning.
+
+        Rousseau's 40 ms outlast many a sound relaxation, so it counts only if it was asked for.
+        """
+        if tuple(self.fits) != DEFAULT_METHODS:
+            return self.fits
+        return {name: fits for name, fits in self.fits.items() if name != "rousseau"}
 
     def typical(self, column: str, beats: Numbers, share: float = 0.5) -> float:
         """Return a quantile of a column over some beats."""

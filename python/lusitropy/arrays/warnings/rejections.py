@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...base import REASON_NAMES, STATUS_NAMES
-from .evidence import Evidence, lasting, listed, sampled
+from ...base import REASON_NAMES
+from .evidence import Evidence, lasting
 from .ripple import about_ripple
 
 # A reason is common in a span above this share of its beats, as in a trigeminy.
@@ -18,9 +18,13 @@ _ADVICE = {
     "channel, and the catheter's position then.",
     "ringing": "The pressure oscillates, as when a line resonates or the catheter whips.",
     "artefact": "Spikes, steps or notches lie on the falls, or the signal is noise.",
-    "premature": "So much ectopy, as in a bigeminy, also changes the load and the tau of the beats "
-    "between.",
-    "interrupted": "The next beat comes before relaxation ends, so the slowest falls are lost.",
+    "premature": "They are ectopic, as in a bigeminy or a run of tachycardia, which also changes "
+    "the load and the tau of the beats between. A short spell of atrial fibrillation or of fast "
+    "pacing can look the same.",
+    "interrupted": "The next beat comes before relaxation ends, as in a run of tachycardia, so the "
+    "slowest falls are lost.",
+    "distorted": "Their falls have a shoulder or start from a spike, as when the wall entraps the "
+    "catheter. The beats between may be touched too. Move the catheter.",
     "clipped": "The pressure passes the recorder's range. Record with a wider one.",
     "no_r_wave": "Check the ECG's channel, or use Settings(end_diastole='foot').",
     "gap": "Samples are missing there. Check the recorder or its export.",
@@ -54,7 +58,6 @@ def about_rejections(evidence: Evidence) -> Iterator[str]:
         names = [name for name in names if name in _CODES and counts[_CODES[name]]]
         if sum(counts[_CODES[name]] for name in names) >= _MIN_REJECTED_BEATS:
             yield from _about_reason(evidence, names)
-    yield from _about_missing_taus(evidence)
 
 
 def _about_reason(evidence: Evidence, names: list[str]) -> Iterator[str]:
@@ -76,20 +79,3 @@ def _about_reason(evidence: Evidence, names: list[str]) -> Iterator[str]:
         f"{evidence.when(spans)}, {len(beats):,} beats are rejected as {' or '.join(names)}, and "
         f"left out of the summary. {advice}{'' if names[0] in ('gap', 'no_r_wave') else keep}"
     )
-
-
-def _about_missing_taus(evidence: Evidence) -> Iterator[str]:
-    good, few = evidence.accepted, []
-    for name, fits in evidence.fits.items():
-        statuses = fits["status"][sampled(good)]
-        if 2 * np.count_nonzero(statuses) <= len(statuses):
-            continue
-        counts = np.bincount(fits["status"][good])
-        # A method with no tau at all, as Rousseau's in a mouse, puts no number in the summary.
-        if 0 < 2 * counts[0] < len(good):
-            few.append(f"{name} ({counts[0]:,}; most others are {STATUS_NAMES[counts.argmax()]})")
-    if few:
-        yield (
-            f"Only a minority of the {len(good):,} accepted beats have a tau by {listed(few)}. The "
-            "summary of those few may not be typical: use another method, or another window."
-        )

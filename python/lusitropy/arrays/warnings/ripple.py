@@ -21,14 +21,19 @@ _MIN_CUTOFF_HARMONICS = 9
 _MIN_SAVED_SHARE = 0.75
 # A cut-off that lengthens tau by more than this share is no remedy.
 _MAX_COST_SHARE = 0.15
+# A ripple up to this many times the cut-off still reaches the falls.
+_MAX_HARMFUL_RATIO = 1.5
+# A cut-off was chosen against a ripple if that lies between these multiples of it. They take in the
+# cut-offs that are tried, with room for the error of the frequency.
+_REMOVED_RATIOS = (1.25, 2.2)
 # The spectrum has this many points for each sample, to place its peak.
 _PADDING = 4
 
 
 def about_ripple(evidence: Evidence, beats: Numbers) -> str:
     """Return the frequency of a ripple on these beats and what to do, or nothing if none shows."""
-    beats = beats[max(0, (len(beats) - _MAX_TRIED_BEATS) // 2) :][:_MAX_TRIED_BEATS]
-    hz = _frequency(evidence, beats)
+    beats = _middle_of(beats)
+    hz = _frequency(evidence, beats, _MAX_HARMFUL_RATIO)
     if not hz:
         return ""
     seen = (
@@ -37,7 +42,7 @@ def about_ripple(evidence: Evidence, beats: Numbers) -> str:
     found, fs = evidence.beats, evidence.recording.fs
     first, last = max(beats[0] - 1, 0), min(beats[-1] + 1, len(found["reason"]) - 1)
     pressure = evidence.recording.pressure[found["ed_index"][first] : found["flat_index"][last]]
-    lowest_hz = _MIN_CUTOFF_HARMONICS * float(evidence.settings.typical_rate_bpm) / 60
+    lowest_hz = _lowest_cutoff_hz(evidence)
     for cutoff_hz in (round(share * hz) for share in _CUTOFF_SHARES):
         if not lowest_hz <= cutoff_hz < float(evidence.settings.cutoff_hz or fs / 2):
             continue
@@ -58,8 +63,28 @@ def about_ripple(evidence: Evidence, beats: Numbers) -> str:
     )
 
 
-def _frequency(evidence: Evidence, beats: Numbers) -> float:
-    """Return the frequency of the peak in the spectrum of dP/dt around these falls, or zero."""
+def removes_ripple(evidence: Evidence, beats: Numbers) -> bool:
+    """Return whether the cut-off is one that `about_ripple` could advise for these beats."""
+    cutoff_hz, (least, most) = float(evidence.settings.cutoff_hz or np.inf), _REMOVED_RATIOS
+    if cutoff_hz < _lowest_cutoff_hz(evidence):
+        return False
+    # A peak shows only if the spectrum is seen well beyond it.
+    return least <= _frequency(evidence, _middle_of(beats), 2 * most) / cutoff_hz <= most
+
+
+def _middle_of(beats: Numbers) -> Numbers:
+    return beats[max(0, (len(beats) - _MAX_TRIED_BEATS) // 2) :][:_MAX_TRIED_BEATS]
+
+
+def _lowest_cutoff_hz(evidence: Evidence) -> float:
+    return _MIN_CUTOFF_HARMONICS * float(evidence.settings.typical_rate_bpm) / 60
+
+
+def _frequency(evidence: Evidence, beats: Numbers, most_cutoffs: float) -> float:
+    """Return the frequency of the peak in the spectrum of dP/dt around these falls, or zero.
+
+    It is looked for up to `most_cutoffs` times the cut-off.
+    """
     pressure, fs = evidence.recording.pressure, evidence.recording.fs
     period = 60 * fs / float(evidence.settings.typical_rate_bpm)
     length = int(period / 2)
@@ -70,9 +95,8 @@ def _frequency(evidence: Evidence, beats: Numbers) -> float:
     slopes = np.nan_to_num(np.diff(pressure[starts[:, None] + np.arange(length + 1)]))
     spectrum = np.median(np.abs(np.fft.rfft(slopes * np.hanning(length), _PADDING * length)), 0)
     hz = np.fft.rfftfreq(_PADDING * length, 1 / fs)
-    # What is well above the cut-off does no harm.
     band = (hz >= _MIN_RIPPLE_HARMONIC * fs / period) & (
-        hz <= 1.5 * float(evidence.settings.cutoff_hz or fs)
+        hz <= most_cutoffs * float(evidence.settings.cutoff_hz or fs)
     )
     if not band.any():
         return 0
