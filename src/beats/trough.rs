@@ -18,10 +18,13 @@ const MAX_STEEPEST_BAND_SHARE: f64 = 0.4;
 const MIN_HUMP_SHARE: f64 = 0.1;
 /// It must also ease by this much noise.
 const MIN_HUMP_SD: f64 = 4.5;
-/// Two troughs are equally deep within this share of dP/dt min, and this much noise. Like beats then
-/// get the same one, whichever happens to be deeper.
+/// Two troughs are equally deep within this share of dP/dt min. Like beats then get the same one,
+/// whichever happens to be deeper.
 const EQUAL_DEPTH_SHARE: f64 = 0.08;
+/// This much noise is allowed on top of that share.
 const EQUAL_DEPTH_SD: f64 = 2.0;
+/// More than two troughs beyond this share of dP/dt min are a ripple, such as hum, on one trough.
+const MIN_RIPPLE_DEPTH_SHARE: f64 = 0.6;
 
 /// The fall is steepest over a broad stretch, so noise moves the single steepest sample about, and
 /// every fit with it. The centre of the slopes that noise cannot tell from the steepest moves far
@@ -60,6 +63,10 @@ fn last_trough(slopes: &[f64], depth: f64, slope_noise: f64) -> Option<(Range<us
         return None;
     }
     let turns = extrema(slopes, hump);
+    let troughs = turns.iter().filter(|turn| !turn.top);
+    if troughs.filter(|turn| turn.value < -MIN_RIPPLE_DEPTH_SHARE * depth).count() > 2 {
+        return None;
+    }
     let deep = -depth + EQUAL_DEPTH_SHARE * depth + EQUAL_DEPTH_SD * slope_noise;
     let chosen = turns.iter().rposition(|turn| !turn.top && turn.value <= deep)?;
     let start = if chosen > 1 { turns[chosen - 1].at } else { 0 };
@@ -78,5 +85,7 @@ mod tests {
         let unequal = [-20.0, -100.0, -60.0, -80.0, -30.0, -10.0];
         assert_eq!(last_trough(&unequal, 100.0, 0.0), Some((0..2, -100.0)));
         assert_eq!(last_trough(&[-20.0, -100.0, -60.0, -10.0], 100.0, 0.0), None);
+        let ripple = [-20.0, -90.0, -60.0, -100.0, -60.0, -95.0, -10.0];
+        assert_eq!(last_trough(&ripple, 100.0, 0.0), None);
     }
 }
