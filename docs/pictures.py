@@ -52,6 +52,7 @@ def examples_of_reasons():
         "ringing": faults.whip(base, height=12)[0],
         "artefact": pressure + 40 * (near_fall < 0.008),
         "not_ventricular": faults.pull_back(base, truth["start_s"][20] + 0.2)[0],
+        "distorted": faults.late_entrapment("human")[0],
     }
     results = {reason: lu.analyze(signal, fs) for reason, signal in signals.items()}
     lead_off = np.random.default_rng(0).normal(size=len(pressure))
