@@ -11,8 +11,8 @@ use crate::view::Part;
 /// The late slope is read when this share of the way from dP/dt min to the floor is done.
 const LATE_FALL_SHARE: f64 = 0.6;
 /// A shoulder leaves the late slope above this share of dP/dt min. An exponential fall has 0.4, and
-/// a logistic one 0.64.
-const MIN_SHOULDER_SLOPE_SHARE: f64 = 0.68;
+/// a logistic one 0.64, or 0.7 under mild hum.
+const MIN_SHOULDER_SLOPE_SHARE: f64 = 0.72;
 /// It is also above the usual one on both sides by this share. In the public pigs, such beats have a
 /// logistic tau of 1.4 to 7 times the usual one.
 const MIN_EXTRA_SLOPE_SHARE: f64 = 0.1;

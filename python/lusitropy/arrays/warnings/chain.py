@@ -105,7 +105,7 @@ def _least_sharpness(evidence: Evidence, beats: Numbers) -> Samples:
     )
     edge_periods = pulse / np.fmax(rise, -fall) * rate_bpm / 60
     least = _MIN_SHARPNESS * (_QUICK_EDGE_PERIODS / edge_periods) ** _EDGE_EXPONENT
-    return np.fmin(np.fmax(least, _MIN_SLOW_SHARPNESS), _MIN_SHARPNESS)  # type: ignore[no-any-return]
+    return np.fmin(np.fmax(least, _MIN_SLOW_SHARPNESS), _MIN_SHARPNESS)
 
 
 def _about_damping(evidence: Evidence, probed: Numbers, sharpness: Samples) -> Iterator[str]:
