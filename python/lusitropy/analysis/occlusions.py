@@ -10,7 +10,7 @@ from .. import _core
 from .recording_result import RecordingResult
 
 # These beats say nothing about the load. Those with other faults have no tau, but a usable peak.
-_FAULTS_WITHOUT_LOAD = ("premature", "not_ventricular")
+_FAULTS_WITHOUT_LOAD = ("premature", "interrupted", "not_ventricular")
 _COLUMNS = {
     "recording": str,
     "occlusion": np.int64,
