@@ -1,4 +1,6 @@
-//! Finds the runs of beats over which the load falls steadily, as in a vena caval occlusion.
+//! Finds the runs of beats over which the load falls steadily, as in a vena caval occlusion, or
+//! rises steadily. A rise is found as a fall of the load turned upside down, so what is said of
+//! falls here holds for both.
 //!
 //! A beat's load is its peak pressure in pulses, plus its EDV in loop widths where there is a
 //! volume. Each descent of the smoothed load is a candidate. Its ends are placed on the unsmoothed
@@ -52,6 +54,8 @@ const HISTORY_RUNS: usize = 4;
 const MIN_EDP_CHANGE_PULSES: f64 = 0.01;
 /// With a volume, the EDV must fall by this much of a loop's width.
 const MIN_EDV_FALL_WIDTHS: f64 = 0.25;
+/// In an aortic occlusion the EDV hardly moves, and the smallest volume rises by this much instead.
+const MIN_ESV_RISE_WIDTHS: f64 = 0.25;
 /// The peak then need only fall by this much.
 const MIN_FALL_WITH_VOLUME_PULSES: f64 = 0.05;
 /// The usual pulse and width are this quantile of all beats', since occlusions lower the median.
@@ -76,15 +80,45 @@ pub struct BeatLoad {
     pub width: f64,
 }
 
-/// The first and the last row of each run, in order. The beats must be in order of time.
-///
+/// Which way the load goes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Direction {
+    Falling,
+    Rising,
+}
+
+impl Direction {
+    /// The factor that turns a change in this direction into a fall.
+    fn sign(self) -> f64 {
+        if self == Self::Falling { 1.0 } else { -1.0 }
+    }
+}
+
+/// The first and the last row of each run of falling load. The beats must be in order of time.
+pub fn falling_runs(beats: &[BeatLoad]) -> Vec<[usize; 2]> {
+    find(beats, Direction::Falling)
+}
+
+/// The same for rising load. Each stretch between two falling runs is searched by itself, since a
+/// release starts from the bottom of its occlusion, and not from the baseline before that.
+pub fn rising_runs(beats: &[BeatLoad]) -> Vec<[usize; 2]> {
+    let place = |row: usize| beats.partition_point(|beat| beat.row < row);
+    let (mut found, mut start) = (Vec::new(), 0);
+    for [first, last] in falling_runs(beats) {
+        found.extend(find(&beats[start..=place(first)], Direction::Rising));
+        start = place(last);
+    }
+    found.extend(find(&beats[start..], Direction::Rising));
+    found
+}
+
 /// Where most beats have a loop, the volume has its say. Elsewhere the pressure decides alone.
-pub fn occlusions(beats: &[BeatLoad]) -> Vec<[usize; 2]> {
+fn find(beats: &[BeatLoad], direction: Direction) -> Vec<[usize; 2]> {
     let is_known = |beat: &BeatLoad| (beat.time_s + beat.peak_mmhg + beat.edp_mmhg).is_finite();
     let beats: Vec<BeatLoad> = beats.iter().copied().filter(is_known).collect();
     let loops: Vec<BeatLoad> =
         beats.iter().copied().filter(|b| (b.edv + b.width).is_finite()).collect();
-    let with_volume = runs(&loops, true);
+    let with_volume = runs(&loops, true, direction);
     let count = |beats: &[BeatLoad], [first, last]: [usize; 2]| {
         beats.partition_point(|b| b.row <= last) - beats.partition_point(|b| b.row < first)
     };
@@ -93,26 +127,27 @@ pub fn occlusions(beats: &[BeatLoad]) -> Vec<[usize; 2]> {
         next.is_none_or(|other| other[0] > run[1])
             && count(&loops, run) < MIN_BEATS.max(count(&beats, run) / 2)
     };
-    let mut found: Vec<_> = runs(&beats, false).into_iter().filter(lacks_loops).collect();
+    let mut found: Vec<_> =
+        runs(&beats, false, direction).into_iter().filter(lacks_loops).collect();
     found.extend(with_volume);
     found.sort_unstable();
     found
 }
 
-fn runs(beats: &[BeatLoad], with_volume: bool) -> Vec<[usize; 2]> {
+fn runs(beats: &[BeatLoad], with_volume: bool, direction: Direction) -> Vec<[usize; 2]> {
     let mut intervals: Vec<f64> = beats.windows(2).map(|b| b[1].time_s - b[0].time_s).collect();
     let hole_s = MAX_HOLE_PERIODS * quantile(&mut intervals, 0.5);
     let stretches = beats.chunk_by(|a, b| b.time_s - a.time_s <= hole_s);
     let mut found = Vec::new();
     for beats in stretches.filter(|beats| beats.len() >= MIN_BEATS) {
-        let load = Load::of(beats, with_volume);
-        let mut free = 0;
+        let load = Load::of(beats, with_volume, direction);
+        let mut first_unclaimed = 0;
         for [top, bottom] in load.descents() {
-            if let Some([first, last]) = load.ends(top.max(free), bottom)
-                && load.is_occlusion(free, first, last)
+            if let Some([first, last]) = load.ends(top.max(first_unclaimed), bottom)
+                && load.is_occlusion(first_unclaimed, first, last)
             {
                 found.push([beats[first].row, beats[last].row]);
-                free = last + 1;
+                first_unclaimed = last + 1;
             }
         }
     }
@@ -123,6 +158,7 @@ fn runs(beats: &[BeatLoad], with_volume: bool) -> Vec<[usize; 2]> {
 struct Load<'a> {
     beats: &'a [BeatLoad],
     with_volume: bool,
+    direction: Direction,
     raw: Vec<f64>,
     /// Without single odd beats.
     clean: Vec<f64>,
@@ -131,15 +167,15 @@ struct Load<'a> {
 }
 
 impl<'a> Load<'a> {
-    fn of(beats: &'a [BeatLoad], with_volume: bool) -> Self {
+    fn of(beats: &'a [BeatLoad], with_volume: bool, direction: Direction) -> Self {
         let usual = |of: fn(&BeatLoad) -> f64| quantile(&mut column(beats, of), USUAL_QUANTILE);
         let (pulse, width) = (usual(|b| b.peak_mmhg - b.edp_mmhg), usual(|b| b.width));
         let filling = |beat: &BeatLoad| if with_volume { beat.edv / width } else { 0.0 };
-        let raw = column(beats, |beat| beat.peak_mmhg / pulse + filling(beat));
+        let raw = column(beats, |beat| direction.sign() * (beat.peak_mmhg / pulse + filling(beat)));
         let clean = sliding::<3>(&raw, median);
         let average =
             |values: &[f64]| sliding::<{ 2 * SMOOTHING_BEATS + 1 }>(values, |near| mean(&*near));
-        Self { beats, with_volume, smooth: average(&average(&clean)), raw, clean }
+        Self { beats, with_volume, direction, smooth: average(&average(&clean)), raw, clean }
     }
 
     /// The top and the bottom of each descent. Tilting the load upwards hides its drift.
@@ -168,22 +204,25 @@ impl<'a> Load<'a> {
         (last - first + 1 >= MIN_BEATS).then_some([first, last])
     }
 
-    /// Whether these beats are one. Those before `free` belong to an earlier occlusion.
-    fn is_occlusion(&self, free: usize, first: usize, last: usize) -> bool {
+    /// Whether beats `first..=last` are a run. Beats before `first_unclaimed` are in an earlier one.
+    fn is_occlusion(&self, first_unclaimed: usize, first: usize, last: usize) -> bool {
         let (before, run) = (baseline(self.beats, first), &self.beats[first..=last]);
         let usual = |of: fn(&BeatLoad) -> f64| median(&mut column(before, of));
         // Falls count from the baseline, since after a sigh the load only comes back to it.
-        let fall =
-            |of: fn(&BeatLoad) -> f64| usual(of) - median(&mut column(&run[run.len() - 3..], of));
+        let (sign, bottom) = (self.direction.sign(), &run[run.len() - 3..]);
+        let fall = |of: fn(&BeatLoad) -> f64| sign * (usual(of) - median(&mut column(bottom, of)));
         let pulse = usual(|b| b.peak_mmhg - b.edp_mmhg);
         let peak_fall = fall(|b| b.peak_mmhg) / pulse;
         let is_large = if self.with_volume {
-            fall(|b| b.edv) >= MIN_EDV_FALL_WIDTHS * usual(|b| b.width)
+            let width = usual(|b| b.width);
+            let afterload_rises = self.direction == Direction::Rising
+                && fall(|b| b.edv - b.width) >= MIN_ESV_RISE_WIDTHS * width;
+            (fall(|b| b.edv) >= MIN_EDV_FALL_WIDTHS * width || afterload_rises)
                 && peak_fall >= MIN_FALL_WITH_VOLUME_PULSES
         } else {
             // Means, since breathing moves the EDP as much as an occlusion does.
             let edp = |beats: &[BeatLoad]| mean(&column(beats, |b| b.edp_mmhg));
-            let edp_fall = (edp(before) - edp(&run[run.len() / 2..])) / pulse;
+            let edp_fall = sign * (edp(before) - edp(&run[run.len() / 2..])) / pulse;
             if peak_fall > MAX_SHALLOW_FALL_PULSES {
                 edp_fall > -MIN_EDP_CHANGE_PULSES
             } else {
@@ -194,7 +233,7 @@ impl<'a> Load<'a> {
         };
         is_large
             && self.is_steady(first, last)
-            && (peak_fall > MAX_SHALLOW_FALL_PULSES || !self.is_wave(free, first, last))
+            && (peak_fall > MAX_SHALLOW_FALL_PULSES || !self.is_wave(first_unclaimed, first, last))
             && (peak_fall >= MIN_SLOW_FALL_PULSES || self.is_quick(first, last))
     }
 
@@ -210,8 +249,8 @@ impl<'a> Load<'a> {
     }
 
     /// Whether the fall is only the downswing of a slow wave.
-    fn is_wave(&self, free: usize, first: usize, last: usize) -> bool {
-        let since = first.saturating_sub(HISTORY_RUNS * (last - first)).max(free);
+    fn is_wave(&self, first_unclaimed: usize, first: usize, last: usize) -> bool {
+        let since = first.saturating_sub(HISTORY_RUNS * (last - first)).max(first_unclaimed);
         let history = &self.clean[since..=first];
         let crest = baseline(&self.smooth, first).iter().copied().fold(f64::NAN, f64::max);
         let midway = (crest + self.clean[last]) / 2.0;

@@ -14,12 +14,17 @@ use crate::view::{Part, contiguous};
 
 /// The signals are filtered for this many beats at a time, which stay near the cache.
 const JOB_BEATS: usize = 100;
+/// The mitral valve is taken to be shut while the pressure is above the EDP, and this share of the
+/// pulse above its minimum.
+const MITRAL_OPENING_PULSES: f64 = 0.1;
 
 /// What the pressure says about a beat.
 #[derive(Debug, Clone, Copy)]
 pub struct LoopSpan {
     /// Its end-diastole, as an index into the recording.
     pub start: usize,
+    /// Its dP/dt max.
+    pub rise: usize,
     /// Its dP/dt min.
     pub fall: usize,
     /// The next end-diastole, or `start` if there is none.
@@ -47,6 +52,10 @@ pub struct Loop {
     peak_ejection: f64,
     peak_filling: f64,
     rate_bpm: f64,
+    /// How far the volume moves from end-diastole to dP/dt max, in loop widths.
+    pub moved_in_contraction: f64,
+    /// How far it moves from dP/dt min until the mitral valve opens, in loop widths.
+    pub moved_in_relaxation: f64,
 }
 
 impl Loop {
@@ -61,10 +70,12 @@ impl Loop {
         peak_ejection: f64::NAN,
         peak_filling: f64::NAN,
         rate_bpm: f64::NAN,
+        moved_in_contraction: f64::NAN,
+        moved_in_relaxation: f64::NAN,
     };
 
-    /// The loop of these samples, whose pressure falls most steeply at `fall`.
-    fn of(p: &[f64], v: &[f64], fall: usize, fs: f64, scratch: &mut Vec<f64>) -> Self {
+    /// The loop of these samples, whose pressure is steepest at `rise` and at `fall`.
+    fn of(p: &[f64], v: &[f64], [rise, fall]: [usize; 2], fs: f64, scratch: &mut Vec<f64>) -> Self {
         let stroke_work = area(p, v);
         if !stroke_work.is_finite() {
             return Self::MISSING;
@@ -82,7 +93,15 @@ impl Loop {
         let flows = |v: &[f64]| extent(v, &v[2..], |from, to| to - from).map(|it| it * fs / 2.0);
         let last = v.len() - 1;
         let (ejection, filling) = (flows(&v[..=fall])[0], flows(&v[fall - 1..])[1]);
+        let opening_mmhg = p[0].max(p_min + MITRAL_OPENING_PULSES * pulse_mmhg);
+        let shut = p[fall..].iter().skip(1).take_while(|&&p| p > opening_mmhg).count();
+        let moved = |part: &[f64]| {
+            let [low, high] = extent(part, part, |v, _| v);
+            (high - low) / (v_max - v_min)
+        };
         Self {
+            moved_in_contraction: moved(&v[..=rise.min(fall)]),
+            moved_in_relaxation: moved(&v[fall..=fall + shut]),
             edv: v[0],
             esv: v[corner],
             esp_mmhg: p[corner],
@@ -194,7 +213,8 @@ pub fn measure(
                 return Loop::MISSING;
             }
             let own = beat.start - origin..beat.stop - origin;
-            Loop::of(&p[own.clone()], &v[own], beat.fall - beat.start, volume.fs, values)
+            let steepest = [beat.rise, beat.fall].map(|index| index.saturating_sub(beat.start));
+            Loop::of(&p[own.clone()], &v[own], steepest, volume.fs, values)
         };
         jobs[i].iter().map(of_beat).collect::<Vec<_>>()
     };

@@ -3,15 +3,18 @@
 //! A volume keeps the unit that it came in, so names of volumes carry none. A loop runs from one
 //! end-diastole to the next, and its beats are those that the pipeline found in the pressure.
 
+mod breathing;
 mod curves;
+mod ending;
 mod loops;
 mod relations;
 mod spread;
 mod verdict;
 mod volume;
 
+pub use ending::{beats_on_line, steady_rate_beats};
 pub use loops::{LOOP_MEASURES, Loop, LoopSpan, measure, upper_systole};
 pub use relations::{FIGURES, FITS, FigureStatus, Point, Stated};
-pub use spread::{Relations, relations, steady_rate_beats};
-pub use verdict::{LoopReason, judge};
+pub use spread::{Relations, relations};
+pub use verdict::{ECTOPIC_REASONS, LoopReason, judge};
 pub use volume::Volume;

@@ -15,25 +15,31 @@ const MIN_EFFECT_SD: f64 = 2.0;
 const MIN_SPAN_WIDTHS: f64 = 0.25;
 /// End-systole is placed anew at most this often. As a rule it has settled after three rounds.
 const MAX_ROUNDS: usize = 20;
+/// This many loops before a run show what the beats do at a steady load. They hold two breaths.
+pub(super) const BASELINE_LOOPS: usize = 14;
 
 codes! {
     /// What a figure is worth. From `too_few_beats` on, it is NaN.
     FigureStatus {
         Ok = "ok": "The beats fix it.",
         Extrapolated = "extrapolated": "It lies outside the beats, or rests on a figure that does, so it depends on the model.",
+        Uncertain = "uncertain": "It is given, but other choices of beats, or their scatter, move Ees or PRSW by over 10%.",
         TooFewBeats = "too_few_beats": "There are fewer than six loops.",
         SteadyLoad = "steady_load": "The volume changes by less than a quarter of a loop's width.",
         NoSlope = "no_slope": "The relation falls, or its slope is within two standard errors of zero.",
         Scattered = "scattered": "The relation explains less than 70% of the variance.",
         NotCurved = "not_curved": "The curve fits no better than a line.",
         NotReached = "not_reached": "The curve never reaches that pressure.",
-        Unstable = "unstable": "Other choices of beats move the slope by over half of itself, or most give none.",
+        Unstable = "unstable": "Other choices of beats move Ees or PRSW by over 25% or another slope by over 50%, or most give none.",
+        Imprecise = "imprecise": "The scatter of the beats leaves β with a standard error of over 30%.",
     }
 }
 
 /// A loop, as the relations see it.
 #[derive(Debug, Clone)]
 pub struct Point {
+    /// The time of end-diastole.
+    pub time_s: f64,
     /// The end-diastolic volume.
     pub edv: f64,
     /// The end-diastolic pressure.
@@ -51,6 +57,11 @@ pub struct Point {
 }
 
 impl Point {
+    /// The arterial elastance, as in the table of beats.
+    fn ea(&self) -> f64 {
+        self.corner[1] / (self.edv - self.corner[0])
+    }
+
     /// Where a line of this slope touches the loop from the top left.
     fn tangent(&self, slope: f64) -> [f64; 2] {
         let height = |[v, p]: [f64; 2]| p - slope * v;
@@ -168,6 +179,16 @@ impl<'a> Fits<'a> {
         }
     }
 
+    /// The standard error of that figure as a share of it, where it can decide a status.
+    pub(super) fn slope_error_share(&self, relation: Relation) -> f64 {
+        match relation {
+            Relation::Espvr => self.espvr.slope_error_share(self.points.len()),
+            Relation::Prsw => self.prsw.slope_error_share(self.points.len()),
+            Relation::Edpvr => self.of_edpvr(|curve| curve.rate_error_share(&self.edv, &self.edp)),
+            _ => 0.0,
+        }
+    }
+
     pub(super) fn is_extrapolated(&self, reach: Reach) -> bool {
         let is_outside = |pressure: f64, pressures: &[f64]| {
             let [low, high] = extent(pressures);
@@ -222,7 +243,7 @@ type Formula = fn(&Fits) -> f64;
 
 /// The figures, each of which gets a spread and a status. "vol" is the volume's unit.
 #[rustfmt::skip]
-pub const FIGURES: [(Column, Relation, Reach, Formula); 18] = {
+pub const FIGURES: [(Column, Relation, Reach, Formula); 19] = {
     use {Reach::*, Relation::*};
     [
     (column("ees", "mmHg/vol", "Ees, the slope of the end-systolic relation (ESPVR)"),
@@ -231,9 +252,11 @@ pub const FIGURES: [(Column, Relation, Reach, Formula); 18] = {
         Espvr, Outside, |f| f.espvr.x_at(0.0)),
     (column("esv_at_esp", "vol", "ESV at the stated pressure, `stated_esp_mmhg`"),
         Espvr, StatedEsp, |f| f.espvr.x_at(f.stated.esp_mmhg)),
-    (column("ees_over_ea", "", "Ees/Ea, in the first beat"),
-        Espvr, Inside, |f| f.espvr.line.slope * (f.edv[0] - f.esv[0]) / f.esp[0]),
-    (column("pva", "mmHg·vol", "Pressure-volume area, the first beat's stroke work plus ESP (ESV − V0) / 2"),
+    (column("ea", "mmHg/vol", "Ea, the arterial elastance of the baseline beat, as in `beats`"),
+        Espvr, Inside, |f| f.points[0].ea()),
+    (column("ees_over_ea", "", "Ees/Ea, with that Ea"),
+        Espvr, Inside, |f| f.espvr.line.slope / f.points[0].ea()),
+    (column("pva", "mmHg·vol", "Pressure-volume area, the baseline beat's stroke work plus ESP (ESV − V0) / 2"),
         Espvr, Outside, |f| f.pva(0)),
     (column("efficiency", "", "Efficiency, that stroke work over the pressure-volume area"),
         Espvr, Outside, |f| f.points[0].stroke_work / f.pva(0)),

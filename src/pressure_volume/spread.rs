@@ -5,9 +5,9 @@
 
 use ndarray::aview1;
 
+use super::breathing::swing_mmhg;
 use super::relations::{FIGURES, FITS, FigureStatus, Fits, Point, Relation, Stated};
-use crate::occlusion::{MIN_BEATS, sliding};
-use crate::signal::median;
+use crate::occlusion::MIN_BEATS;
 
 /// Another person might start earlier or later by this share of the beats.
 const START_SHARE: f64 = 0.2;
@@ -21,10 +21,13 @@ const MAX_STOPS: usize = 3;
 const MIN_CHOICE_BEATS: usize = 4;
 /// A slope whose spread is over this share of it cannot be told from zero.
 const MAX_SPREAD_SHARE: f64 = 0.5;
-/// A reflex has set in when the heart rate has changed by this share.
-const MAX_RATE_CHANGE_SHARE: f64 = 0.1;
-/// In an irregular rhythm, the change must also be this many times that from beat to beat.
-const MIN_RATE_CHANGE_STEPS: f64 = 3.0;
+/// Ees and PRSW are `ok` up to this doubt. The spread of Ees is up to 8% in runs that give the right
+/// value, and from 10% on in those that bad beats have spoilt.
+const MAX_OK_DOUBT_SHARE: f64 = 0.1;
+/// They are not given at all with a spread above this.
+const MAX_CONTRACTILITY_SPREAD_SHARE: f64 = 0.25;
+/// With this standard error, nine in ten of β are within a half of the truth.
+const MAX_BETA_ERROR_SHARE: f64 = 0.3;
 
 /// What the loops of one occlusion give.
 #[derive(Debug, Default)]
@@ -35,36 +38,57 @@ pub struct Relations {
     pub r_squared: Vec<f64>,
     /// Each loop's end-systolic volume and pressure, and its pressure-volume area.
     pub points: Vec<[f64; 3]>,
+    /// The swing of breathing that was taken off each loop's EDP.
+    pub breathing_mmhg: Vec<f64>,
 }
 
-/// The relations through `points[first..]`. The loops before those only widen the choice of beats.
-pub fn relations(points: &[Point], first: usize, stated: Stated) -> Relations {
-    let own = &points[first..];
-    if own.len() < MIN_BEATS {
+/// The relations through `points[first..]`, which are in order from the baseline outwards.
+///
+/// The loops before `first` only widen the choice of beats, and show the breathing. `on_line` is
+/// what [`super::beats_on_line`] gave, which is fewer than all in a run that a person chose.
+pub fn relations(points: &[Point], first: usize, on_line: usize, stated: Stated) -> Relations {
+    let count = points.len() - first;
+    if count < MIN_BEATS {
+        let corner = |point: &Point| [point.corner[0], point.corner[1], f64::NAN];
         return Relations {
             figures: vec![(f64::NAN, f64::NAN, FigureStatus::TooFewBeats); FIGURES.len()],
             r_squared: vec![f64::NAN; FITS.len()],
-            points: own.iter().map(|point| [point.corner[0], point.corner[1], f64::NAN]).collect(),
+            points: points[first..].iter().map(corner).collect(),
+            breathing_mmhg: vec![0.0; count],
         };
     }
-    let fits = Fits::through(own, stated);
+    let swing = swing_mmhg(points, first).unwrap_or_else(|| vec![0.0; points.len()]);
+    let without_swing = |(point, swing): (&Point, &f64)| Point {
+        edp_mmhg: point.edp_mmhg - swing,
+        ..point.clone()
+    };
+    let points: Vec<Point> = points.iter().zip(&swing).map(without_swing).collect();
+    let fits = Fits::through(&points[first..], stated);
+    let sound = (on_line < count).then(|| Fits::through(&points[first..first + on_line], stated));
     let others: Vec<Fits> =
-        choices(points, first).map(|some| Fits::through(some, stated)).collect();
+        choices(&points, first).map(|some| Fits::through(some, stated)).collect();
     let spread = |of: &dyn Fn(&Fits) -> f64| {
         let values: Vec<f64> = others.iter().map(of).filter(|value| value.is_finite()).collect();
         if 2 * values.len() > others.len() { aview1(&values).std(1.0) } else { f64::NAN }
     };
     let figures = FIGURES.iter().map(|&(_, relation, reach, formula)| {
         let (value, slope) = (formula(&fits), fits.slope(relation));
-        let is_stable = spread(&|other| other.slope(relation)) <= MAX_SPREAD_SHARE * slope;
-        let status = match fits.status(relation) {
-            FigureStatus::Ok if !(value + slope).is_finite() => FigureStatus::NotReached,
-            FigureStatus::Ok if !is_stable => FigureStatus::Unstable,
-            FigureStatus::Ok if fits.is_extrapolated(reach) => FigureStatus::Extrapolated,
-            status => status,
+        let doubts = Doubts {
+            spread: spread(&|other| other.slope(relation)) / slope,
+            error: fits.slope_error_share(relation),
+            bad_beats: sound.as_ref().map_or(0.0, |it| (slope / it.slope(relation) - 1.0).abs()),
+        };
+        let status = match (fits.status(relation), doubts.status(relation)) {
+            (FigureStatus::Ok, _) if !(value + slope).is_finite() => FigureStatus::NotReached,
+            (FigureStatus::Ok, FigureStatus::Ok) if fits.is_extrapolated(reach) => {
+                FigureStatus::Extrapolated
+            }
+            (FigureStatus::Ok, status) | (status, _) => status,
         };
         match status {
-            FigureStatus::Ok | FigureStatus::Extrapolated => (value, spread(&formula), status),
+            FigureStatus::Ok | FigureStatus::Extrapolated | FigureStatus::Uncertain => {
+                (value, spread(&formula), status)
+            }
             _ => (f64::NAN, f64::NAN, status),
         }
     });
@@ -74,8 +98,37 @@ pub fn relations(points: &[Point], first: usize, stated: Stated) -> Relations {
     let point = |i| [fits.esv[i], fits.esp[i], if has_v0 { fits.pva(i) } else { f64::NAN }];
     Relations {
         r_squared: FITS.iter().map(|(_, formula)| formula(&fits)).collect(),
-        points: (0..own.len()).map(point).collect(),
+        points: (0..count).map(point).collect(),
+        breathing_mmhg: swing[first..].to_vec(),
         figures,
+    }
+}
+
+/// How far a relation's slope might be off, each as a share of that slope.
+struct Doubts {
+    /// Its standard deviation over the choices of beats, which is NaN if most give no slope.
+    spread: f64,
+    /// Its standard error.
+    error: f64,
+    /// How far it is moved by the beats that have left the line.
+    bad_beats: f64,
+}
+
+impl Doubts {
+    fn status(&self, relation: Relation) -> FigureStatus {
+        let is_contractility = matches!(relation, Relation::Espvr | Relation::Prsw);
+        let max_spread =
+            if is_contractility { MAX_CONTRACTILITY_SPREAD_SHARE } else { MAX_SPREAD_SHARE };
+        let largest = self.spread.max(self.error).max(self.bad_beats);
+        if self.spread.is_nan() || self.spread > max_spread {
+            FigureStatus::Unstable
+        } else if is_contractility && largest > MAX_OK_DOUBT_SHARE {
+            FigureStatus::Uncertain
+        } else if matches!(relation, Relation::Edpvr) && self.error > MAX_BETA_ERROR_SHARE {
+            FigureStatus::Imprecise
+        } else {
+            FigureStatus::Ok
+        }
     }
 }
 
@@ -92,16 +145,4 @@ fn choices(points: &[Point], first: usize) -> impl Iterator<Item = &[Point]> {
     (earlier.chain(starts.map(move |by| first + by)))
         .flat_map(move |start| stops.clone().filter_map(move |stop| points.get(start..stop)))
         .filter(|some| some.len() >= MIN_CHOICE_BEATS)
-}
-
-/// How many of these beats come before a reflex changes the heart rate, and contractility with it.
-pub fn steady_rate_beats(rates_bpm: &[f64]) -> usize {
-    let start = median(&mut rates_bpm[..rates_bpm.len().min(MIN_BEATS)].to_vec());
-    let mut steps: Vec<f64> = rates_bpm.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
-    let limit = (MAX_RATE_CHANGE_SHARE * start).max(MIN_RATE_CHANGE_STEPS * median(&mut steps));
-    // The short cycle before a premature beat is no reflex, so the change must last to the end,
-    // and for more than the last beat.
-    let smooth = sliding::<3>(rates_bpm, median);
-    let changed = smooth.iter().rev().take_while(|&rate| (rate - start).abs() > limit).count();
-    rates_bpm.len() - if changed > 1 { changed } else { 0 }
 }

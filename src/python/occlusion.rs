@@ -34,11 +34,12 @@ impl PyLoads<'_> {
     }
 }
 
-/// The first and the last row of each run.
+/// The first and the last row of each run of rising load, or else of falling load.
 #[pyfunction]
-fn occlusions(py: Python<'_>, beats: PyLoads<'_>) -> PyResult<Vec<[usize; 2]>> {
+fn occlusions(py: Python<'_>, beats: PyLoads<'_>, rising: bool) -> PyResult<Vec<[usize; 2]>> {
     let beats = beats.convert();
-    detached(py, || Ok(occlusion::occlusions(&beats)))
+    let find = if rising { occlusion::rising_runs } else { occlusion::falling_runs };
+    detached(py, || Ok(find(&beats)))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

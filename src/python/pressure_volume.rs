@@ -10,8 +10,8 @@ use super::convert::PyRequest;
 use crate::error::Result;
 use crate::pipeline::Plan;
 use crate::pressure_volume::{
-    self as core, FIGURES, FITS, FigureStatus, LOOP_MEASURES, LoopReason, LoopSpan, Point, Stated,
-    Volume,
+    self as core, FIGURES, FITS, FigureStatus, LOOP_MEASURES, Loop, LoopReason, LoopSpan, Point,
+    Stated, Volume,
 };
 
 type Floats<'py> = PyReadonlyArray1<'py, f64>;
@@ -28,8 +28,9 @@ impl PyVolume<'_> {
     }
 }
 
-/// The loops' columns with `loop_reason`, and the volume's checksums. A row of `beats` is an
-/// end-diastole, a dP/dt min, the next end-diastole and a reason.
+/// The loops' columns with `loop_reason`, and the volume's checksums. Two more columns say how far
+/// the volume moves while the valves are shut. A row of `beats` is an end-diastole, a dP/dt max, a
+/// dP/dt min, the next end-diastole and a reason.
 #[pyfunction]
 fn measure_loops<'py>(
     py: Python<'py>,
@@ -43,7 +44,13 @@ fn measure_loops<'py>(
     let (pressure, ecg) = (pressure.as_array(), ecg.as_ref().map(|ecg| ecg.as_array()));
     let (request, sums, volume) = (request.convert()?, sums.as_slice()?, volume.convert()?);
     let beats: Vec<LoopSpan> = (beats.as_array().rows().into_iter())
-        .map(|row| LoopSpan { start: row[0], fall: row[1], stop: row[2], reason: row[3] as u8 })
+        .map(|row| LoopSpan {
+            start: row[0],
+            rise: row[1],
+            fall: row[2],
+            stop: row[3],
+            reason: row[4] as u8,
+        })
         .collect();
     let (loops, reasons, checksums) = watched(py, threads, progress, |workers| {
         let plan = Plan::again(pressure, ecg, &request, sums)?;
@@ -56,6 +63,9 @@ fn measure_loops<'py>(
     for (column, formula) in LOOP_MEASURES {
         table.set_item(column.name, PyArray1::from_iter(py, loops.iter().map(formula)))?;
     }
+    let column = |of: fn(&Loop) -> f64| PyArray1::from_iter(py, loops.iter().map(of));
+    table.set_item("moved_in_contraction", column(|it| it.moved_in_contraction))?;
+    table.set_item("moved_in_relaxation", column(|it| it.moved_in_relaxation))?;
     table.set_item("loop_reason", reasons.into_pyarray(py))?;
     Ok((table, checksums.into_pyarray(py)))
 }
@@ -78,13 +88,15 @@ fn filtered_volume<'py>(
     Ok(out.into_pyarray(py))
 }
 
-/// Each figure's value, spread and status, each r², and each loop's ESV, ESP and PVA.
-type PyRelations = (Vec<(f64, f64, u8)>, Vec<f64>, Vec<[f64; 3]>);
+/// Each figure's value, spread and status; each r²; each loop's ESV, ESP and PVA; and the swing of
+/// breathing in each EDP.
+type PyRelations = (Vec<(f64, f64, u8)>, Vec<f64>, Vec<[f64; 3]>, Vec<f64>);
 
 /// The measures of one loop, under the names of their columns.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct PyLoop {
+    time_s: f64,
     edv: f64,
     edp_mmhg: f64,
     esv: f64,
@@ -92,6 +104,21 @@ struct PyLoop {
     stroke_work: f64,
     dpdt_max_mmhg_s: f64,
     loop_width: f64,
+}
+
+impl PyLoop {
+    fn convert(&self, systole: Vec<[f64; 2]>) -> Point {
+        Point {
+            time_s: self.time_s,
+            edv: self.edv,
+            edp_mmhg: self.edp_mmhg,
+            corner: [self.esv, self.pv_esp_mmhg],
+            systole,
+            stroke_work: self.stroke_work,
+            dpdt_max: self.dpdt_max_mmhg_s,
+            width: self.loop_width,
+        }
+    }
 }
 
 /// The relations through the loops from `first` on. A row of `systoles` is a loop's start, dP/dt
@@ -103,25 +130,22 @@ fn relations(
     systoles: Vec<[usize; 3]>,
     signals: [Floats; 2],
     first: usize,
+    on_line: usize,
     stated: [f64; 2],
 ) -> PyResult<PyRelations> {
     let [v, p] = [signals[0].as_array(), signals[1].as_array()];
+    let [esp_mmhg, edp_mmhg] = stated;
     let found = detached(py, || {
-        let point = |(i, measures): (usize, &PyLoop)| Point {
-            edv: measures.edv,
-            edp_mmhg: measures.edp_mmhg,
-            corner: [measures.esv, measures.pv_esp_mmhg],
-            systole: systoles.get(i).map(|&at| core::upper_systole(v, p, at)).unwrap_or_default(),
-            stroke_work: measures.stroke_work,
-            dpdt_max: measures.dpdt_max_mmhg_s,
-            width: measures.loop_width,
+        let point = |(i, measures): (usize, &PyLoop)| {
+            let systole = systoles.get(i).map(|&at| core::upper_systole(v, p, at));
+            measures.convert(systole.unwrap_or_default())
         };
         let points: Vec<Point> = loops.iter().enumerate().map(point).collect();
-        Ok(core::relations(&points, first, Stated { esp_mmhg: stated[0], edp_mmhg: stated[1] }))
+        Ok(core::relations(&points, first, on_line, Stated { esp_mmhg, edp_mmhg }))
     })?;
     let figures =
         found.figures.iter().map(|&(value, spread, status)| (value, spread, status as u8));
-    Ok((figures.collect(), found.r_squared, found.points))
+    Ok((figures.collect(), found.r_squared, found.points, found.breathing_mmhg))
 }
 
 /// How many of the beats come before the heart rate changes.
@@ -130,14 +154,23 @@ fn steady_rate_beats(rates_bpm: Vec<f64>) -> PyResult<usize> {
     Ok(guarded(|| Ok(core::steady_rate_beats(&rates_bpm)))?)
 }
 
+/// How many of the loops from `first` on come before they leave their line.
+#[pyfunction]
+fn beats_on_line(py: Python<'_>, loops: Vec<PyLoop>, first: usize) -> PyResult<usize> {
+    let points: Vec<Point> = loops.iter().map(|it| it.convert(Vec::new())).collect();
+    detached(py, || Ok(core::beats_on_line(&points, first)))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("LOOP_MEASURES", columns(LOOP_MEASURES.iter().map(|it| &it.0)))?;
     module.add("LOOP_REASONS", LoopReason::CODES)?;
+    module.add("ECTOPIC_REASONS", core::ECTOPIC_REASONS)?;
     module.add("FIGURES", columns(FIGURES.iter().map(|it| &it.0)))?;
     module.add("FIGURE_FITS", columns(FITS.iter().map(|it| &it.0)))?;
     module.add("FIGURE_STATUSES", FigureStatus::CODES)?;
     module.add_function(wrap_pyfunction!(measure_loops, module)?)?;
     module.add_function(wrap_pyfunction!(filtered_volume, module)?)?;
     module.add_function(wrap_pyfunction!(relations, module)?)?;
+    module.add_function(wrap_pyfunction!(beats_on_line, module)?)?;
     module.add_function(wrap_pyfunction!(steady_rate_beats, module)?)
 }

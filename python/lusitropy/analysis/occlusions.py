@@ -1,16 +1,19 @@
-"""The runs of falling load in a recording."""
+"""The runs of changing load in a recording."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Literal, NamedTuple, cast, get_args
 
 import numpy as np
 import pandas as pd
 
 from .. import _core
+from ..base import Samples, as_choice
 from .recording_result import RecordingResult
 
+Direction = Literal["falling", "rising", "both"]
+
 # These beats say nothing about the load. Those with other faults have no tau, but a usable peak.
-_FAULTS_WITHOUT_LOAD = ("premature", "not_ventricular")
+_FAULTS_WITHOUT_LOAD = (*_core.ECTOPIC_REASONS, "not_ventricular")
 _COLUMNS = {
     "recording": str,
     "occlusion": np.int64,
@@ -18,43 +21,57 @@ _COLUMNS = {
     "last_beat": np.int64,
     "start_s": float,
     "stop_s": float,
+    "direction": str,
 }
 
 
 class Occlusion(NamedTuple):
-    """The number and the time of a run's first and last beat."""
+    """The number and the time of a run's first and last beat, and which way its load goes."""
 
     first_beat: int
     last_beat: int
     start_s: float
     stop_s: float
+    direction: str
 
 
-def occlusions_in(recording: RecordingResult) -> list[Occlusion]:
-    """Return the runs that a person chose, or else each run of steadily falling load."""
+def as_direction(direction: object) -> Direction:
+    """Return the user's direction of the load."""
+    return cast(Direction, as_choice(direction, "direction", get_args(Direction)))
+
+
+def occlusions_in(recording: RecordingResult, direction: Direction = "falling") -> list[Occlusion]:
+    """Return all runs that a person chose, or else those that are found in this direction."""
     if recording.chosen_runs is None:
-        return _find_runs(recording)
+        return _find_runs(recording, direction)
     numbers, times_s = recording.log.automatic.beat, recording.log.automatic.time_s
-    ends = [
-        (times_s.searchsorted(start_s), times_s.searchsorted(stop_s, "right") - 1)
-        for start_s, stop_s in recording.chosen_runs
-    ]
-    return [
-        Occlusion(numbers[first], numbers[last], times_s[first], times_s[last])
-        for first, last in ends
-        if first <= last
-    ]
+    peaks_mmhg, runs = recording.measure("p_max_mmhg"), []
+    for start_s, stop_s in recording.chosen_runs:
+        first, last = times_s.searchsorted(start_s), times_s.searchsorted(stop_s, "right") - 1
+        if first <= last:
+            own = direction_of(peaks_mmhg[first : last + 1])
+            runs.append(
+                Occlusion(numbers[first], numbers[last], times_s[first], times_s[last], own)
+            )
+    return runs
 
 
-def _find_runs(recording: RecordingResult) -> list[Occlusion]:
-    """Return each run of steadily falling load. Volumes count if there are loops."""
+def direction_of(peaks_mmhg: Samples) -> str:
+    """Return the direction in which these peaks get farthest from the first, odd beats aside."""
+    peaks = pd.Series(peaks_mmhg).dropna().rolling(3).median().dropna().to_numpy()
+    is_rising = len(peaks) and peaks.max() - peaks[0] > peaks[0] - peaks.min()
+    return "rising" if is_rising else "falling"
+
+
+def _find_runs(recording: RecordingResult, direction: Direction) -> list[Occlusion]:
+    """Return each run of steadily changing load. Volumes count if there are loops."""
     automatic, verdicts = recording.log.automatic, recording.log.verdicts
     shows_load = ~verdicts.is_excluded
     for fault in _FAULTS_WITHOUT_LOAD:
         shows_load &= verdicts.reason != fault
     # The beat after a premature one has had longer to fill, and is stronger.
-    is_premature = (verdicts.reason == "premature") | (
-        verdicts.is_excluded & (automatic.reason == "premature")
+    is_premature = np.isin(verdicts.reason, _core.ECTOPIC_REASONS) | (
+        verdicts.is_excluded & np.isin(automatic.reason, _core.ECTOPIC_REASONS)
     )
     shows_load[1:] &= ~is_premature[:-1]
     unknown = np.full(len(automatic), np.nan)
@@ -64,19 +81,27 @@ def _find_runs(recording: RecordingResult) -> list[Occlusion]:
     if verdicts.loop_reason is not None and has_volumes:
         columns["edv"] = np.where(verdicts.loop_reason == "", recording.measure("edv"), np.nan)
         columns["loop_width"] = recording.measure("loop_width")
-    runs = _core.occlusions({name: values[shows_load] for name, values in columns.items()})
+    loads = {name: values[shows_load] for name, values in columns.items()}
     numbers, times_s = automatic.beat[shows_load], automatic.time_s[shows_load]
-    return [
-        Occlusion(numbers[first], numbers[last], times_s[first], times_s[last])
-        for first, last in runs
-    ]
+    return sorted(
+        Occlusion(numbers[first], numbers[last], times_s[first], times_s[last], own)
+        for own in (("falling", "rising") if direction == "both" else (direction,))
+        for first, last in _core.occlusions(loads, own == "rising")
+    )
 
 
-def occlusion_table(recordings: Iterable[RecordingResult]) -> pd.DataFrame:
-    """Return a row per run, behind its recording and its number in that recording."""
+def occlusion_table(
+    recordings: Iterable[RecordingResult], direction: Direction = "falling"
+) -> pd.DataFrame:
+    """Return a row per run, behind its recording and its number in that recording.
+
+    The column ``direction`` is there only if rising runs are asked for.
+    """
+    direction = as_direction(direction)
     rows = [
         (recording.name, number, *run)
         for recording in recordings
-        for number, run in enumerate(occlusions_in(recording))
+        for number, run in enumerate(occlusions_in(recording, direction))
     ]
-    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return table.drop(columns="direction") if direction == "falling" else table

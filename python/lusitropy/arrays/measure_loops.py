@@ -12,8 +12,13 @@ from .trace import Trace, Volume
 
 # A fault of the volume gets a warning once it takes this share of the loops.
 _MIN_FAULT_SHARE = 0.1
-# In the public recordings, EDV less ESV is 0.40 to 0.98 of the loop's width, and mostly over 0.8.
-_MIN_STROKE_SHARE = 2 / 3
+# EDV less ESV is 0.95 of the width of a square loop, and 0.83 of a right ventricle's rounded one.
+# Below this, a laboratory that reports the width has over a quarter more stroke volume.
+_MIN_STROKE_SHARE = 0.8
+# The phases in which the valves are shut, and how far the volume may move in each, in loop widths.
+# Noise and the filter move it by up to 0.04. The aortic valve can open before dP/dt max, and the
+# volume of the public pig moves by 0.11 until then.
+_MAX_MOVES = {"contraction": 0.13, "relaxation": 0.08}
 
 _FAULTS = {
     "gap": "touch missing samples",
@@ -39,10 +44,16 @@ def with_loops(trace: Trace, samples: Samples, unit: str, threads: int | None) -
         )
         samples = np.broadcast_to(np.nan, count)
     stops = beats["ed_index"] + np.rint(np.nan_to_num(beats["cycle_duration_ms"]) * fs / 1000)
-    rows = np.column_stack([beats["ed_index"], beats["dpdt_min_index"], stops, beats["reason"]])
+    marks = [beats[name] for name in ("ed_index", "dpdt_max_index", "dpdt_min_index")]
+    rows = np.column_stack([*marks, stops, beats["reason"]])
     loops, checksums = trace.loops(samples, rows.astype(np.uintp), as_threads(threads))
+    moves = {phase: loops.pop(f"moved_in_{phase}") for phase in _MAX_MOVES}
     beats = {**beats, **loops}
-    warnings = warnings or [*_faults(beats), *_scale_warnings(beats, unit)]
+    warnings = warnings or [
+        *_faults(beats),
+        *_scale_warnings(beats, unit),
+        *_shape_warnings(beats, moves),
+    ]
     for warning in warnings:
         warn(warning)
     measured = replace(measured, beats=beats, warnings=(*measured.warnings, *warnings))
@@ -91,10 +102,33 @@ def _scale_warnings(beats: Columns, unit: str) -> Iterator[str]:
             ", so its zero is wrong, as when too much parallel volume is taken off. That spoils "
             "EDV, ESV, ejection fraction and V0, but no slope, β, stroke volume or stroke work."
         )
+
+
+def _shape_warnings(beats: Columns, moves: Columns) -> Iterator[str]:
+    """Yield what the typical loop's shape says against the volume. `moves` is by phase."""
+    accepted = beats["loop_reason"] == 0
+    if not accepted.any():
+        return
+    first_s, last_s = beats["time_s"][accepted][[0, -1]]
+    when = f"In the median loop from {first_s:.1f} to {last_s:.1f} s"
+    typical = {phase: np.median(moved[accepted]) for phase, moved in moves.items()}
+    too_far = [
+        f"{moved:.0%} of the loop's width in isovolumic {phase}"
+        for phase, moved in typical.items()
+        if moved > _MAX_MOVES[phase]
+    ]
+    if too_far:
+        yield (
+            f"{when}, the volume moves while the valves are shut: by {' and '.join(too_far)}. "
+            "Unless a valve leaks, that is an artefact of the catheter or a lag of the volume, and "
+            "it can move Ees, PRSW and stroke work by 20% or more. Check the catheter's place and "
+            "Settings.volume_lag_ms. Tau is not affected."
+        )
     share = np.median(beats["stroke_volume"][accepted] / beats["loop_width"][accepted])
     if share < _MIN_STROKE_SHARE:
         yield (
-            f"Stroke volume, EDV less ESV, is only {share:.0%} of the loops' width, so the volume "
-            "changes while the valves should be shut. Ea, ejection fraction and cardiac output "
-            "depend on it. Check the catheter's place and Settings.volume_lag_ms."
+            f"{when}, stroke_volume, EDV less ESV, is only {share:.0%} of loop_width, which many "
+            "laboratories report as the stroke volume. Ea, ejection fraction and cardiac output "
+            "rest on stroke_volume. Say which you report, and check the catheter's place and "
+            "Settings.volume_lag_ms."
         )

@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Literal
 
 from ..analysis import has_spans, pressure_volume
 from ..base import as_path, replacing
@@ -16,10 +17,12 @@ _LOOP_COLUMNS = ["n_loops", "edv", "esv", "ejection_fraction", "stroke_work", "p
 _MAX_HEADING_BYTES = 2**16
 
 
-def show_loops(study: Study, target: Path | None) -> None:
+def show_loops(
+    study: Study, target: Path | None, direction: Literal["falling", "rising", "both"]
+) -> None:
     """Print each recording's median loop and each occlusion's main figures, and save them all."""
     with printing_warnings():
-        found = pressure_volume(study)
+        found = pressure_volume(study, direction=direction)
     with muted():
         table = study.aggregate(
             ["recording", "condition"] if has_spans(study.beats) else "recording"
@@ -27,7 +30,7 @@ def show_loops(study: Study, target: Path | None) -> None:
     print(f"\nThe median loop, with volumes in {found.volume_unit or 'an unknown unit'}:")
     show_table(table[_LOOP_COLUMNS].reset_index(), "{:.4g}")
     if len(found.relations):
-        print("\nEach occlusion, with the spread over plausible choices of beats:")
+        print("\nEach occlusion, ± the SD over plausible choices of beats (no standard error):")
         show_table(main_figures(found))
     if target:
         with replacing(target) as file:

@@ -12,27 +12,30 @@ from ..study import Study
 from . import html
 
 # What a table of several occlusions has room for.
-_MAIN_FIGURES = ("ees", "prsw_mmhg", "edpvr_beta", "ees_over_ea")
+_MAIN_FIGURES = ("ees", "prsw_mmhg", "edpvr_beta", "ea", "ees_over_ea")
 # A day with an occlusion every few minutes is better read in `relations` than on a page.
 _MAX_ROWS = 200
 # So many groups fit side by side on a card.
 _MAX_GROUPS = 6
+_SPREAD_MEANING = (
+    "± the standard deviation over plausible choices of the first and last beat, which is no "
+    "standard error"
+)
 
 
-def relations_html(result: PressureVolume) -> str:
+def relations_html(result: PressureVolume, why_no_run: str) -> str:
     """Return the card of a `PressureVolume`."""
-    return html.card("Pressure-volume relations", relations_table(result))
+    return html.card("Pressure-volume relations", relations_table(result, why_no_run))
 
 
-def relations_table(result: PressureVolume) -> str:
+def relations_table(result: PressureVolume, why_no_run: str) -> str:
     """Return every figure of one occlusion, or the main ones of several."""
     rows, unit = result.relations, result.volume_unit
     if rows.empty:
-        return "<p>No occlusion was found.</p>"
-    caption = "± the standard deviation over plausible choices of the first and last beat"
+        return f"<p>{html.text(why_no_run or 'There is no occlusion.')}</p>"
     if len(rows) > 1:
-        main = html.table(main_figures(result), f"Each figure {caption}", _MAX_ROWS)
-        return main + _calibration_note(unit)
+        main = html.table(main_figures(result), f"Each figure {_SPREAD_MEANING}", _MAX_ROWS)
+        return main + _dropped_note(result) + _calibration_note(unit)
     row = rows.iloc[0]
     stated = {"esv_at_esp": "ESV at {stated_esp_mmhg:g} mmHg"}
     stated |= {"edv_at_edp": "EDV at {stated_edp_mmhg:g} mmHg"}
@@ -48,22 +51,31 @@ def relations_table(result: PressureVolume) -> str:
         if name in row
     ]
     table = pd.DataFrame(figures, columns=["Figure", "Column", "Value", "Unit", "Status"])
-    beats = f"Beats {row['first_beat']} to {row['last_beat']}, {caption}"
-    return html.table(table, beats, _MAX_ROWS) + _calibration_note(unit)
+    beats = f"Beats {row['first_beat']} to {row['last_beat']}, {_SPREAD_MEANING}"
+    return html.table(table, beats, _MAX_ROWS) + _dropped_note(result) + _calibration_note(unit)
 
 
 def main_figures(result: PressureVolume) -> pd.DataFrame:
-    """Return the main figures of each occlusion as text, with the status in place of a NaN."""
+    """Return the main figures of each occlusion as text, with any status other than ``ok``."""
     rows = result.relations
     table = rows.filter(["recording", "condition", "first_beat", "last_beat"])
     for name in _MAIN_FIGURES:
         unit = in_unit(FIGURES[name], result.volume_unit).unit
         cells = rows[[name, f"{name}_spread", f"{name}_status"]].itertuples(index=False)
-        table[f"{name} ({unit})" if unit else name] = [
-            status if np.isnan(value) else with_spread(value, spread)
-            for value, spread, status in cells
-        ]
+        table[f"{name} ({unit})" if unit else name] = [_with_status(*cell) for cell in cells]
     return table
+
+
+def _with_status(value: float, spread: float, status: str) -> str:
+    if np.isnan(value):
+        return status
+    return with_spread(value, spread) + ("" if status == "ok" else f" ({status})")
+
+
+def _dropped_note(result: PressureVolume) -> str:
+    counts = result.points["reason"][~result.points["used"]].value_counts()
+    causes = ", ".join(f"{reason}: {count:,}" for reason, count in counts.items() if count)
+    return f"<p>Beats were dropped ({html.text(causes)}).</p>" if causes else ""
 
 
 def found_relations(result: OneRecording | Study) -> PressureVolume:
@@ -97,9 +109,16 @@ def loops_section(result: OneRecording | Study, by: By) -> str:
     counts = _count_loops(result).drop("", errors="ignore")
     rows = [(name, count, LOOP_REASONS.get(str(name), "")) for name, count in counts.items()]
     rejected = html.table(pd.DataFrame(rows, columns=["Reason", "Loops", "Meaning"]), "Rejected")
+    found = found_relations(result)
+    why_no_run = "No occlusion was found."
+    if found.relations.empty and len(result.occlusions(direction="rising")):
+        why_no_run += (
+            " There is a run of rising load. To have its relations here, make the report of "
+            'result.with_occlusions(result.occlusions(direction="rising")).'
+        )
     return (
         f'<h2>Pressure-volume loops</h2><div style="overflow-x:auto">{measures}</div>{rejected}'
-        f"{relations_table(found_relations(result))}"
+        f"{relations_table(found, why_no_run)}"
     )
 
 
@@ -125,16 +144,40 @@ def loops_text(result: OneRecording | Study, cutoffs_hz: str) -> Iterator[str]:
         f"Loops were judged apart from tau: {accepted:,} were accepted, "
         f"and {f'{counts.sum():,} rejected ({causes})' if causes else 'none rejected'}."
     )
-    if count := len(result.occlusions()):
+    yield from _relations_text(result)
+
+
+def _relations_text(result: OneRecording | Study) -> Iterator[str]:
+    """Yield the sentences about the runs and their relations, if there is a run."""
+    n_chosen = sum(len(recording.chosen_runs or ()) for recording in recordings_of(result))
+    n_found = len(result.occlusions()) - n_chosen
+    if n_found > 0:
         yield (
-            f"Over {'the run' if count == 1 else f'each of {count} runs'} of falling load, up to "
-            "any lasting change of the heart rate by 10%, relations were fitted by least squares: "
-            "the end-systolic relation as the line ESP = Ees (ESV \N{MINUS SIGN} V0), with "
-            "end-systole moved iteratively to where that line touched each loop; the end-diastolic "
-            "relation as EDP = C + A exp(β EDV); and stroke work (PRSW) and dP/dt max as lines "
-            "against EDV. Spreads are standard deviations over choices of beats that began up to a "
-            "fifth of the run earlier or later, and ended up to a third earlier."
+            f"{_count_runs(n_found)} of falling load {'was' if n_found == 1 else 'were'} found "
+            "automatically. A run was ended at any lasting change of the heart rate by 10%, and "
+            "where its end-systolic points or its stroke work left the relation that the earlier "
+            "beats drew."
         )
+    if n_chosen:
+        yield (
+            f"{_count_runs(n_chosen)} of changing load {'was' if n_chosen == 1 else 'were'} chosen "
+            "by hand, and used whole but for rejected loops."
+        )
+    if n_found or n_chosen:
+        yield (
+            "Over a run, relations were fitted by least squares: the end-systolic relation as the "
+            "line ESP = Ees (ESV \N{MINUS SIGN} V0), with end-systole moved iteratively to where "
+            "that line touched each loop; the end-diastolic relation as EDP = C + A exp(β EDV), "
+            "after any regular swing of the EDP with breathing had been fitted and subtracted; and "
+            "stroke work (PRSW) and dP/dt max as lines against EDV. Ea was ESP over stroke volume "
+            "in the run's baseline beat. Spreads are not standard errors, but standard deviations "
+            "over choices of beats that began up to a fifth of the run earlier or later, and ended "
+            "up to a third earlier."
+        )
+
+
+def _count_runs(count: int) -> str:
+    return "One run" if count == 1 else f"In all, {count:,} runs"
 
 
 def _count_loops(result: OneRecording | Study) -> "pd.Series[int]":

@@ -1,6 +1,9 @@
 """Pressure-volume loops, with the relations drawn through them."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from math import ceil
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -9,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..analysis import Analysis, PressureVolume, beats_of, trace_of
-from ..base import FIGURES, Samples, as_count, in_unit, with_spread
-from ..errors import LusitropyError
+from ..analysis import OneRecording, PressureVolume, RecordingResult, Result, recordings_of
+from ..base import FIGURES, Samples, as_count, in_unit, volume_factor, with_spread
+from ..errors import LusitropyError, muted
 from .style import BLUE, GREEN, GREY, INK, VERMILION, label, new_figure, note, one_panel, plain
 
 Curves = Mapping[int, tuple[Samples, Samples]]
@@ -24,6 +27,9 @@ _MAX_LOOPS = 60
 _REACH_SHARE = 0.2
 # A line of the key takes about this share of the height of the data.
 _LINE_SHARE = 0.06
+# A longer line of the key would be wider than its panel.
+_KEY_CHARACTERS = 50
+_SPREAD_NOTE = "± SD over choices of beats"
 
 
 def plot_loops(
@@ -57,22 +63,52 @@ def plot_loops(
     return figure
 
 
-def plot_steady_loops(analysis: Analysis) -> Figure:
-    """Draw an even sample of the accepted loops, for a recording without an occlusion."""
-    beats, trace = beats_of(analysis), trace_of(analysis)
+def plot_steady_loops(result: Result, ax: Axes | None = None) -> Figure:
+    """Draw an even sample of the accepted loops, for recordings without an occlusion.
+
+    A study gets a panel for each of its first recordings, or on `ax` the first alone.
+    """
+    unit = result.volume_unit
+    recordings = [
+        recording
+        for recording in recordings_of(result)
+        if recording.log.verdicts.loop_reason is not None
+        and (recording.log.verdicts.loop_reason == "").any()
+    ]
+    shown = recordings[: _MAX_ROWS if ax is None else 1]
+    if len(shown) > 1:
+        figure = new_figure(9.5, 3.8 * ceil(len(shown) / 2))
+        panels = [figure.add_subplot(ceil(len(shown) / 2), 2, i + 1) for i in range(len(shown))]
+    else:
+        figure, ax = one_panel(ax, 9.5, 4.4)
+        panels = [ax]
+    if not shown:
+        note(panels[0], "No loop is accepted")
+    for number, (recording, panel) in enumerate(zip(shown, panels, strict=False), start=1):
+        _steady_loops(panel, recording, unit)
+        title = "No occlusion was found"
+        if not isinstance(result, OneRecording):
+            title = f"{plain(recording.name)} ({number} of {len(recordings)}): no occlusion"
+        panel.set_title(title, loc="left", fontsize="medium")
+    return figure
+
+
+def _steady_loops(ax: Axes, recording: RecordingResult, unit: str | None) -> None:
+    beats = recording.beats
     beats = beats[beats["loop_accepted"] & beats["cycle_duration_ms"].notna()]
     beats = beats[:: len(beats) // _MAX_LOOPS + 1]
-    figure, ax = one_panel(None, 9.5, 4.4)
-    lengths = np.rint(beats["cycle_duration_ms"] * analysis.recording.fs / 1000).astype(int)
-    for start, stop in zip(beats["ed_index"], beats["ed_index"] + lengths + 1, strict=True):
-        ax.plot(trace.filtered_volume(start, stop), trace.filtered(start, stop), c=GREY, lw=0.7)
+    # Without the samples, the corners are still worth showing.
+    with suppress(LusitropyError, OSError), muted():
+        trace = recording.signal()
+        scale = volume_factor(trace.volume.unit if trace.volume else None, unit) or np.nan
+        lengths = np.rint(beats["cycle_duration_ms"] * trace.recording.fs / 1000).astype(int)
+        for start, stop in zip(beats["ed_index"], beats["ed_index"] + lengths + 1, strict=True):
+            volume = scale * trace.filtered_volume(start, stop)
+            ax.plot(volume, trace.filtered(start, stop), c=GREY, lw=0.7)
     _dots(ax, beats["esv"], beats["pv_esp_mmhg"], VERMILION, "End-systole")
     _dots(ax, beats["edv"], beats["edp_mmhg"], BLUE, "End-diastole")
-    if beats.empty:
-        note(ax, "No loop is accepted")
     ax.set_box_aspect(0.8)
-    _finish(ax, f"Volume{_bracketed(plain(analysis.volume_unit))}", "Pressure (mmHg)")
-    return figure
+    _finish(ax, f"Volume{_bracketed(plain(unit))}", "Pressure (mmHg)")
 
 
 def _loops(ax: Axes, row: Any, points: pd.DataFrame, curves: Curves, unit: str) -> None:
@@ -93,20 +129,25 @@ def _loops(ax: Axes, row: Any, points: pd.DataFrame, curves: Curves, unit: str) 
     diastolic = _caption(row, "edpvr_beta", "β", unit)
     if is_straight := np.isnan(row["edpvr_beta"]):
         diastolic += f"\n{_caption(row, 'edpvr_slope', 'EDPVR slope', unit)}"
-    volumes = _dots(ax, used["edv"], used["edp_mmhg"], BLUE, diastolic)
+    if row["breathing_mmhg"] > 0:
+        diastolic += f"\nEDP without {row['breathing_mmhg']:.1f} mmHg of breathing"
+    edp_mmhg = used["edp_mmhg"] - used["breathing_mmhg"]
+    volumes = _dots(ax, used["edv"], edp_mmhg, BLUE, diastolic)
     if is_straight:
-        pressures = used["edp_mmhg"].mean() + row["edpvr_slope"] * (volumes - used["edv"].mean())
+        pressures = edp_mmhg.mean() + row["edpvr_slope"] * (volumes - used["edv"].mean())
     else:
         rise = np.exp(np.log(row["edpvr_scale_mmhg"]) + row["edpvr_beta"] * volumes)
         pressures = row["edpvr_offset_mmhg"] + rise
     _relation(ax, volumes, pressures, BLUE)
     dropped = points[~points["used"]]
     if len(dropped):
+        reasons = ", ".join(plain(reason) for reason in dropped["reason"].unique())
+        caption = fill(f"Dropped: {reasons.replace('_', ' ')}", _KEY_CHARACTERS)
         corners = (
             dropped[["esv", "edv"]].to_numpy(),
             dropped[["pv_esp_mmhg", "edp_mmhg"]].to_numpy(),
         )
-        ax.plot(*(part.ravel() for part in corners), "x", color=GREY, ms=4, label="Dropped")
+        ax.plot(*(part.ravel() for part in corners), "x", color=GREY, ms=4, label=caption)
     names = [row.get("recording"), row.get("condition")]
     beats = f"Beats {row['first_beat']} to {row['last_beat']}"
     title = ", ".join([*(plain(name) for name in names if pd.notna(name)), beats])
@@ -152,8 +193,18 @@ def _finish(ax: Axes, x: str, y: str) -> None:
     """Name the axes, and put the key in room that is made for it above the data."""
     ax.autoscale_view()
     low, high = ax.get_ylim()
-    lines = sum(len(text.splitlines()) for text in ax.get_legend_handles_labels()[1])
+    captions = ax.get_legend_handles_labels()[1]
+    title = _SPREAD_NOTE if any("±" in text for text in captions) else ""
+    lines = sum(len(text.splitlines()) for text in (title, *captions))
     ax.set_ylim(low, high + _LINE_SHARE * lines * (high - low))
-    ax.legend(loc="upper left", frameon=False, fontsize="small", handletextpad=0.3)
+    ax.legend(
+        loc="upper left",
+        frameon=False,
+        fontsize="small",
+        handletextpad=0.3,
+        title=title,
+        title_fontsize="small",
+        alignment="left",
+    )
     ax.locator_params(nbins=6)
     label(ax, x, y)

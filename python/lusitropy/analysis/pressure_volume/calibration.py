@@ -15,6 +15,8 @@ from ..one_recording import OneRecording, only_recording
 _MIN_BOLUS_BEATS = 5
 # Wells and a bolus should both lie on a line. With a lower r², they do not.
 _MIN_R_SQUARED = 0.9
+# A parallel volume that is off by this share moves an ejection fraction by several points.
+_MAX_PARALLEL_MARGIN_SHARE = 0.15
 
 
 def calibrate_volume(
@@ -71,8 +73,18 @@ def conductance_alpha(
 def parallel_volume(analysis: OneRecording, between_s: tuple[float, float]) -> float:
     """Return the volume that the tissue around the ventricle adds. Subtract it from the volume.
 
-    `between_s` holds the beats over which a bolus of hypertonic saline raises the signal. The
-    result is where the line of their ESV against their EDV meets ESV = EDV.
+    Parameters
+    ----------
+    analysis : Analysis or SavedAnalysis
+        Made with ``volume=``.
+    between_s : pair of float
+        The beats over which a bolus of hypertonic saline raises the signal.
+
+    Returns
+    -------
+    float
+        Where the line of their ESV against their EDV meets ESV = EDV. There is a warning if its
+        95% confidence interval is wider than ±15%.
     """
     loops = _accepted_loops(analysis, as_span(between_s), _MIN_BOLUS_BEATS)
     edv, esv = (loops[name].to_numpy(float, copy=True) for name in ("edv", "esv"))
@@ -88,6 +100,17 @@ def parallel_volume(analysis: OneRecording, between_s: tuple[float, float]) -> f
         warn(
             f"The parallel volume, {parallel:.4g}, is not between zero and the smallest ESV, "
             f"{esv.min():.4g}. Check that the bolus left the pressure and the rate unchanged."
+        )
+    # The line's margin at that volume, divided by the difference of the two lines' slopes.
+    parallel_margin = margin * math.hypot(edv.std(), edv.mean() - parallel) / (1 - slope)
+    if parallel_margin > _MAX_PARALLEL_MARGIN_SHARE * abs(parallel):
+        start_s, stop_s = loops["time_s"].iloc[[0, -1]]
+        warn(
+            f"The bolus from {start_s:.1f} to {stop_s:.1f} s fixes the parallel volume only to "
+            f"{parallel:.3g} ± {parallel_margin:.2g} (95% confidence interval), since it raises "
+            f"the EDV by just {np.ptp(edv):.2g} over {len(edv)} beats. That error goes into every "
+            "volume, the ejection fraction and V0. Use all its rising beats, or a larger bolus, or "
+            "average several."
         )
     return parallel
 

@@ -22,18 +22,16 @@ from ...base import (
     volume_factor,
 )
 from ...errors import LusitropyError, muted, warn
-from ..occlusions import occlusions_in
+from ..occlusions import Direction, as_direction, occlusions_in
 from ..recording_result import RecordingResult
 from ..result import Result, recording_labels, recordings_of
+from .runs import LOOP_COLUMNS, Run, as_records, runs_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# What the core takes of each loop.
-_LOOP = ["edv", "edp_mmhg", "esv", "pv_esp_mmhg", "stroke_work", "dpdt_max_mmhg_s", "loop_width"]
-_NEEDED = [*_LOOP, "time_s", "heart_rate_bpm", "cycle_duration_ms", "ed_index", "dpdt_min_index"]
-_POINTS = ["time_s", *_LOOP[:-1], "pva", "efficiency", "used", "reason"]
+_POINTS = [*LOOP_COLUMNS[:-1], "pva", "efficiency", "used", "reason", "breathing_mmhg"]
 _RUN = {"first_beat": int, "last_beat": int, "start_s": float, "stop_s": float, "n_beats": int}
 
 
@@ -42,13 +40,6 @@ class _Source(NamedTuple):
 
     recording: RecordingResult
     labels: Mapping[Any, Any]
-
-
-class _Run(NamedTuple):
-    """The beats of an occlusion with a ``reason`` if they are dropped, and the loops before it."""
-
-    beats: pd.DataFrame
-    before: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +51,7 @@ class PressureVolume:
     relations : DataFrame
         A row per occlusion. Each figure, such as ``ees``, has ``ees_spread``, its standard
         deviation over the plausible choices of the first and last beat, and ``ees_status``.
+        ``ea``, ``pva`` and ``efficiency`` are those of ``baseline_beat``.
     points : DataFrame
         A row per beat of each occlusion, with its corners, whether it was ``used``, and the
         ``reason`` if not. Here ``esv`` and ``pv_esp_mmhg`` are where the ESPVR touches the loop.
@@ -72,6 +64,9 @@ class PressureVolume:
     volume_unit: str
     # For each row of `relations`: its points, and the volume and pressure of each of its loops.
     _drawn: Sequence[tuple[pd.DataFrame, Mapping[int, tuple[Samples, Samples]]]] = field(default=())
+    # Without any run: why there is none, and the result whose steady loops are drawn instead.
+    _why_no_run: str = ""
+    _steady: Result | None = None
 
     def summary(self) -> pd.DataFrame:
         """Return a row per occlusion and figure: ``value``, ``spread``, ``unit`` and ``status``."""
@@ -90,10 +85,24 @@ class PressureVolume:
     def plot(self, row: int | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the loops with the relations through them, beside stroke work against EDV.
 
-        `row` is a row of `relations`; all are drawn by default. `ax` takes one row's loops alone.
-        """
-        from ...plots import plot_loops
+        Without any occlusion, it draws a sample of the accepted loops.
 
+        Parameters
+        ----------
+        row : int, optional
+            A row of `relations`. All are drawn by default.
+        ax : Axes, optional
+            Where to draw one row's loops alone.
+
+        Returns
+        -------
+        Figure
+            The figure.
+        """
+        from ...plots import plot_loops, plot_steady_loops
+
+        if self._steady is not None and row is None:
+            return plot_steady_loops(self._steady, ax)
         return plot_loops(self, self._drawn, row, ax)
 
     def __repr__(self) -> str:
@@ -103,13 +112,14 @@ class PressureVolume:
     def _repr_html_(self) -> str:
         from ...display import relations_html
 
-        return relations_html(self)
+        return relations_html(self, self._why_no_run)
 
 
 def pressure_volume(
     analysis_or_study: Result,
     *,
     between_s: ArrayLike | None = None,
+    direction: Direction = "falling",
     esp_mmhg: float | None = None,
     edp_mmhg: float | None = None,
     quadratic: bool = False,
@@ -125,13 +135,22 @@ def pressure_volume(
         Made with ``volume=``. A study reads the recordings that hold an occlusion again. A saved
         analysis has no samples, so its end-systoles stay at the loops' corners.
     between_s : pair of float, or list of pairs, optional
-        The beats of each occlusion, ends included. By default the occlusions are found, and each
-        ends early if the heart rate changes by 10%.
+        The beats of each occlusion, ends included. They are used whole, as are those of
+        `with_occlusions`. By default the occlusions are found, and each ends early where the heart
+        rate changes by 10% or the points leave their line.
+    direction : {"falling", "rising", "both"}
+        Which runs to find. The load rises in an aortic occlusion, an abdominal compression or a
+        release. Runs that you chose are used whichever way they go.
     esp_mmhg, edp_mmhg : float, optional
         The pressures at which ``esv_at_esp`` and ``edv_at_edp`` are read off. By default they are
         round numbers in the middle of the data, and the same in every row.
     quadratic : bool
         Whether to add the quadratic ESPVR.
+
+    Returns
+    -------
+    PressureVolume
+        The `relations` of each occlusion, and the `points` that they go through.
 
     Examples
     --------
@@ -149,21 +168,25 @@ def pressure_volume(
     if (unit := result.volume_unit) is None:
         raise LusitropyError("there is no volume; analyse again with one, such as volume='LVV'")
     spans = None if between_s is None else as_spans(between_s)
+    direction = as_direction(direction)
     labels = recording_labels(result)
     sources = [
         _Source(recording, {name: labels[name].iloc[row] for name in labels})
         for row, recording in enumerate(recordings_of(result))
         if recording.log.automatic.loop_reason is not None and len(recording.rows.places)
     ]
-    found = [(source, _runs(source, spans)) for source in sources]
-    used = [run.beats[run.beats["reason"] == ""] for _, runs in found for run in runs]
+    found = [
+        (source, runs_in(source.recording, spans, direction, _name_recordings([source])))
+        for source in sources
+    ]
+    used = [run.used for _, runs in found for run in runs]
     stated = [
         _stated_pressure(esp_mmhg, "esp_mmhg", [beats["pv_esp_mmhg"] for beats in used]),
         _stated_pressure(edp_mmhg, "edp_mmhg", [beats["edp_mmhg"] for beats in used]),
     ]
     own = ["occlusion", *_RUN, "end_systole", "stated_esp_mmhg", "stated_edp_mmhg"]
     own += [f"{name}{part}" for name in FIGURES for part in ("", "_spread", "_status")]
-    own += FIGURE_FITS
+    own += [*FIGURE_FITS, "direction", "baseline_beat", "breathing_mmhg"]
     # A label must not take the name of one of the relations' own columns.
     keys = {name: f"{name}_label" if name in own else name for name in map(str, labels)}
     rows, drawn = [], []
@@ -180,13 +203,17 @@ def pressure_volume(
         names.append("condition")
     names += [name for name in own if quadratic or "quadratic_" not in name]
     table = pd.DataFrame(rows, columns=list(dict.fromkeys(names))).astype(_RUN)
-    if lacking := [source for source, runs in found if not runs and spans is None]:
-        warn(_no_occlusion(lacking))
+    # A person who has said that a recording has no run needs no warning of that.
+    lacking = [one for one, runs in found if not runs and one.recording.chosen_runs is None]
+    why_no_run = _explain_no_run(lacking, direction) if lacking and spans is None else ""
+    if why_no_run:
+        warn(why_no_run)
     order = ["occlusion", "beat", *_POINTS]
     if "recording" in keys:
         order.insert(0, "recording")
     parts = [points[order] for points, _ in drawn if len(points)] or [pd.DataFrame(columns=order)]
-    return PressureVolume(table, pd.concat(parts, ignore_index=True), unit, drawn)
+    all_points = pd.concat(parts, ignore_index=True)
+    return PressureVolume(table, all_points, unit, drawn, why_no_run, None if rows else result)
 
 
 def _stated_pressure(given: float | None, name: str, used: Sequence["pd.Series[float]"]) -> float:
@@ -221,46 +248,11 @@ def _gives_same_loops(trace: Trace, recording: RecordingResult, unit: str) -> bo
     return np.allclose(edv, recording.measure("edv")[places], rtol=1e-6, atol=0, equal_nan=True)
 
 
-def _runs(source: _Source, spans: Samples | None) -> list[_Run]:
-    """Return the occlusions that are found, up to any reflex, or else the spans whole."""
-    whole = source.recording.all_beats
-    if missing := [name for name in _NEEDED if name not in whole]:
-        raise LusitropyError(f"beats has lost its column {missing[0]!r}, which the relations need")
-    beats = whole.filter([*_NEEDED, "condition"]).assign(reason=whole["loop_reason"])
-    # A loop that was accepted by hand may lack its measures.
-    beats.loc[beats["reason"].eq("") & beats[_NEEDED].isna().any(axis=1), "reason"] = "incomplete"
-    times, runs = beats["time_s"].to_numpy(), []
-    found: Any = spans
-    if spans is None:
-        found = [(run.start_s, run.stop_s) for run in occlusions_in(source.recording)]
-    for start, stop in found:
-        first, end = int(times.searchsorted(start)), int(times.searchsorted(stop, "right"))
-        where = f"from {start:g} to {stop:g} s{_name_recordings([source])}"
-        if first == end:
-            raise LusitropyError(f"no beat begins {where}; times count from the first sample")
-        run = beats.iloc[first:end].copy()
-        rates = run["heart_rate_bpm"][run["reason"] == ""]
-        late = rates.iloc[_core.steady_rate_beats(rates.tolist()) :]
-        if spans is None:
-            run.loc[late.index, "reason"] = "rate_changed"
-        elif len(late):
-            warn(
-                f"The heart rate changes by over 10% {where}, from beat {late.index[0]} on. A "
-                "reflex changes contractility too, so consider ending the span before that beat."
-            )
-        before = beats.iloc[max(0, 2 * first - end) : first]
-        near = before["time_s"] >= 2 * times[first] - times[end - 1]
-        runs.append(_Run(run, before[near & before["reason"].eq("")]))
-    return runs
-
-
 def _fit_run(
-    run: _Run, trace: Trace | None, unit: str, stated: list[float]
+    run: Run, trace: Trace | None, unit: str, stated: list[float]
 ) -> tuple[dict[str, Any], pd.DataFrame, dict[int, tuple[Samples, Samples]]]:
-    """Return an occlusion's row, its points, and the samples of its loops by beat."""
-    is_used = run.beats["reason"] == ""
-    used = run.beats[is_used]
-    loops = pd.concat([run.before, used]) if len(run.before) else used
+    """Return an occlusion's row, its points, and the samples of its loops, the baseline's first."""
+    used, loops, first = run.used, run.loops, len(run.baseline)
     signals, systoles, curves = [np.zeros(0), np.zeros(0)], [], {}
     if trace is not None and trace.volume is not None and len(used):
         scale = volume_factor(trace.volume.unit, unit) or np.nan
@@ -270,26 +262,42 @@ def _fit_run(
         start, stop = int(indices.min()), int(indices.max())
         signals = [scale * trace.filtered_volume(start, stop), trace.filtered(start, stop)]
         systoles = (indices - start).tolist()
-        for beat, (a, _, b) in zip(used.index, systoles[len(run.before) :], strict=True):
+        for beat, (a, _, b) in zip(used.index, systoles[first:], strict=True):
             curves[beat] = signals[0][a : b + 1], signals[1][a : b + 1]
-    figures, fits, corners = _core.relations(
-        loops[_LOOP].astype(float).to_dict("records"), systoles, signals, len(run.before), stated
+    figures, fits, corners, swings_mmhg = _core.relations(
+        as_records(loops), systoles, signals, first, run.n_on_line, stated
     )
-    ends = used if len(used) else run.beats
-    row = dict(
-        zip(_RUN, [*ends.index[[0, -1]], *ends["time_s"].iloc[[0, -1]], len(used)], strict=True)
-    )
-    row |= {"end_systole": "corner" if trace is None else "tangent"}
+    row = _describe_run(run) | {"end_systole": "corner" if trace is None else "tangent"}
     row |= {"stated_esp_mmhg": stated[0], "stated_edp_mmhg": stated[1]}
+    row |= {"breathing_mmhg": np.ptp(swings_mmhg or [0.0])}
     row |= dict(zip(FIGURE_FITS, fits, strict=True))
-    if "condition" in ends:
-        row["condition"] = ends["condition"].iloc[0]
     for name, (value, spread, status) in zip(FIGURES, figures, strict=True):
         row |= {name: value, f"{name}_spread": spread, f"{name}_status": [*FIGURE_STATUSES][status]}
-    points = run.beats.assign(used=is_used, pva=np.nan)
+    is_used = run.beats["reason"] == ""
+    points = run.beats.assign(used=is_used, pva=np.nan, breathing_mmhg=np.nan)
     points.loc[is_used, ["esv", "pv_esp_mmhg", "pva"]] = np.reshape(corners, (-1, 3))
+    points.loc[is_used, "breathing_mmhg"] = np.array(swings_mmhg, float)
     points["efficiency"] = points["stroke_work"] / points["pva"]
-    return row, points[_POINTS].reset_index(names="beat"), curves
+    return row, points[_POINTS].sort_index().reset_index(names="beat"), curves
+
+
+def _describe_run(run: Run) -> dict[str, Any]:
+    """Return the columns that say where a run lies."""
+    beats = run.used if len(run.used) else run.beats
+    in_order = beats.sort_index()
+    ends = [*in_order.index[[0, -1]], *in_order["time_s"].iloc[[0, -1]], len(run.used)]
+    row = dict(zip(_RUN, ends, strict=True))
+    row |= {"direction": run.direction, "baseline_beat": beats.index[0]}
+    if "condition" in beats:
+        row["condition"] = _main_condition(in_order["condition"])
+    return row
+
+
+def _main_condition(conditions: "pd.Series[Any]") -> Any:
+    """Return the condition that most of the beats have, or else that of the first."""
+    counts = conditions.value_counts()
+    is_most = len(counts) and 2 * counts.iloc[0] > len(conditions)
+    return counts.index[0] if is_most else conditions.iloc[0]
 
 
 def _round_inside(pressures: Sequence["pd.Series[float]"]) -> float:
@@ -307,9 +315,23 @@ def _name_recordings(sources: Sequence[_Source]) -> str:
     return f" in {', '.join(names[:3])}{more}" if names else ""
 
 
-def _no_occlusion(sources: Sequence[_Source]) -> str:
+def _explain_no_run(sources: Sequence[_Source], direction: Direction) -> str:
+    """Say that these recordings have no run in this direction, and where one goes the other way."""
+    start = f"No occlusion was found{_name_recordings(sources)}, so there are no relations."
+    other: Direction = "rising" if direction == "falling" else "falling"
+    opposite = [
+        (source, runs[0]) for source in sources if (runs := occlusions_in(source.recording, other))
+    ]
+    if not opposite:
+        change = {"falling": "falls", "rising": "rises", "both": "changes"}[direction]
+        return (
+            f"{start} One needs six beats over which the volume {change} steadily by a quarter of "
+            "a loop's width, and the peak pressure by 5%. To choose the beats yourself, give "
+            "between_s=(start, stop)."
+        )
+    (source, run), *others = opposite
+    also = f", and also{_name_recordings([source for source, _ in others])}" if others else ""
     return (
-        f"No occlusion was found{_name_recordings(sources)}, so there are no relations. One needs "
-        "six beats over which the EDV falls steadily by a quarter of a loop's width, and the peak "
-        "pressure by 5%. To choose the beats yourself, give between_s=(start, stop)."
+        f"{start} There is a run of {other} load from {run.start_s:.1f} to {run.stop_s:.1f} s"
+        f"{_name_recordings([source])}{also}. To use it, give direction={other!r}."
     )

@@ -1,0 +1,164 @@
+"""The beats of each run of changing load: which of them count, and which is the baseline."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ... import _core
+from ...base import Samples
+from ...errors import LusitropyError, warn
+from ..occlusions import Direction, direction_of, occlusions_in
+from ..recording_result import RecordingResult
+
+# What the core takes of each loop.
+LOOP_COLUMNS = [
+    "time_s", "edv", "edp_mmhg", "esv", "pv_esp_mmhg", "stroke_work", "dpdt_max_mmhg_s",
+    "loop_width",
+]  # fmt: skip
+_NEEDED = [*LOOP_COLUMNS, "heart_rate_bpm", "cycle_duration_ms", "ed_index", "dpdt_min_index"]
+# The usual load is that of the beats within this many times a run's length of it.
+_NEARBY_RUNS = 5
+# The load at the start of those beats is the median of this many, which no odd beat moves.
+_START_BEATS = 5
+# This many loops before even a short run are looked at, which is two breaths.
+_MIN_BASELINE_BEATS = 14
+
+
+class Run(NamedTuple):
+    """A run's beats and the loops that lead up to them, in order from the baseline outwards.
+
+    That is backwards in time for a release, whose baseline is its last beat.
+
+    Attributes
+    ----------
+    beats : DataFrame
+        The beats, with a ``reason`` if they are dropped.
+    baseline : DataFrame
+        The accepted loops on the baseline's side of the run.
+    direction : str
+        Whether the load is ``"falling"`` or ``"rising"``.
+    n_on_line : int
+        How many of the used beats come before the points leave their line.
+    """
+
+    beats: pd.DataFrame
+    baseline: pd.DataFrame
+    direction: str
+    n_on_line: int
+
+    @property
+    def used(self) -> pd.DataFrame:
+        """The beats that the relations go through."""
+        return self.beats[self.beats["reason"] == ""]
+
+    @property
+    def loops(self) -> pd.DataFrame:
+        """The baseline's loops, and then the used ones."""
+        return pd.concat([self.baseline, self.used]) if len(self.baseline) else self.used
+
+
+def runs_in(
+    recording: RecordingResult, spans: Samples | None, direction: Direction, where: str
+) -> list[Run]:
+    """Return the runs that are found, each ended where it goes wrong, or a person's runs whole.
+
+    `where` names the recording in messages, as in " in 'a.csv'".
+    """
+    whole = recording.all_beats
+    if missing := [name for name in _NEEDED if name not in whole]:
+        raise LusitropyError(f"beats has lost its column {missing[0]!r}, which the relations need")
+    beats = whole.filter([*_NEEDED, "condition"]).assign(reason=whole["loop_reason"])
+    # A loop that was accepted by hand may lack its measures.
+    beats.loc[beats["reason"].eq("") & beats[_NEEDED].isna().any(axis=1), "reason"] = "incomplete"
+    times_s, peaks_mmhg = beats["time_s"].to_numpy(), recording.measure("p_max_mmhg")
+    is_chosen = spans is not None or recording.chosen_runs is not None
+    given: Any = None if spans is None else [(start, stop, None) for start, stop in spans]
+    if given is None:
+        given = [(r.start_s, r.stop_s, r.direction) for r in occlusions_in(recording, direction)]
+    runs = []
+    for start_s, stop_s, known in given:
+        first, end = int(times_s.searchsorted(start_s)), int(times_s.searchsorted(stop_s, "right"))
+        span = f"from {start_s:g} to {stop_s:g} s{where}"
+        if first == end:
+            raise LusitropyError(f"no beat begins {span}; times count from the first sample")
+        run = _from_baseline(beats, first, end, known or direction_of(peaks_mmhg[first:end]))
+        runs.append(_keep_whole(run, span) if is_chosen else _end_early(run))
+    return runs
+
+
+def as_records(loops: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Return these loops as the core takes them."""
+    return loops[LOOP_COLUMNS].astype(float).to_dict("records")
+
+
+def _from_baseline(beats: pd.DataFrame, first: int, end: int, direction: str) -> Run:
+    """Return the run of the beats at the places from `first` up to `end`, with none dropped."""
+    if direction == "rising" and _is_release(beats, first, end):
+        beats, first, end = beats[::-1], len(beats) - end, len(beats) - first
+    own = beats.iloc[first:end].copy()
+    count = max(len(own), _MIN_BASELINE_BEATS)
+    earlier = beats.iloc[max(0, first - count) : first]
+    # No loop counts that lies beyond a pause in the recording.
+    reach_s = 2 * count * own["cycle_duration_ms"].median() / 1000
+    is_near = (earlier["time_s"] - own["time_s"].iloc[0]).abs() <= reach_s
+    baseline = earlier[is_near & earlier["reason"].eq("")]
+    return Run(own, baseline, direction, int(own["reason"].eq("").sum()))
+
+
+def _is_release(beats: pd.DataFrame, first: int, end: int) -> bool:
+    """Tell whether a rising load returns to the baseline, and does not leave it."""
+    reach = _NEARBY_RUNS * (end - first)
+    own, nearby = (
+        part[part["reason"] == ""]
+        for part in (beats.iloc[first:end], beats.iloc[max(0, first - reach) : end + reach])
+    )
+    if own.empty:
+        return False
+    rises = own[["edv", "esv"]].max() - own[["edv", "esv"]].iloc[0]
+    is_afterload = rises["esv"] > rises["edv"]
+    midway = own["edv"].iloc[0] + rises["edv"] / 2
+    # An occlusion that is held for long can fill most of the time, but not the start too.
+    was_full = max(nearby["edv"].median(), nearby["edv"].iloc[:_START_BEATS].median()) > midway
+    return bool(was_full and not is_afterload)
+
+
+def _end_early(run: Run) -> Run:
+    """Drop the beats from a change of the heart rate on, and those that leave the line."""
+    run.beats.loc[_after_rate_change(run).index, "reason"] = "rate_changed"
+    run.beats.loc[_off_line(run).index, "reason"] = "left_line"
+    return run._replace(n_on_line=len(run.used))
+
+
+def _keep_whole(run: Run, span: str) -> Run:
+    """Warn of what would have ended the run, had it been found and not chosen."""
+    off_line = _off_line(run)
+    if len(late := _after_rate_change(run)):
+        warn(
+            f"The heart rate changes by over 10% {span}, {_name_beats(late, run)}. A reflex "
+            "changes contractility too, so consider a span without those beats."
+        )
+    elif len(off_line):
+        warn(
+            f"The points leave their line {span}, {_name_beats(off_line, run)}, as when the "
+            "catheter touches the wall, the volume's zero jumps or contractility changes. Those "
+            "beats are used, and move Ees or PRSW, so consider a span without them."
+        )
+    return run._replace(n_on_line=run.n_on_line - len(off_line))
+
+
+def _after_rate_change(run: Run) -> pd.DataFrame:
+    used = run.used
+    return used.iloc[_core.steady_rate_beats(used["heart_rate_bpm"].tolist()) :]
+
+
+def _off_line(run: Run) -> pd.DataFrame:
+    return run.used.iloc[_core.beats_on_line(as_records(run.loops), len(run.baseline)) :]
+
+
+def _name_beats(outer: pd.DataFrame, run: Run) -> str:
+    """Name the beats that lie farthest from the baseline, by the nearest of them."""
+    beat, time_s = outer.index[0], np.round(outer["time_s"].iloc[0], 2)
+    if run.beats.index.is_monotonic_increasing:
+        return f"from beat {beat} on ({time_s:g} s)"
+    return f"up to beat {beat} ({time_s:g} s)"
