@@ -47,6 +47,7 @@ def loops(result, volume, beats, ees=None):
 def relations(result, volume, beats, esp_mmhg, edp_mmhg):
     """The figures of these beats, whatever they are worth."""
     table = loops(result, volume, beats)
+    ea = table["ea"].iloc[0]  # At the corner, as in the table of beats.
     for _ in range(6):
         ees = stats.linregress(table["esv"], table["pv_esp_mmhg"]).slope
         table = loops(result, volume, beats, ees)
@@ -67,7 +68,8 @@ def relations(result, volume, beats, esp_mmhg, edp_mmhg):
         "ees": espvr.slope,
         "v0": v0,
         "esv_at_esp": v0 + esp_mmhg / espvr.slope,
-        "ees_over_ea": espvr.slope / first["ea"],
+        "ea": ea,
+        "ees_over_ea": espvr.slope / ea,
         "pva": pva,
         "efficiency": first["stroke_work"] / pva,
         "prsw_mmhg": prsw.slope,

@@ -88,7 +88,7 @@ def ventricle(heart):
     late = np.hypot(phase - 0.36, 0.03) - 0.03
     active = np.where(
         phase < 0.36,
-        np.sin(np.pi / 2 * phase / 0.36) ** 1.5,
+        np.abs(np.sin(np.pi / 2 * phase / 0.36)) ** 1.5,
         (1 + exp(-2.5)) / (1 + np.exp(late / 0.03 - 2.5)),
     )
     kick = 1 + 0.25 * np.exp(-(((phase - 0.9) / 0.06) ** 2))

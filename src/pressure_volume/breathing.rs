@@ -25,7 +25,8 @@ const MAX_BEATS: usize = 150;
 const WAVE_COLUMNS: usize = 4;
 /// The fit leaves at least this many degrees of freedom.
 const MIN_FREEDOM: usize = 5;
-/// The wave's F statistic is at least this. Without breathing, it is below 8 in 99% of simulations.
+/// The wave's F statistic is at least this. Without breathing, it stays below that in 98% of
+/// simulated runs.
 const MIN_F: f64 = 9.0;
 /// In the run alone, the wave leaves at most this share of the sum of squares. A wave that only
 /// follows a drift of the baseline does not.

@@ -21,7 +21,7 @@ const MAX_RATE_CHANGE_SHARE: f64 = 0.1;
 /// In an irregular rhythm, the change must also be this many times that from beat to beat.
 const MIN_RATE_CHANGE_STEPS: f64 = 3.0;
 /// A departure takes this many times the variance of a beat out of the sum of squares. Chance does
-/// that in one clean simulated run in twenty, and a plain fault takes out hundreds.
+/// that in about one clean simulated run in twenty, and a plain fault takes out hundreds.
 const MIN_GAIN_VARIANCES: f64 = 11.0;
 /// An early step costs the whole run, so it must be plainer.
 const MIN_EARLY_GAIN_VARIANCES: f64 = 25.0;

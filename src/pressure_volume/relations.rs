@@ -11,8 +11,8 @@ const MIN_R_SQUARED: f64 = 0.7;
 /// A slope, or a curve's bend, is at least this many standard errors from zero.
 const MIN_EFFECT_SD: f64 = 2.0;
 /// The volumes span at least this much of a loop's width, from their 10th percentile to their
-/// 90th. The search for occlusions asks for as much from end to end.
-const MIN_SPAN_WIDTHS: f64 = 0.25;
+/// 90th. In an even fall that is a quarter from end to end, as the search for occlusions asks.
+const MIN_SPAN_WIDTHS: f64 = 0.2;
 /// End-systole is placed anew at most this often. As a rule it has settled after three rounds.
 const MAX_ROUNDS: usize = 20;
 /// This many loops before a run show what the beats do at a steady load. They hold two breaths.

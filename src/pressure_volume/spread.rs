@@ -120,7 +120,8 @@ impl Doubts {
         let max_spread =
             if is_contractility { MAX_CONTRACTILITY_SPREAD_SHARE } else { MAX_SPREAD_SHARE };
         let largest = self.spread.max(self.error).max(self.bad_beats);
-        if self.spread.is_nan() || self.spread > max_spread {
+        let is_spoilt = !is_contractility && self.bad_beats > MAX_SPREAD_SHARE;
+        if self.spread.is_nan() || self.spread > max_spread || is_spoilt {
             FigureStatus::Unstable
         } else if is_contractility && largest > MAX_OK_DOUBT_SHARE {
             FigureStatus::Uncertain

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import lusitropy as lu
 
@@ -39,6 +40,20 @@ def test_a_saline_bolus_gives_the_parallel_volume():
     assert lu.parallel_volume(result, rising) == pytest.approx(300, rel=0.03)
     with pytest.raises(lu.LusitropyError, match="no saline bolus"):
         lu.parallel_volume(result, (0, 1.5))
+
+
+def test_a_weak_bolus_gives_its_parallel_volume_with_a_warning_of_the_margin():
+    beat = RAT.truth["time_s"].searchsorted(np.arange(len(VOLUME)) / RAT.fs + 0.02)
+    noise = np.random.default_rng(0).normal(0, 3, len(VOLUME))
+    result = lu.analyze(RAT, volume=VOLUME * (1 + 0.015 * np.clip(beat - 10, 0, 9)) + 100 + noise)
+    with pytest.warns(lu.LusitropyWarning, match="fixes the parallel volume only") as caught:
+        parallel = lu.parallel_volume(result, tuple(result.beats["time_s"][[10, 18]]))
+    # The delta method for k / (1 - m), from NumPy's covariance of the line.
+    (m, k), cov = np.polyfit(*result.beats.loc[10:18, ["edv", "esv"]].T.to_numpy(), 1, cov=True)
+    gradient = np.array([k / (1 - m) ** 2, 1 / (1 - m)])
+    margin = stats.t.ppf(0.975, 7) * np.sqrt(gradient @ cov @ gradient)
+    assert parallel == pytest.approx(k / (1 - m))
+    assert f"± {margin:.2g} (95%" in str(caught[0].message)
 
 
 @pytest.mark.parametrize(("edp", "level", "share"), [(12, 30, 1), (26, 15, 0.8)])

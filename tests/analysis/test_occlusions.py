@@ -20,8 +20,8 @@ def loaded(beats):
     )  # fmt: skip
 
 
-def runs(beats):
-    return loaded(beats).occlusions()[["first_beat", "last_beat"]].to_numpy().tolist()
+def runs(beats, **options):
+    return loaded(beats).occlusions(**options)[["first_beat", "last_beat"]].to_numpy().tolist()
 
 
 def table(*corners, edp_share=0.1):
@@ -61,6 +61,35 @@ def test_other_changes_are_no_occlusion(beats):
     assert runs(beats) == []
 
 
+def test_a_rise_is_found_on_request_whether_it_leaves_the_baseline_or_returns_to_it():
+    beats = table(*FALL, (120, 1), (132, 1.4), (145, 1.4))
+    assert runs(beats) == [[20, 35]]
+    assert runs(beats, direction="rising") == [[40, 48], [120, 132]]
+    both = loaded(beats).occlusions(direction="both")
+    assert both["direction"].tolist() == ["falling", "rising", "rising"]
+    with pytest.raises(lu.LusitropyError, match="direction must be"):
+        runs(beats, direction="up")
+
+
+@pytest.mark.parametrize(
+    "beats",
+    [
+        table((0, 1), (30, 1), (31, 1.4), (60, 1.41)),
+        table((0, 1), (30, 1), (32, 0.7), (45, 1), (70, 1)),
+        table((0, 1), (30, 1), (130, 1.3), (160, 1.3)),
+        table((0, 1), (20, 1), (35, 1.4), (50, 1.4), edp_share=-0.2),
+    ],
+    ids=["step", "dip", "slow", "inotrope"],
+)
+def test_other_rises_are_no_run(beats):
+    assert runs(beats, direction="rising") == []
+
+
+def test_slow_waves_are_no_runs_once_a_whole_wave_has_been_seen():
+    beats = table(*((i, 1 + 0.1 * np.sin(i / 5)) for i in range(200))).iloc[20:]
+    assert [run for run in runs(beats, direction="both") if run[0] > 52] == []
+
+
 def test_beats_that_are_rejected_for_their_tau_count():
     assert runs(table(*FALL).assign(accepted=False, reason="ringing")) == [[20, 35]]
 
@@ -87,7 +116,8 @@ def simulated_counts(occluded):
             seed=seed,
         )
         with muted():
-            yield len(runs(lu.analyze(recording, methods=[]).beats))
+            beats = lu.analyze(recording, methods=[]).beats
+        yield len(runs(beats, direction="falling" if occluded else "both"))
 
 
 def test_simulated_occlusions_are_found_through_breathing_and_ectopy():
@@ -100,9 +130,9 @@ def test_only_the_public_occlusions_are_found(data):
     for path in (data / "recordings").rglob("*.npz"):
         with np.load(path) as file, muted():
             result = lu.analyze(file["pressure"], fs=float(file["fs"]), methods=[])
-        if spans := runs(result.beats):
+        if spans := runs(result.beats, direction="both"):
             found[path.stem] = spans
-    assert set(found) == {"pig_occlusion_1", "sham_3"}
+    assert set(found) == {"pig_occlusion_1", "sham_1", "sham_2", "sham_3"}
     np.testing.assert_allclose(found["pig_occlusion_1"], [[11, 29]], atol=2)
 
 

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -141,6 +142,28 @@ def test_a_bad_volume_gives_a_warning_and_leaves_tau_alone(volume, words, reason
 def test_wrong_arguments_are_named(options, words):
     with pytest.raises(lu.LusitropyError, match=words):
         lu.analyze(DOG, **options)
+
+
+def test_a_volume_that_moves_while_the_valves_are_shut_gives_a_warning():
+    times_s = np.arange(len(VOLUME)) / DOG.fs
+    after_s = times_s[:, None] - DOG.truth["dpdt_min_time_s"].to_numpy()
+    dip = 0.25 * np.ptp(VOLUME) * np.exp(-((after_s / 0.02) ** 2)).sum(axis=1)
+    with pytest.warns(lu.LusitropyWarning) as caught:
+        lu.analyze(DOG.pressure, DOG.fs, volume=VOLUME - dip)
+    assert re.search(
+        r"shut: by [12]\d% of the loop's width in isovolumic relaxation", str(caught[0].message)
+    )
+    with pytest.warns(lu.LusitropyWarning, match="valves are shut.* isovolumic contraction"):
+        lu.analyze(DOG, volume="volume", settings=lu.Settings(volume_lag_ms=70))
+
+
+def test_a_stroke_volume_a_quarter_below_the_width_gives_a_warning():
+    # The ventricle seems to lose a quarter of its stroke just before end-diastole.
+    times_s = np.arange(len(VOLUME)) / DOG.fs
+    before_s = DOG.truth["time_s"].to_numpy() - times_s[:, None]
+    hump = np.ptp(VOLUME) / 3 * np.exp(-(((before_s - 0.06) / 0.025) ** 2)).sum(axis=1)
+    with pytest.warns(lu.LusitropyWarning, match=r"is only 7\d% of loop_width"):
+        lu.analyze(DOG.pressure, DOG.fs, volume=VOLUME + hump)
 
 
 def test_units_of_volume_have_one_spelling():

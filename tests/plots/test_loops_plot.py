@@ -31,3 +31,19 @@ def test_a_relation_that_is_not_fixed_is_named_and_not_drawn():
     for row, words in [(None, "choose one"), (3, "no row 3")]:
         with pytest.raises(lu.LusitropyError, match=words):
             found.plot(row, ax=ax)
+
+
+def test_the_key_names_its_spread():
+    for ax in lu.pressure_volume(RESULT).plot().axes:
+        assert ax.get_legend().get_title().get_text() == "± SD over choices of beats"
+
+
+def test_without_a_run_the_steady_loops_are_drawn(tmp_path):
+    steady = lu.analyze(lu.simulate("dog", volume=True), volume="volume", methods=[])
+    count = steady.beats["loop_accepted"].sum()
+    # A saved analysis has no samples, so it has only the two lines of corners.
+    for result, lines in [(steady, count + 2), (lu.load(steady.save(tmp_path / "a.csv")), 2)]:
+        with pytest.warns(lu.LusitropyWarning, match="No occlusion"):
+            (ax,) = lu.pressure_volume(result).plot().axes
+        assert len(ax.lines) == lines
+        np.testing.assert_allclose(ax.lines[-1].get_xdata(), steady.beats["edv"][:count])
