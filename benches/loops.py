@@ -74,7 +74,8 @@ def accuracy():
         table = pd.DataFrame({"ok": groups["ok"].mean(), "right": groups["right"].sum()})
         table["right"] /= groups["ok"].sum()
         table = (100 * table).round(1).unstack().swaplevel(axis=1)[list(TOLERANCES)]
-        print(table.assign(runs=groups.size().unstack()["ees"]).to_string(), end="\n\n")
+        table["runs", ""] = groups.size().unstack()["ees"]
+        print(table.to_string(), end="\n\n")
 
 
 if __name__ == "__main__":

@@ -66,6 +66,7 @@ pub fn beats_on_line(points: &[Point], first: usize) -> usize {
     // The volume is the noisier of the two, so it is the one that is fitted to the other.
     let espvr = Track::of(run, baseline, [esp, width], |it| [it.corner[1], it.corner[0]]);
     let prsw = Track::of(run, baseline, [width, run[0].stroke_work], |it| [it.edv, it.stroke_work]);
+    let turned = Track { bend: -1.0, ..Track::of(run, baseline, [width, esp], |it| it.corner) };
     let (esps, esvs) = (&espvr.x, &espvr.y);
     // Stroke work follows the EDV only while it is the preload that changes.
     let follows_preload = range(&prsw.x) > range(esvs);
@@ -88,7 +89,12 @@ pub fn beats_on_line(points: &[Point], first: usize) -> usize {
             pairs.any(|(all, kept)| (all / kept - 1.0).abs() > MIN_SLOPE_CHANGE_SHARE)
         };
         let departures = [
-            espvr.departure(count, &late, Shape::Growing),
+            espvr.departure(count, &late, Shape::Growing).map(|it| {
+                // The volume falls so evenly that time alone can explain it, which dates a
+                // departure too early. The pressure, fitted to the volume, does not.
+                let other = turned.best_start(count, &late, Shape::Growing);
+                Departure { start: other.map_or(it.start, |(start, _)| start.max(it.start)), ..it }
+            }),
             prsw.departure(count, &late, Shape::Growing).filter(|_| follows_preload),
             // Before there is a line, a bend may be the heart's own. A step never is.
             espvr.departure(count, &early, Shape::Step),
@@ -132,16 +138,18 @@ struct Track {
     baseline: Vec<[f64; 2]>,
     /// The size of a loop in x and in y.
     sizes: [f64; 2],
+    /// 1, or -1 if x and y have changed places, so that the curve bends downwards.
+    bend: f64,
 }
 
 impl Track {
     fn of(run: &[Point], baseline: &[Point], sizes: [f64; 2], at: fn(&Point) -> [f64; 2]) -> Self {
         let (x, y) = run.iter().map(|point| at(point).into()).unzip();
-        Self { x, y, baseline: baseline.iter().map(at).collect(), sizes }
+        Self { x, y, baseline: baseline.iter().map(at).collect(), sizes, bend: 1.0 }
     }
 
-    /// The departure that best fits the first `count` points, if it stands out from their scatter.
-    fn departure(&self, count: usize, starts: &[usize], shape: Shape) -> Option<Departure> {
+    /// The start from which a departure best fits the first `count` points, and its sum of squares.
+    fn best_start(&self, count: usize, starts: &[usize], shape: Shape) -> Option<(usize, f64)> {
         let from = |&start: &usize| {
             let after = |of: &dyn Fn(usize) -> f64| -> Vec<f64> {
                 (0..count).map(|i| i.checked_sub(start).map_or(0.0, of)).collect()
@@ -153,7 +161,12 @@ impl Track {
             (start, self.sum_of_squares(count, columns))
         };
         let tried = starts.iter().filter(|&&start| start < count).map(from);
-        let (start, left) = tried.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        tried.min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// That departure, if it stands out from the scatter of the points.
+    fn departure(&self, count: usize, starts: &[usize], shape: Shape) -> Option<Departure> {
+        let (start, left) = self.best_start(count, starts, shape)?;
         let smooth = self.sum_of_squares(count, Vec::new());
         let variance = (left / (count - PARAMETERS) as f64).max(self.least_variance(count));
         let least_gain = match shape {
@@ -171,8 +184,8 @@ impl Track {
         columns.extend([0, 1, 2].map(power));
         let curved = Mixture::of(&columns, y);
         columns.pop();
-        let bends_upwards = curved.weights[columns.len()] > 0.0;
-        if bends_upwards { curved.sum_of_squares } else { Mixture::of(&columns, y).sum_of_squares }
+        let is_natural = self.bend * curved.weights[columns.len()] > 0.0;
+        if is_natural { curved.sum_of_squares } else { Mixture::of(&columns, y).sum_of_squares }
     }
 
     /// A departure can pass for a breath, so the scatter is at least that of the baseline.

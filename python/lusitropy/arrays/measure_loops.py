@@ -47,8 +47,8 @@ def with_loops(trace: Trace, samples: Samples, unit: str, threads: int | None) -
     marks = [beats[name] for name in ("ed_index", "dpdt_max_index", "dpdt_min_index")]
     rows = np.column_stack([*marks, stops, beats["reason"]])
     loops, checksums = trace.loops(samples, rows.astype(np.uintp), as_threads(threads))
-    moves = {phase: loops.pop(f"moved_in_{phase}") for phase in _MAX_MOVES}
     beats = {**beats, **loops}
+    moves = {phase: beats.pop(f"moved_in_{phase}") for phase in _MAX_MOVES}
     warnings = warnings or [
         *_faults(beats),
         *_scale_warnings(beats, unit),
