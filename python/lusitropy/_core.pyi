@@ -61,7 +61,7 @@ def probes(
     flat: NDArray[np.int64],
     threads: int | None,
 ) -> _Floats: ...
-def occlusions(beats: dict[str, _Floats]) -> list[list[int]]: ...
+def occlusions(beats: dict[str, _Floats], rising: bool) -> list[list[int]]: ...
 def ventricular_pulse(signal: _Floats, fs: float | None) -> tuple[float, float, bool] | None: ...
 def simulate(
     scene: dict[str, Any], out: _Floats, ecg: _Floats | None, volume: _Floats | None
@@ -73,6 +73,7 @@ _Volume: TypeAlias = tuple[_Floats, float, Any, float]
 
 LOOP_MEASURES: list[list[str]]
 LOOP_REASONS: list[tuple[str, str]]
+ECTOPIC_REASONS: list[str]
 FIGURES: list[list[str]]
 FIGURE_FITS: list[list[str]]
 FIGURE_STATUSES: list[tuple[str, str]]
@@ -92,8 +93,10 @@ def relations(
     systoles: list[list[int]],
     signals: list[_Floats],
     first: int,
+    on_line: int,
     stated: list[float],
-) -> tuple[list[tuple[float, float, int]], list[float], list[list[float]]]: ...
+) -> tuple[list[tuple[float, float, int]], list[float], list[list[float]], list[float]]: ...
+def beats_on_line(loops: list[dict[Any, Any]], first: int) -> int: ...
 def steady_rate_beats(rates_bpm: list[float]) -> int: ...
 
 # Volume perturbation

@@ -26,7 +26,7 @@ from .conditions import (
     spans_of_occlusions,
     trim_spans,
 )
-from .occlusions import occlusion_table
+from .occlusions import Direction, occlusion_table
 from .recording_result import ChosenRuns, RecordingResult
 from .verdicts import EditedTable, VerdictLog, as_decisions, as_entries, decisions_table, pack_log
 
@@ -204,8 +204,14 @@ class Result(ABC):
         other._chosen_runs = self._chosen_runs | chosen
         return other
 
-    def occlusions(self) -> pd.DataFrame:
-        """Return a row per run of falling load.
+    def occlusions(self, *, direction: Direction = "falling") -> pd.DataFrame:
+        """Return a row per run of changing load.
+
+        Parameters
+        ----------
+        direction : {"falling", "rising", "both"}
+            Which runs to find. The last two add the column ``direction``. The runs of
+            `with_occlusions` are given whichever way they go.
 
         Returns
         -------
@@ -213,7 +219,7 @@ class Result(ABC):
             ``first_beat``, ``last_beat``, ``start_s`` and ``stop_s``. The runs of a recording are
             numbered from 0: in the index, or in a study in ``occlusion``, beside ``recording``.
         """
-        table = occlusion_table(recordings_of(self))
+        table = occlusion_table(recordings_of(self), direction)
         if self._is_study:
             return table
         return table.drop(columns=["recording", "occlusion"]).rename_axis("occlusion")

@@ -46,6 +46,8 @@ def add_parser(commands: Any) -> None:
     add("--by", nargs="+", metavar="COLUMN", help="print a summary of these groups instead")
     add("--every-s", type=float, metavar="S", help="print a row for each time bin of this length")
     add("--relations", metavar="FILE", help="a .csv file with a row for each occlusion's loops")
+    directions = ("falling", "rising", "both")
+    add("--direction", choices=directions, default="falling", help="of the load, for the relations")
 
 
 def _analyze(arguments: argparse.Namespace) -> int:
@@ -98,7 +100,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
             for note in disagreements(study.aggregate("condition"), study.methods):
                 say("warning", note)
     if study.volume_unit is not None or relations:
-        show_loops(study, relations)
+        show_loops(study, relations, arguments.direction)
     return FAILED if len(study.failures) else 0
 
 
