@@ -214,6 +214,10 @@ def test_a_recordings_other_channel_and_a_series_are_converted(saved):
         "LVP pacing 5 min",
         "LV pressure (volatile anaesthetic)",
         "/'Flow study'/'LVP'",
+        "LVP 1 hr",
+        "Rat's LVP",
+        "L.V.P.",
+        "Left V pressure",
     ],
 )
 def test_a_word_about_the_experiment_does_not_cost_the_left_ventricle_its_name(name):
@@ -225,6 +229,8 @@ def test_a_word_about_the_experiment_does_not_cost_the_left_ventricle_its_name(n
     ("columns", "expected"),
     [
         ({"RVP": PRESSURE / 4, "LVP low flow": PRESSURE}, "RVP"),
+        ({"RVP": PRESSURE / 4, "LV pacing": PRESSURE}, "RVP"),
+        ({"RVP": PRESSURE / 4, "LV perfused": PRESSURE}, "RVP"),
         ({"RVP": PRESSURE / 4, "LVP max": PRESSURE}, "RVP"),
         ({"Pressure": PRESSURE, "LVP (ml)": PRESSURE}, "Pressure"),
         ({"LVP raw": PRESSURE / 100, "LVP calibrated": PRESSURE}, "LVP calibrated"),
@@ -237,3 +243,14 @@ def test_a_name_that_says_lvp_never_loses_in_silence(columns, expected):
     with pytest.warns(LusitropyWarning) as caught:
         assert chosen(columns) == expected
     assert f"(over {other!r})" in str(caught[0].message)
+
+
+@pytest.mark.parametrize(
+    "other", ["meanpressure", "leftatrialpressure", "centralvenouspressure", "tailcuff pressure"]
+)
+def test_words_that_are_run_together_still_rule_a_channel_out(other):
+    assert chosen({other: PRESSURE / 4, "Pressure": PRESSURE}) == "Pressure"
+
+
+def test_a_stimulus_to_the_left_ventricle_is_no_rival():
+    assert chosen({"LV stim": np.zeros(COUNT), "Pressure": PRESSURE}) == "Pressure"

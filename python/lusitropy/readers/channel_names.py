@@ -9,12 +9,14 @@ _TIME = re.compile(
 )
 # These patterns match whole words of `_split_words`: "calibrated" must not pass for a rate.
 _PRESSURE = (
-    r"\b(?:p|pres|(?:[lr]v)?press(?:ions?|ione|[aã]o)?)\b|pressure|druck|presi[oó]n|давлен|压|圧"
+    r"\b(?:p|pres|(?:[lr]v|vent)?press(?:ions?|ione|[aã]o)?)\b|pressur|druck|presi[oó]n|"
+    r"давлен|压|圧"
 )
+_LEFT = re.compile(r"\b(?:p?lv|lvp|p?vg)\b|\blvpres|\bl(?:eft)? ?vent(?!il)")
 _NAMES = (
     re.compile(_PRESSURE),
     re.compile(r"\b(?:p?rv|rvp)\b|\brvpres|ventri[ck]|\bvp\b"),
-    re.compile(r"\b(?:p?lv|lvp|p?vg)\b|\blvpres|\bl(?:eft)? ?vent(?!il)"),
+    _LEFT,
 )
 # A ventricle's name alone, as in "LV area", does not make a pressure.
 _SAYS_PRESSURE = re.compile(rf"{_PRESSURE}|\b(?:p[lr]v|[lr]?vp|pvg)\b|[lr]vpres|\bpvent")
@@ -25,8 +27,9 @@ _ONLY_VENTRICLE = re.compile(r"\W*(?:[lr]v|vg|(?:(?:l|left|r|right) ?)?vent\w*)\
 _RIGHT = re.compile(r"\b(?:p?rv|rvp|right)\b|\brvpres|\br ?vent")
 # What is computed from a pressure, as in "dLVP/dt" and "LVP max".
 _DERIVED = re.compile(
-    r"['\N{PRIME}]|\b(?:d ?(?:lv)? ?p(?:max|min)?|\w*pdt\w*|dt(?:max|min)?|deriv\w*|(?:heart)?rate|"
-    r"hr|tau|ed|es|edp|esp|sp|sys|dia|\w*stolic\w*|p?(?:m(?:in|ax)(?:imum)?|mean|peak))\b"
+    r"['\N{PRIME}](?!\w)|\b(?:d ?(?:lv)? ?p(?:max|min)?|\w*pdt\w*|dt(?:max|min)?|deriv\w*|"
+    r"(?:heart)?rate|hr|bpm|tau|ed|es|edp|esp|sp|sys|dia|\w*stol(?:e|ic\w*)|developed|"
+    r"p?(?:m(?:in|ax)(?:imum)?|mean|peak))\b"
 )
 # Signals that are no pressure.
 _OTHER_QUANTITY = re.compile(
@@ -36,8 +39,8 @@ _OTHER_QUANTITY = re.compile(
 )
 # Other places and devices. Beside "LVP" they only describe the experiment: "LVP aortic banding".
 _OTHER_SOURCE = re.compile(
-    r"\b(?:(?:intra)?(?:aort|arter|trach)\w*|atri(?:al|um|a)\w*|venous\w*|pulm\w*|airw\w*|cuff\w*|"
-    r"perfus\w*|pacing|stim\w*|ao|art|pa|la|ra|(?:ao|ab|[mlrp]a|cv)p)\b"
+    r"aort|arter[iy]|atri(?:al|um)|cuff|trach|\b(?:(?:arter|atria|pulm|airw|stim)\w*|"
+    r"(?:central)?venous\w*|(?:coronary)?perfus\w*|pacing|ao|art|pa|la|ra|(?:ao|ab|[mlrp]a|cv)p)\b"
 )
 _NOTES = re.compile(r"\bnot(?:es?|iz)|[ck]omment|remark|bemerk|annotat", re.IGNORECASE)
 # Under these names there may also be a trigger's signal.
@@ -92,9 +95,17 @@ def says_lvp(label: str) -> bool:
     return bool(_SAYS_LVP.search(_split_words(label)))
 
 
+def names_left_and_other_source(label: str) -> bool:
+    """Tell whether a name such as "LV pacing" may mean the left ventricle's pressure or not."""
+    words = _telling_words(label)
+    is_clear = says_lvp(label) or _DERIVED.search(words) or _OTHER_QUANTITY.search(words)
+    return bool(_LEFT.search(words) and _OTHER_SOURCE.search(words) and not is_clear)
+
+
 def _telling_words(label: str) -> str:
-    """Return a name's words without its unit. "min" stays, unless it follows a number."""
+    """Return a name's words without its unit, and without a time such as "5 min" or "1 hr"."""
     label = re.sub(r"(?i)(?<=\d)[ _]?min(?![a-z])", " ", _without_group(label))
+    label = re.sub(r"(?<=\d)[ _]?hr(?![a-z])", " ", label)  # "LVP 1 HR" is a heart rate.
     name, unit = split_unit(label)
     return _split_words(label if seconds_per(unit) else name)
 
@@ -107,7 +118,8 @@ def _split_words(label: str) -> str:
     """Return a name as words in lower case: "leftVent_2" gives "left vent "."""
     spaced = re.sub(r"(?<=[LR]VP)(?=[a-z])(?!res)", " ", _without_group(label))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", spaced)
-    return re.sub(r"[\d_/.-]+", " ", spaced).casefold()
+    words = re.sub(r"[\d_/.-]+|(?<=\w)(?=pressure)", " ", spaced.casefold())
+    return re.sub(r"\b(?:(l)(?:eft)?|(r)(?:ight)?) v(?= +p)", r"\1\2v", words)  # As in "L.V.P."
 
 
 def names_a_pressure(label: str) -> bool:

@@ -10,6 +10,7 @@ from .channel_names import (
     is_something_else,
     name_rank,
     names_a_pressure,
+    names_left_and_other_source,
     names_only_a_ventricle,
     names_the_right_side,
     says_lvp,
@@ -41,6 +42,9 @@ def choose_pressure(
     losers = [c for c in channels if c is not chosen and says_lvp(c.title)]
     if name_rank(chosen.title) == _LEFT_RANK:
         losers = [c for c in losers if _may_be_pressure(c.unit) and not is_derived(c.title)]
+    else:
+        unsure = [c for c in channels if c is not chosen and names_left_and_other_source(c.title)]
+        losers += [rival.channel for rival in _find_ventricular(unsure, fs)]
     warnings = [warning] if warning else []
     if unsaid := [repr(c.name) for c in losers if repr(c.name) not in warning]:
         over = f"took {chosen.name!r} for the ventricular pressure (over {list_some(unsaid)})"

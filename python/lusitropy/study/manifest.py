@@ -113,6 +113,10 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
     "exclude_beats": _beats,
     "exclude_between_s": _spans,
 }
+# Manifests have had labels of these names. So such a column stays a label, and is an option too
+# if all its cells suit that.
+_ALSO_LABELS = ("encoding", "stored_samples")
+_ONLY_OPTIONS = tuple(name for name in OPTIONS if name not in _ALSO_LABELS)
 # Headings that seem meant for an option, once their brackets and punctuation are gone.
 _NEARLY = {
     "block": r"(?:block|(?:work)?sheet)s?(?:name|no|nr|number|index)?",
@@ -171,8 +175,8 @@ def read_listing(manifest: Manifest, encoding: str | None = None) -> Listing:
         raise LusitropyError("the manifest has two columns for condition, start_s or stop_s")
     if has_spans:
         table[["start_s", "stop_s"]] = _with_clear_decimals(table[["start_s", "stop_s"]])
-    warnings = []
-    not_labels = [*OPTIONS, *SPAN_COLUMNS] if has_spans else [*OPTIONS]
+    headings, warnings = _find_option_headings(table)
+    not_labels = [*_ONLY_OPTIONS, *SPAN_COLUMNS] if has_spans else [*_ONLY_OPTIONS]
     for name in table.columns.difference(not_labels):
         if name.casefold().startswith("exclu"):  # As a label, it would exclude nothing.
             raise LusitropyError(
@@ -199,7 +203,7 @@ def read_listing(manifest: Manifest, encoding: str | None = None) -> Listing:
             )
     warnings.sort(key=lambda text: "partner" in text)
     records = table.to_dict("records")
-    rows = [_row(row) for row in records]
+    rows = [_row(row, headings) for row in records]
     labels = table.drop(columns=["file", *not_labels], errors="ignore")
     labels = labels if given else labels.apply(_typed)
     for (file, options), row in zip(rows, records, strict=True):
@@ -208,6 +212,25 @@ def read_listing(manifest: Manifest, encoding: str | None = None) -> Listing:
         if has_spans:
             options["spans"] = _span(row)
     return Listing(rows, labels, warnings)
+
+
+def _find_option_headings(table: pd.DataFrame) -> tuple[dict[str, str], list[str]]:
+    """Return the heading of each option's column, and a warning for each that is only a label."""
+    headings, warnings = {name: name for name in _ONLY_OPTIONS}, []
+    for heading in table.columns:
+        if (option := _plain(heading)) in _ALSO_LABELS:
+            try:
+                for cell in table[heading]:
+                    if not _is_empty(cell):
+                        OPTIONS[option](cell)
+            except LusitropyError as error:
+                warnings.append(
+                    f"The manifest's column {heading!r} is only a label, and changes no reading. "
+                    f"For that, {error}."
+                )
+            else:
+                headings[option] = heading
+    return headings, warnings
 
 
 def read_spans(path: str | os.PathLike[str]) -> pd.DataFrame:
@@ -279,21 +302,21 @@ def _plain(name: object) -> str:
 def _heading(name: object) -> str:
     key = _plain(name)
     key = "block" if key == "sheet" else key
-    return key if key in ("file", *OPTIONS) else as_text(name)
+    return key if key in ("file", *_ONLY_OPTIONS) else as_text(name)
 
 
 def _is_empty(cell: Any) -> bool:
     return not pd.api.types.is_list_like(cell) and (pd.isna(cell) or not str(cell).strip())
 
 
-def _row(row: dict[Any, Any]) -> tuple[str, dict[str, Any]]:
+def _row(row: dict[Any, Any], headings: dict[str, str]) -> tuple[str, dict[str, Any]]:
     if _is_empty(row["file"]):
         raise LusitropyError(f"a row of the manifest names no file: {row}")
     file, options = str(row["file"]).strip(), {}
-    for name, check in OPTIONS.items():
-        if not _is_empty(cell := row.get(name)):
+    for name, heading in headings.items():
+        if not _is_empty(cell := row.get(heading)):
             try:
-                options[name] = check(cell)
+                options[name] = OPTIONS[name](cell)
             except LusitropyError as error:
                 raise LusitropyError(
                     f"the manifest's {name} for {file} is {cell!r}: {error}"

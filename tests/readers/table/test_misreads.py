@@ -179,7 +179,6 @@ COMMENTS = {
     "cp1251": "введение добутамина",
     "cp1250": "podání léčiva, měření",
     "cp932": "ドブタミン投与の開始",
-    "cp1252": "après l'arrêt de la perfusion",
 }
 
 
@@ -197,13 +196,85 @@ def test_a_code_page_is_guessed_with_a_warning_until_it_is_given(saved, encoding
 
 @pytest.mark.parametrize(
     ("encoding", "word"),
-    [("cp1251", "до"), ("cp1250", "kočka"), ("cp1250", "ciało"), ("cp932", "前"), ("cp1253", "β")],
+    [
+        ("cp1251", "до"),
+        *(("cp1250", word) for word in ("kočka", "ciało", "léčba", "koń", "előtt", "č. 2")),
+        ("cp932", "前"),
+        ("cp1253", "β"),
+        ("cp1253", "5 μg"),
+    ],
 )
 def test_one_word_is_never_garbled_in_silence(saved, encoding, word):
-    lines = table()
-    lines[1900].append(word)
     with pytest.warns(LusitropyWarning, match="encoding"):
-        read(saved(text(lines), encoding=encoding))
+        read(with_note(saved, word, encoding))
+
+
+def with_note(saved, note, encoding):
+    lines = table()
+    lines[1900].append(note)
+    return saved(text(lines), encoding=encoding)
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "après l'arrêt de la perfusion",
+        "arrêt",
+        "ratón pequeño",
+        "Änderung 5 µg",
+        "injeção",
+        "før væske",
+        "è stato più",
+        "“bolus” ½",
+        "20 mm³",
+        "Ø 2 mm",
+    ],
+)
+def test_western_text_is_read_without_a_warning(saved, note):
+    recording = read(with_note(saved, note, "cp1252"))
+    assert (recording.events["text"].tolist(), recording.warnings) == ([note], ())
+
+
+@pytest.mark.parametrize(
+    ("encoding", "note"), [("cp1252", "fenêtre"), ("cp1250", "začátek přidání počet")]
+)
+def test_it_takes_several_words_to_overrule_a_western_reading(saved, encoding, note):
+    with pytest.warns(LusitropyWarning, match=f"encoding {encoding}"):
+        assert read(with_note(saved, note, encoding)).events["text"].tolist() == [note]
+
+
+@pytest.mark.parametrize("heading", ["encoding", "Encoding", "Stored samples"])
+def test_a_label_that_is_named_like_a_reading_option_stays_a_label(saved, heading):
+    saved(text(table()))
+    with pytest.warns(LusitropyWarning, match=f"{heading!r} is only a label"):
+        study = lu.analyze_study(manifest=saved(f"file,{heading}\nrat.csv,blind\n", "list.csv"))
+    assert study.recordings[heading].tolist() == ["blind"]
+
+
+@pytest.mark.parametrize(
+    ("name", "times"), [("Cycle time", np.arange(COUNT) % 100 / FS), ("Elapsed", TIME * 1000)]
+)
+def test_the_same_time_in_another_form_is_no_second_recording(saved, name, times):
+    recording = read(
+        saved(text([["Time", "RVP", name, "LVP"], *rows(TIME, RIGHT, times, PRESSURE)]))
+    )
+    assert (recording.fs, recording.warnings) == (FS, ())
+    assert_array_equal(recording.pressure, PRESSURE)
+
+
+def test_a_second_clock_changes_no_rate_in_silence(saved):
+    path = saved(text([["Time", "RVP", "PC time", "LVP"], *rows(TIME, RIGHT, TIME * 2, PRESSURE)]))
+    with pytest.warns(LusitropyWarning, match="'Time' and 'PC time' give different rates.*fs="):
+        assert read(path).fs == FS / 2
+    assert read(path, fs=FS / 2).warnings == ()
+    assert read(path, channel="RVP").warnings == ()
+
+
+def test_recordings_of_one_duration_and_two_rates_keep_their_own_times(saved):
+    slow = rows(TIME[::2], RIGHT[::2]) + [["", ""]] * (COUNT // 2)
+    body = [[*left, *right] for left, right in zip(slow, rows(TIME, PRESSURE), strict=True)]
+    recording = read(saved(text([["Slow time", "RVP", "Time", "LVP"], *body])))
+    assert (recording.fs, recording.channel_fs["RVP"]) == (FS, FS / 2)
 
 
 def test_an_encoding_reaches_every_way_in(saved, tmp_path, capsys):

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base import seconds_per
+from ...base import Samples, seconds_per
 from ...errors import LusitropyError
 from ..channel_names import differ_only_in_numbers
 from ..model import Block
 from .column import blank_column
 from .rates import SAME_RATE
 from .table import Table
+
+# What a time without a unit may be counted in.
+_UNSTATED_UNITS_S = [1.0, 1e-3, 1e-6, 1e-9]
 
 
 def part_by_time_columns(table: Table, numeric: list[int], times: list[int]) -> list[Table]:
@@ -30,15 +33,37 @@ def part_by_time_columns(table: Table, numeric: list[int], times: list[int]) -> 
     return [_keep_columns(table, span) for span in spans]
 
 
-def join_side_by_side(blocks: list[Block]) -> Block:
-    """Return one block with the channels of all, each at its own rate and from its own start."""
+def describe_rival_times(table: Table, times: list[int]) -> str:
+    """Return a warning if the times may be two clocks of one recording, and not two recordings."""
+    first, *later = sorted(times)
+    for i in later:
+        if (
+            not differ_only_in_numbers(table.title(first), table.title(i))
+            and _fill_same_rows(table, first, i)
+            and not _keeps_step(table, first, i)
+        ):
+            return (
+                f"the times in {table.name(first)!r} and {table.name(i)!r} give different rates, "
+                "and each channel took the one beside it"
+            )
+    return ""
+
+
+def join_side_by_side(blocks: list[Block], rate_warning: str) -> Block:
+    """Return one block with the channels of all, each at its own rate and from its own start.
+
+    The `rate_warning` is for the channels of all blocks but the first.
+    """
     joined, *others = blocks
     for block in others:
         if block.pauses != joined.pauses:
             raise LusitropyError("its columns of time pause at different times; save each apart")
         is_timed = all(channel.fs for channel in (*joined.channels, *block.channels))
         late_s = block.clock_s - joined.clock_s if is_timed else 0.0
-        joined.channels += [replace(c, start_s=c.start_s + late_s) for c in block.channels]
+        joined.channels += [
+            replace(c, start_s=c.start_s + late_s, rate_warning=c.rate_warning or rate_warning)
+            for c in block.channels
+        ]
         joined.events += [(time_s + late_s, text) for time_s, text in block.events]
         joined.warnings += [text for text in block.warnings if text not in joined.warnings]
     return joined
@@ -52,13 +77,31 @@ def _keeps_step(table: Table, main: int, other: int) -> bool:
     rows = np.flatnonzero(~np.isnan(second))
     if np.median(np.diff(second[rows])) == 0:  # A coarse clock gives no better rate.
         return True
-    units_s = [1 if table.columns[i].clock else seconds_per(table.unit(i)) for i in (main, other)]
+    if np.isnan(first[rows[[0, -1]]]).any():
+        return False
+    rows = rows[~np.isnan(first[rows])]
+    # A shorter column may be a channel that is a thousand times slower, and not one in ms.
+    unstated_s = _UNSTATED_UNITS_S if _fill_same_rows(table, main, other) else [1.0]
     main_s, other_s = (
-        (values[rows[-1]] - values[rows[0]]) * (unit_s or 1)
-        for values, unit_s in zip((first, second), units_s, strict=True)
+        _elapsed(table.columns[i].values[rows]) * np.array(_unit_s(table, i) or unstated_s, ndmin=1)
+        for i in (main, other)
     )
-    rounding_s = 2 * main_s / len(rows)
-    return bool(abs(main_s - other_s) <= SAME_RATE * main_s + rounding_s)
+    tolerance = SAME_RATE + 2 / len(rows)  # Each end may be rounded by a step.
+    return bool(np.isclose(other_s[:, None], main_s, rtol=tolerance, atol=0).any())
+
+
+def _fill_same_rows(table: Table, one: int, other: int) -> bool:
+    return np.array_equal(*np.isnan([table.columns[one].values, table.columns[other].values]))
+
+
+def _unit_s(table: Table, i: int) -> float | None:
+    return 1.0 if table.columns[i].clock else seconds_per(table.unit(i))
+
+
+def _elapsed(times: Samples) -> float:
+    """Return how far times run. Where they start again, as in each cycle, that counts as a step."""
+    steps = np.diff(times)
+    return float(np.where(steps < 0, np.median(steps), steps).sum())
 
 
 def _keep_columns(table: Table, span: range) -> Table:

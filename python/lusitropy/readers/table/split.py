@@ -13,7 +13,7 @@ from ..model import Block
 from .block import build_block
 from .header import HEAD_ROWS, find_labels, heading_in
 from .notes import holds_notes
-from .side_by_side import join_side_by_side, part_by_time_columns
+from .side_by_side import describe_rival_times, join_side_by_side, part_by_time_columns
 from .table import Table
 from .time_column import add_dates, find_time_columns, refuse_falling_time
 from .timebase import mend_times, quick_median
@@ -33,7 +33,8 @@ def table_blocks(table: Table) -> list[Callable[[], Block]]:
         return [partial(Block, [])]
     times = find_time_columns(table, numeric)
     if beside := part_by_time_columns(table, numeric, times):
-        return [lambda: join_side_by_side(list(map(table_block, beside)))]
+        warning = describe_rival_times(table, times)
+        return [lambda: join_side_by_side(list(map(table_block, beside)), warning)]
     if times:
         add_dates(table, times[0])
         table = _drop_appendix(table, times[0])
