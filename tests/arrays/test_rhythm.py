@@ -52,6 +52,46 @@ def test_a_paced_step_is_kept_if_it_lasts_or_is_strong(beats, pulse):
     assert rejected(quietly(pressure, fs)) == {}
 
 
+def test_a_brief_paced_step_that_weakens_the_beats_is_kept_but_for_its_edges():
+    paced = np.repeat([False, True, False], [20, 20, 20])
+    periods, taus = np.where(paced, 0.45, 0.7), np.where(paced, 16, 18)
+    pressure, fs, _ = faults.train(
+        periods, 500, np.where(np.roll(paced, 1), 65, 100), 9, taus, 0.22
+    )
+    assert len(rejected(quietly(pressure, fs))) <= 4
+
+
+@each_species
+@pytest.mark.parametrize("beats_per_breath", [8, 16])
+def test_sinus_arrhythmia_between_steady_stretches_is_no_ectopy(species, beats_per_breath):
+    beat = np.arange(150)
+    depth = 0.25 * np.interp(beat % 50, [10, 15, 45, 50], [0, 1, 1, 0])
+    before = 1 + depth * np.sin(2 * np.pi * beat / beats_per_breath)
+    pressure, fs, _ = faults._timed(species, before, "normal", before**0.8, before**-0.2)
+    assert quietly(pressure, fs).beats["accepted"].mean() > 0.95
+
+
+@each_species
+@pytest.mark.parametrize("beats", [20, 50])
+def test_a_brief_spell_of_atrial_fibrillation_keeps_its_beats(species, beats):
+    spell = 0.8 * np.exp(0.22 * np.random.default_rng(beats).normal(size=beats)).clip(0.65, 2)
+    before = np.r_[np.ones(20), spell, np.ones(20)]
+    pulse, slower = np.minimum(before, 1.2) ** 0.7, before**-0.3
+    pressure, fs, _ = faults._timed(species, before, "normal", pulse, slower, 0.85)
+    assert len(rejected(quietly(pressure, fs))) <= 0.1 * beats
+
+
+@each_species
+@pytest.mark.parametrize(("beats", "reflex"), [(6, 0.15), (12, 0.3)])
+def test_a_quick_and_deep_occlusion_with_a_reflex_is_no_ectopy(species, beats, reflex):
+    depth = np.interp(np.arange(60 + beats), 20 + np.r_[0, beats + np.r_[0, 3, 6]], [0, 1, 1, 0])
+    before, pulse = 1 - reflex * depth, 1 - 0.62 * depth
+    pressure, fs, _ = faults._timed(species, before, "normal", pulse, systole=1 - 0.2 * depth)
+    result = quietly(pressure, fs)
+    assert "premature" not in set(result.beats["reason"][: 23 + beats])
+    assert len(result.occlusions()) == 1
+
+
 def test_atrial_fibrillation_between_sinus_stretches_keeps_its_beats():
     sinus = faults.steady("human", 20)[0]
     pressure = np.r_[sinus, faults.fibrillation(beats=150)[0], sinus]

@@ -56,7 +56,8 @@ pub fn places(beats: &[Timing]) -> Vec<Place> {
             before.map(|stretch| steady::Usual::at_end(&beats[stretch.clone()])),
             after.map(|stretch| steady::Usual::at_start(&beats[stretch.clone()])),
         ];
-        between::place(&beats[span.start..], sides, &mut places[span]);
+        let last_steady = beats[..span.start].last();
+        between::place(&beats[span.start..], last_steady, sides, &mut places[span]);
     }
     places
 }

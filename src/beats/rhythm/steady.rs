@@ -115,6 +115,11 @@ impl Usual {
         beat.fall_rate < MAX_WEAK_RATIO * self.fall_rate
     }
 
+    /// Whether the beat's fall takes longer than that of a conducted beat.
+    pub fn is_slow(&self, beat: &Timing) -> bool {
+        beat.fall > MAX_CONDUCTED_FALL_RATIO * self.fall
+    }
+
     /// Whether the beat comes at a far higher rate.
     pub fn is_racing(&self, beat: &Timing) -> bool {
         beat.interval < MAX_RACING_RATIO * self.period
@@ -154,12 +159,11 @@ fn is_run(stretch: &[Timing], usual: &Usual, away: usize) -> bool {
     let mostly = |test: &dyn Fn(&Timing) -> bool| {
         2 * stretch.iter().filter(|beat| test(beat)).count() > stretch.len()
     };
-    let is_slow = |beat: &Timing| beat.fall > MAX_CONDUCTED_FALL_RATIO * usual.fall;
     Usual::at_start(stretch).period < MAX_RUN_PERIOD_RATIO * usual.period
         && (mostly(&|beat| usual.is_fused(beat))
             || (away <= MAX_BURST_BEATS
                 && mostly(&|beat| usual.is_weak(beat))
-                && (stretch.len() <= MAX_BRIEF_RUN_BEATS || mostly(&is_slow))))
+                && (stretch.len() <= MAX_BRIEF_RUN_BEATS || mostly(&|beat| usual.is_slow(beat)))))
 }
 
 /// The stretches in which each beat keeps the time of the few before it.
