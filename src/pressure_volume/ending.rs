@@ -20,9 +20,12 @@ use crate::signal::{mean, median};
 const MAX_RATE_CHANGE_SHARE: f64 = 0.1;
 /// In an irregular rhythm, the change must also be this many times that from beat to beat.
 const MIN_RATE_CHANGE_STEPS: f64 = 3.0;
-/// A departure takes this many times the variance of a beat out of the sum of squares. Chance does
-/// that in about one clean simulated run in twenty, and a plain fault takes out hundreds.
-const MIN_GAIN_VARIANCES: f64 = 11.0;
+/// A departure from the ESPVR takes this many times the variance of a beat out of the sum of squares.
+/// Chance does that in about one clean simulated run in a hundred, and a plain fault takes out hundreds.
+const MIN_ESPVR_GAIN_VARIANCES: f64 = 11.0;
+/// Stroke work follows the arterial pressure too, so even in a clean run it strays from a smooth
+/// curve in the EDV. With the ESPVR's limit, it would end one clean simulated run in ten.
+const MIN_WORK_GAIN_VARIANCES: f64 = 25.0;
 /// An early step costs the whole run, so it must be plainer.
 const MIN_EARLY_GAIN_VARIANCES: f64 = 25.0;
 /// However clean the signals, a heart strays from its relations by this share of a loop's size.
@@ -89,15 +92,16 @@ pub fn beats_on_line(points: &[Point], first: usize) -> usize {
             pairs.any(|(all, kept)| (all / kept - 1.0).abs() > MIN_SLOPE_CHANGE_SHARE)
         };
         let departures = [
-            espvr.departure(count, &late, Shape::Growing).map(|it| {
+            espvr.departure(count, &late, Shape::Growing, MIN_ESPVR_GAIN_VARIANCES).map(|it| {
                 // The volume falls so evenly that time alone can explain it, which dates a
                 // departure too early. The pressure, fitted to the volume, does not.
                 let other = turned.best_start(count, &late, Shape::Growing);
                 Departure { start: other.map_or(it.start, |(start, _)| start.max(it.start)), ..it }
             }),
-            prsw.departure(count, &late, Shape::Growing).filter(|_| follows_preload),
+            prsw.departure(count, &late, Shape::Growing, MIN_WORK_GAIN_VARIANCES)
+                .filter(|_| follows_preload),
             // Before there is a line, a bend may be the heart's own. A step never is.
-            espvr.departure(count, &early, Shape::Step),
+            espvr.departure(count, &early, Shape::Step, MIN_EARLY_GAIN_VARIANCES),
         ];
         let harmful = departures.into_iter().flatten().filter(|it| moves_slope(it.start));
         match harmful.min_by(|a, b| a.left.total_cmp(&b.left)) {
@@ -164,15 +168,17 @@ impl Track {
         tried.min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// That departure, if it stands out from the scatter of the points.
-    fn departure(&self, count: usize, starts: &[usize], shape: Shape) -> Option<Departure> {
+    /// That departure, if it explains over `least_gain` times the variance of a beat.
+    fn departure(
+        &self,
+        count: usize,
+        starts: &[usize],
+        shape: Shape,
+        least_gain: f64,
+    ) -> Option<Departure> {
         let (start, left) = self.best_start(count, starts, shape)?;
         let smooth = self.sum_of_squares(count, Vec::new());
         let variance = (left / (count - PARAMETERS) as f64).max(self.least_variance(count));
-        let least_gain = match shape {
-            Shape::Growing => MIN_GAIN_VARIANCES,
-            Shape::Step => MIN_EARLY_GAIN_VARIANCES,
-        };
         (smooth - left > least_gain * variance).then_some(Departure { start, left: left / smooth })
     }
 

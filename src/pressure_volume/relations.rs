@@ -23,7 +23,7 @@ codes! {
     FigureStatus {
         Ok = "ok": "The beats fix it.",
         Extrapolated = "extrapolated": "It lies outside the beats, or rests on a figure that does, so it depends on the model.",
-        Uncertain = "uncertain": "It is given, but other choices of beats, or their scatter, move Ees or PRSW by over 10%.",
+        Uncertain = "uncertain": "It is given, but other choices of beats, or their scatter, move Ees or PRSW by over 10%, or fewer than eight beats came before the points left their line.",
         TooFewBeats = "too_few_beats": "There are fewer than six loops.",
         SteadyLoad = "steady_load": "The volume changes by less than a quarter of a loop's width.",
         NoSlope = "no_slope": "The relation falls, or its slope is within two standard errors of zero.",

@@ -7,7 +7,7 @@ import pytest
 
 import lusitropy as lu
 from lusitropy.errors import muted
-from occluded_heart import BASELINE_BEATS, FAULTS, Heart, recorded, truth
+from occluded_heart import BASELINE_BEATS, FAULTS, Heart, random_heart, recorded, truth
 
 
 @cache
@@ -38,6 +38,30 @@ def test_a_clean_run_is_kept_whole_however_curved(bend):
     found = lu.pressure_volume(analysed(Heart(bend=bend)))
     assert found.points["used"].all()
     assert only_row(found).ees_status == "ok"
+
+
+@pytest.mark.parametrize(("seed", "species"), [(9021, "mouse"), (9069, "mouse"), (9061, "rat")])
+def test_the_stroke_work_of_a_clean_heart_ends_no_run(seed, species):
+    found = lu.pressure_volume(analysed(random_heart(seed, species)))
+    assert found.points["used"].all()
+    assert only_row(found).ees_status == "ok"
+
+
+def test_a_run_that_leaves_its_line_after_a_few_beats_is_uncertain():
+    found = lu.pressure_volume(analysed(Heart(fault="entrapment", fall_beats=10, depth=0.85)))
+    row = only_row(found)
+    assert row.n_beats in (6, 7)
+    assert (row.ees_status, row.prsw_mmhg_status) == ("uncertain", "uncertain")
+    assert np.isfinite([row.ees, row.prsw_mmhg]).all()
+
+
+def test_a_report_of_several_runs_has_titles_and_says_which_rise(tmp_path):
+    result = analysed(Heart())
+    chosen = result.with_occlusions(result.occlusions(direction="both"))
+    page = chosen.report(tmp_path / "a.html").read_text("utf-8")
+    for cell in ("PRSW (mmHg)", "Ees/Ea", "First beat", "Load", "rising", "falling"):
+        assert f">{cell}</t" in page
+    assert ">prsw_mmhg" not in page
 
 
 def test_an_early_step_in_the_volume_gives_no_value():

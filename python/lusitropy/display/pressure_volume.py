@@ -11,8 +11,15 @@ from ..errors import muted
 from ..study import Study
 from . import html
 
-# What a table of several occlusions has room for.
-_MAIN_FIGURES = ("ees", "prsw_mmhg", "edpvr_beta", "ea", "ees_over_ea")
+# What a table of several occlusions has room for, with the titles that a page gives them.
+_PLACE_TITLES = {
+    "recording": "Recording", "condition": "Condition", "direction": "Load",
+    "first_beat": "First beat", "last_beat": "Last beat",
+}  # fmt: skip
+_FIGURE_TITLES = {
+    "ees": "Ees", "prsw_mmhg": "PRSW", "edpvr_beta": "Stiffness β", "ea": "Ea",
+    "ees_over_ea": "Ees/Ea",
+}  # fmt: skip
 # A day with an occlusion every few minutes is better read in `relations` than on a page.
 _MAX_ROWS = 200
 # So many groups fit side by side on a card.
@@ -34,7 +41,9 @@ def relations_table(result: PressureVolume, why_no_run: str) -> str:
     if rows.empty:
         return f"<p>{html.text(why_no_run or 'There is no occlusion.')}</p>"
     if len(rows) > 1:
-        main = html.table(main_figures(result), f"Each figure {_SPREAD_MEANING}", _MAX_ROWS)
+        main = html.table(
+            main_figures(result, titled=True), f"Each figure {_SPREAD_MEANING}", _MAX_ROWS
+        )
         return main + _dropped_note(result) + _calibration_note(unit)
     row = rows.iloc[0]
     stated = {"esv_at_esp": "ESV at {stated_esp_mmhg:g} mmHg"}
@@ -55,15 +64,21 @@ def relations_table(result: PressureVolume, why_no_run: str) -> str:
     return html.table(table, beats, _MAX_ROWS) + _dropped_note(result) + _calibration_note(unit)
 
 
-def main_figures(result: PressureVolume) -> pd.DataFrame:
-    """Return the main figures of each occlusion as text, with any status other than ``ok``."""
+def main_figures(result: PressureVolume, *, titled: bool = False) -> pd.DataFrame:
+    """Return the main figures of each occlusion as text, with any status other than ``ok``.
+
+    The headings are the columns' names, or titles if `titled`.
+    """
     rows = result.relations
-    table = rows.filter(["recording", "condition", "first_beat", "last_beat"])
-    for name in _MAIN_FIGURES:
+    table = rows.filter(list(_PLACE_TITLES))
+    if (rows["direction"] == "falling").all():
+        table = table.drop(columns="direction")
+    for name, title in _FIGURE_TITLES.items():
+        heading = title if titled else name
         unit = in_unit(FIGURES[name], result.volume_unit).unit
         cells = rows[[name, f"{name}_spread", f"{name}_status"]].itertuples(index=False)
-        table[f"{name} ({unit})" if unit else name] = [_with_status(*cell) for cell in cells]
-    return table
+        table[f"{heading} ({unit})" if unit else heading] = [_with_status(*cell) for cell in cells]
+    return table.rename(columns=_PLACE_TITLES) if titled else table
 
 
 def _with_status(value: float, spread: float, status: str) -> str:

@@ -150,6 +150,8 @@ def _loops(ax: Axes, row: Any, points: pd.DataFrame, curves: Curves, unit: str) 
         ax.plot(*(part.ravel() for part in corners), "x", color=GREY, ms=4, label=caption)
     names = [row.get("recording"), row.get("condition")]
     beats = f"Beats {row['first_beat']} to {row['last_beat']}"
+    if row["direction"] == "rising":
+        beats += ", rising load"
     title = ", ".join([*(plain(name) for name in names if pd.notna(name)), beats])
     ax.set_title(title, loc="left", fontsize="medium")
     _finish(ax, f"Volume{_bracketed(unit)}", "Pressure (mmHg)")

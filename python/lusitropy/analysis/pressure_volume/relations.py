@@ -271,8 +271,10 @@ def _fit_run(
     row |= {"stated_esp_mmhg": stated[0], "stated_edp_mmhg": stated[1]}
     row |= {"breathing_mmhg": np.ptp(swings_mmhg or [0.0])}
     row |= dict(zip(FIGURE_FITS, fits, strict=True))
-    for name, (value, spread, status) in zip(FIGURES, figures, strict=True):
-        row |= {name: value, f"{name}_spread": spread, f"{name}_status": [*FIGURE_STATUSES][status]}
+    is_cut_short = run.is_cut_short
+    for name, (value, spread, code) in zip(FIGURES, figures, strict=True):
+        status = "uncertain" if is_cut_short and np.isfinite(value) else [*FIGURE_STATUSES][code]
+        row |= {name: value, f"{name}_spread": spread, f"{name}_status": status}
     is_used = run.beats["reason"] == ""
     points = run.beats.assign(used=is_used, pva=np.nan, breathing_mmhg=np.nan)
     points.loc[is_used, ["esv", "pv_esp_mmhg", "pva"]] = np.reshape(corners, (-1, 3))

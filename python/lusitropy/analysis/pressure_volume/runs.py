@@ -23,6 +23,9 @@ _NEARBY_RUNS = 5
 _START_BEATS = 5
 # This many loops before even a short run are looked at, which is two breaths.
 _MIN_BASELINE_BEATS = 14
+# A growing departure from the line is looked for only after six beats. One that is found within two
+# beats of that may have begun earlier, among the beats that are kept.
+_MIN_BEATS_BEFORE_DEPARTURE = 8
 
 
 class Run(NamedTuple):
@@ -57,6 +60,12 @@ class Run(NamedTuple):
         """The baseline's loops, and then the used ones."""
         return pd.concat([self.baseline, self.used]) if len(self.baseline) else self.used
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the points left their line so soon that the used beats may be spoilt too."""
+        has_left = (self.beats["reason"] == "left_line").any()
+        return bool(has_left) and len(self.used) < _MIN_BEATS_BEFORE_DEPARTURE
+
 
 def runs_in(
     recording: RecordingResult, spans: Samples | None, direction: Direction, where: str
@@ -73,16 +82,18 @@ def runs_in(
     beats.loc[beats["reason"].eq("") & beats[_NEEDED].isna().any(axis=1), "reason"] = "incomplete"
     times_s, peaks_mmhg = beats["time_s"].to_numpy(), recording.measure("p_max_mmhg")
     is_chosen = spans is not None or recording.chosen_runs is not None
-    given: Any = None if spans is None else [(start, stop, None) for start, stop in spans]
-    if given is None:
+    if spans is None:
         given = [(r.start_s, r.stop_s, r.direction) for r in occlusions_in(recording, direction)]
+    else:
+        given = [(start_s, stop_s, "") for start_s, stop_s in spans]
     runs = []
-    for start_s, stop_s, known in given:
+    for start_s, stop_s, known_direction in given:
         first, end = int(times_s.searchsorted(start_s)), int(times_s.searchsorted(stop_s, "right"))
         span = f"from {start_s:g} to {stop_s:g} s{where}"
         if first == end:
             raise LusitropyError(f"no beat begins {span}; times count from the first sample")
-        run = _from_baseline(beats, first, end, known or direction_of(peaks_mmhg[first:end]))
+        own_direction = known_direction or direction_of(peaks_mmhg[first:end])
+        run = _from_baseline(beats, first, end, own_direction)
         runs.append(_keep_whole(run, span) if is_chosen else _end_early(run))
     return runs
 
