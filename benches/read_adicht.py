@@ -6,7 +6,6 @@ The peer is handed the compressed pages, so it neither opens the file nor parses
 Peak memory is measured on Linux only.
 """
 
-import subprocess
 import sys
 import tempfile
 import time
@@ -15,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import lusitropy as lu
+from peak_memory import peak_and_array_bytes
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 from readers.adicht_writer import PAGE_TICKS, Input, Record, document, page
@@ -27,16 +27,6 @@ TITLES = ["LVP", "Aortic", "Volume", "ECG"]
 MMHG_PER_COUNT = 1 / 32
 # A page's length, its coding and its plain size.
 PAGE_HEADER_BYTES = 20
-# Prints how far reading some channels raises the peak memory, and the bytes of the arrays.
-MEMORY = """
-import pathlib, re, sys, lusitropy as lu
-def kilobytes(what):
-    return int(re.search(what + r":\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
-before = kilobytes("VmRSS")
-recording = lu.read(sys.argv[1])
-arrays = [recording.pressure, *(recording.channels[name] for name in sys.argv[2:])]
-print(1024 * (kilobytes("VmHWM") - before), sum(x.nbytes for x in arrays))
-"""
 
 
 def decode_page(content, count):
@@ -88,8 +78,7 @@ def main(minutes=60.0):
             f"({cpu:.1f} by CPU time)"
         )
         for titles in (TITLES, TITLES[:1]) if sys.platform == "linux" else ():
-            printed = subprocess.check_output([sys.executable, "-c", MEMORY, path, *titles])
-            peak, arrays = map(int, printed.split())
+            peak, arrays = peak_and_array_bytes(path, titles)
             print(f"  peak memory with {len(titles)} in use: {peak / arrays:.2f} times the arrays")
 
 

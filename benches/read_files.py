@@ -7,7 +7,6 @@ study of 80 such workbooks. Peak memory is measured on Linux only.
 """
 
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,19 +18,10 @@ import polars as pl
 import xlsxwriter
 
 import lusitropy as lu
+from peak_memory import peak_and_array_bytes
 
 FS = 1000
 REPEATS = 5
-# Prints how far reading raises the process's peak memory, and the bytes of the arrays it gives.
-MEMORY = """
-import pathlib, re, sys, lusitropy as lu
-def kilobytes(what):
-    return int(re.search(what + r":\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
-before = kilobytes("VmRSS")
-recording = lu.read(sys.argv[1])
-arrays = sum(x.nbytes for x in (recording.pressure, *recording.channels.values()))
-print(1024 * (kilobytes("VmHWM") - before), arrays)
-"""
 
 
 def table(rows, others):
@@ -71,8 +61,7 @@ def compare(what, path, peer):
 
 
 def memory(path):
-    printed = subprocess.check_output([sys.executable, "-c", MEMORY, path])
-    peak, arrays = map(int, printed.split())
+    peak, arrays = peak_and_array_bytes(path)
     share = (peak - arrays) / path.stat().st_size
     print(f"  peak memory: the arrays ({arrays / 1e6:.0f} MB) plus {share:.2f} of the file")
 
