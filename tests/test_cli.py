@@ -122,7 +122,7 @@ def test_a_report_in_another_format_is_refused(folder, capsys):
 def test_the_formats_that_an_error_lists_can_be_read(folder, capsys):
     (folder / "scan.pdf").write_bytes(b"%PDF-1.7")
     assert main(["channels", "scan.pdf"]) == 1
-    assert "the formats are .acq, .asc, .csv" in capsys.readouterr().err
+    assert "the formats are .acq, .adicht, .asc, .csv" in capsys.readouterr().err
 
 
 def test_the_viewers_file_gives_decisions_and_conditions(folder, capsys):

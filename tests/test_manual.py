@@ -71,7 +71,7 @@ def files(tmp_path_factory):
         )
     lab.write_workbook(folder / "dogs.xlsx", {"Rest": lab.table(), "Pacing": lab.table(12)})
     lab.write_labchart(folder / "dog1.txt", [14])
-    write_with_export(folder / "rat.adicht", folder / "rat_export.txt", lu.simulate("rat").pressure)
+    write_with_export(folder / "rat.adicht", folder / "exported.txt", lu.simulate("rat").pressure)
     write_telemetry(folder / "rat_day.txt")
     manifest = {"file": ["mice/m07.txt", "mice/m08.txt"], "animal": ["007", "008"]}
     lab.write_workbook(folder / "manifest.xlsx", {"Sheet1": pd.DataFrame(manifest)})
