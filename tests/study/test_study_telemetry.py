@@ -109,4 +109,5 @@ def test_the_command_prints_the_hourly_table(folder, capsys):
     assert main(["analyze", str(folder), "--pattern", "{animal}", *words]) == 0
     printed = capsys.readouterr()
     table = pd.read_csv(io.StringIO(printed.out), sep=r"\s+")
-    assert (len(table), table["time_s"].min(), printed.err) == (26, -3 * HOUR, "")
+    assert (len(table), table["time_s"].min()) == (26, -3 * HOUR)
+    assert "lusitropy:" not in printed.err  # A slow machine also shows a progress bar there.
