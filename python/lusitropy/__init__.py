@@ -19,8 +19,8 @@ from .analysis import (
     load_dependence,
     load_independent_index,
     parallel_volume,
-    pressure_volume,
 )
+from .analysis.pressure_volume import pressure_volume
 from .arrays import (
     Stream,
     derivative,

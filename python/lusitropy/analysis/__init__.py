@@ -37,7 +37,6 @@ from .pressure_volume import (
     conductance_alpha,
     klotz_edpvr,
     parallel_volume,
-    pressure_volume,
 )
 from .recording_result import ChosenRuns, RecordingResult
 from .regression import Regression, load_dependence, load_independent_index
@@ -82,8 +81,8 @@ __all__ = [
     "describe_measures", "groups_or_conditions", "guess_automatic", "has_spans", "identities_in",
     "klotz_edpvr", "label_beats", "list_bins", "load_dependence", "load_independent_index",
     "main_columns", "measure_title", "measures_in", "new_warnings", "no_decisions", "no_spans",
-    "only_recording", "other_units_of", "parallel_volume", "parts_to_save", "pressure_volume",
-    "provenance_of", "recordings_of", "rows_for_grouping", "sheet_of_columns", "span_labels",
-    "span_rows", "spans_of", "spread", "summarise_groups", "trace_of", "trim_spans", "trimming_of",
-    "unpack_log", "with_clock_times", "with_empty_groups",
+    "only_recording", "other_units_of", "parallel_volume", "parts_to_save", "provenance_of",
+    "recordings_of", "rows_for_grouping", "sheet_of_columns", "span_labels", "span_rows",
+    "spans_of", "spread", "summarise_groups", "trace_of", "trim_spans", "trimming_of", "unpack_log",
+    "with_clock_times", "with_empty_groups",
 ]  # fmt: skip

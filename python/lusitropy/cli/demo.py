@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis import analyze, pressure_volume
+from ..analysis import analyze
+from ..analysis.pressure_volume import pressure_volume
 from ..arrays import simulate
 from ..base import METHODS
 from .output import show_table

@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 from typing import Literal
 
-from ..analysis import has_spans, pressure_volume
+from ..analysis import has_spans
+from ..analysis.pressure_volume import pressure_volume
 from ..base import as_path, replacing
 from ..display import main_figures
 from ..errors import LusitropyError, muted

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..analysis import By, OneRecording, PressureVolume, pressure_volume, recordings_of
+from ..analysis import By, OneRecording, PressureVolume, recordings_of
+from ..analysis.pressure_volume import pressure_volume
 from ..base import FIGURES, LOOP_MEASURES, LOOP_REASONS, ML_PER, in_unit, with_spread
 from ..errors import muted
 from ..study import Study

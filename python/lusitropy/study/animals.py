@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis import COUNTS, Result, pressure_volume, recordings_of
+from ..analysis import COUNTS, Result, recordings_of
+from ..analysis.pressure_volume import pressure_volume
 from ..errors import muted
 from .tables import rows_by_recording
 

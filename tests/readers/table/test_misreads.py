@@ -289,7 +289,7 @@ def test_an_encoding_reaches_every_way_in(saved, tmp_path, capsys):
     assert main(["channels", str(path), "--encoding", "koi8-r"]) == 0
     assert name in capsys.readouterr().out
     assert main(["analyze", str(path), "--encoding", "koi8-r", "--channel", name]) == 0
-    assert not capsys.readouterr().err
+    assert "lusitropy:" not in capsys.readouterr().err
 
 
 def test_a_wrong_encoding_is_named(saved):

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...analysis import MAIN_MEASURES, pressure_volume
+from ...analysis import MAIN_MEASURES
+from ...analysis.pressure_volume import pressure_volume
 from ...base import FIGURE_STATUSES, FIGURES, Samples, in_unit, with_spread
 from ...errors import LusitropyError
 from .caught import catching_warnings
