@@ -72,7 +72,7 @@ class EditedTable:
             places = log.automatic.places_of(key, values[own])
             order = np.argsort(places, kind="stable")[np.count_nonzero(places < 0) :]
             rows = self.rows[name] = TracedRows(own[order], places[order])
-            log = log.absorb(rows.places, self._written_in(rows.positions))
+            log = log.absorb(rows.places, self._written.take(rows.positions))
             # Among rows that cannot be traced, a beat that seems to be gone may still be there.
             is_traced = len(order) == len(own)
             may_be_renamed = not len(own) and bool(self.foreign_names)
@@ -122,10 +122,6 @@ class EditedTable:
         if written.loop_reason is not None:
             table["loop_reason"] = text_array(loop_reason)
         return table
-
-    def _written_in(self, positions: Integers) -> WrittenVerdicts:
-        columns: list[Any] = [None if c is None else c[positions] for c in self._written]
-        return WrittenVerdicts(*columns)
 
 
 def values_of(beats: pd.DataFrame, name: str) -> "pd.Series[Any] | None":

@@ -42,6 +42,11 @@ class WrittenVerdicts(NamedTuple):
     loop_accepted: Mask | None
     loop_reason: Texts | None
 
+    def take(self, rows: Integers | Mask) -> "WrittenVerdicts":
+        """Return what these rows say."""
+        columns: list[Any] = [None if column is None else column[rows] for column in self]
+        return WrittenVerdicts(*columns)
+
 
 class _Standing(NamedTuple):
     """The decisions that hold for each beat, or for each loop."""
@@ -93,7 +98,11 @@ class VerdictLog:
 
     def absorb(self, places: Integers, written: WrittenVerdicts) -> "VerdictLog":
         """Return the log with a decision wherever a table's rows differ from `verdicts`."""
-        before = self.verdicts
+        # Nearly all rows are accepted in both, and comparing their texts would be most of the work.
+        may_differ = self._is_any_rejected[places] | ~written.accepted
+        if written.loop_accepted is not None:
+            may_differ |= ~written.loop_accepted
+        places, written, before = places[may_differ], written.take(may_differ), self.verdicts
         restored, excluded, words = _edits(before.reason[places], written.accepted, written.reason)
         log = self.decide(places[restored], "restored")
         log = log.decide(places[excluded], "excluded", words[excluded])
@@ -146,6 +155,12 @@ class VerdictLog:
         ]
         entries = np.concatenate([*parts, self._lost_entries()])
         return entries[np.argsort(entries["time_s"], kind="stable")]
+
+    @cached_property
+    def _is_any_rejected(self) -> Mask:
+        """Whether each beat, or its loop, is rejected."""
+        reason, loop_reason, _ = self.verdicts
+        return np.asarray((reason != "") | (False if loop_reason is None else loop_reason != ""))
 
     @cached_property
     def _standing_on_beats(self) -> _Standing:
