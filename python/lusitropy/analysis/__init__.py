@@ -27,6 +27,7 @@ from .conditions import (
     no_spans,
     span_labels,
     span_rows,
+    span_rows_by_recording,
     trim_spans,
 )
 from .one_recording import OneRecording, only_recording, provenance_of
@@ -83,6 +84,6 @@ __all__ = [
     "main_columns", "measure_title", "measures_in", "new_warnings", "no_decisions", "no_spans",
     "only_recording", "other_units_of", "parallel_volume", "parts_to_save", "provenance_of",
     "recordings_of", "rows_for_grouping", "sheet_of_columns", "span_labels", "span_rows",
-    "spans_of", "spread", "summarise_groups", "trace_of", "trim_spans", "trimming_of", "unpack_log",
-    "with_clock_times", "with_empty_groups",
+    "span_rows_by_recording", "spans_of", "spread", "summarise_groups", "trace_of", "trim_spans",
+    "trimming_of", "unpack_log", "with_clock_times", "with_empty_groups",
 ]  # fmt: skip

@@ -100,6 +100,14 @@ def span_rows(spans: pd.DataFrame) -> list[tuple[str, float, float]]:
     return list(zip(spans["condition"], spans["start_s"], spans["stop_s"], strict=True))
 
 
+def span_rows_by_recording(spans: pd.DataFrame) -> dict[str, list[tuple[str, float, float]]]:
+    """Return the `span_rows` of each recording that has any."""
+    found: dict[str, list[tuple[str, float, float]]] = {}
+    for name, span in zip(spans["recording"], span_rows(spans), strict=True):
+        found.setdefault(name, []).append(span)
+    return found
+
+
 def check_spans_fit(spans: Iterable[tuple[str, float, float]], duration_s: float) -> list[str]:
     """Refuse spans that overlap or miss the recording. Return warnings of those that overhang."""
     whole = f"the recording, which runs from 0 to {duration_s:g} s"

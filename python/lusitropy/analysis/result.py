@@ -31,7 +31,7 @@ from .conditions import (
     chosen_order,
     label_beats,
     span_labels,
-    span_rows,
+    span_rows_by_recording,
     spans_of_comments,
     spans_of_occlusions,
     trim_spans,
@@ -188,7 +188,7 @@ class Result(ABC):
             table, warnings = self._find_spans(given, recordings)
         else:
             table, warnings = self._assign_spans(given)
-            for name, own in _spans_by_recording(table).items():
+            for name, own in span_rows_by_recording(table).items():
                 warnings[name] += self._check_spans(name, own, durations_s[name])
             for recording in filter(_has_edited_times, recordings):
                 warnings[recording.name].append(
@@ -477,13 +477,6 @@ def _rows_by_owner(owners: Sequence[str | None]) -> dict[str, list[int]]:
         if owner is not None:
             rows[owner].append(row)
     return rows
-
-
-def _spans_by_recording(spans: pd.DataFrame) -> dict[str, list[tuple[str, float, float]]]:
-    found = defaultdict(list)
-    for name, span in zip(spans["recording"], span_rows(spans), strict=True):
-        found[name].append(span)
-    return found
 
 
 def _decision_warnings(log: VerdictLog, count: int, places_in_table: Any) -> list[str]:

@@ -10,13 +10,14 @@ from typing import Any
 import pandas as pd
 
 from ..analysis import columns_of_channel, has_spans, main_columns, other_units_of
-from ..base import as_path, progress_bar
+from ..base import progress_bar
 from ..display import as_page_path, disagreements, write_study_report
 from ..errors import LusitropyError, muted
 from ..study import Study, animal_or_recording, labels_of, merged_labels, save_study
 from .inputs import (
     add_input_options,
     apply_marks,
+    input_files,
     plan_from,
     read_conditions,
     read_decisions,
@@ -63,9 +64,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
     if arguments.origin and arguments.every_s is None:
         arguments.usage_error("--origin says where time bins start, so give --every-s too")
     planned = plan_from(arguments)
-    inputs = [job.path for job in planned.jobs]
-    named = (arguments.manifest, arguments.settings, arguments.conditions)
-    inputs += [as_path(name) for name in named if name]
+    inputs = input_files(arguments, planned)
     output = None if arguments.output is None else output_place(arguments.output, inputs)
     report = None if arguments.report is None else report_place(arguments.report, inputs)
     page = None if arguments.study_report is None else as_page_path(arguments.study_report)

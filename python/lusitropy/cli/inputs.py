@@ -79,6 +79,12 @@ def plan_from(arguments: argparse.Namespace) -> Plan:
     )
 
 
+def input_files(arguments: argparse.Namespace, planned: Plan) -> list[Path]:
+    """Return the recordings and the files that say how to analyse them, which no output may be."""
+    named = (arguments.manifest, arguments.settings, arguments.conditions)
+    return [*(job.path for job in planned.jobs), *(as_path(name) for name in named if name)]
+
+
 def read_conditions(given: str | None) -> Spans | None:
     """Return the word after --conditions, or the table in the file that it names."""
     return read_spans(given) if given and given not in NOTHING_FOR else given

@@ -16,6 +16,7 @@ from ..study import Study
 from .inputs import (
     add_input_options,
     apply_marks,
+    input_files,
     plan_from,
     read_conditions,
     read_names,
@@ -53,8 +54,7 @@ def _review(arguments: argparse.Namespace) -> int:
     if not 0 <= arguments.port <= _MAX_PORT:
         arguments.usage_error(f"--port takes a number up to {_MAX_PORT}")
     planned, path = plan_from(arguments), _decisions_place(arguments.decisions)
-    named = (arguments.manifest, arguments.settings, arguments.conditions, arguments.decisions)
-    inputs = [*(job.path for job in planned.jobs), *(as_path(name) for name in named if name)]
+    inputs = [*input_files(arguments, planned), as_path(arguments.decisions)]
     stem = path.with_suffix("")
     workbook = output_place(arguments.output or f"{stem}_results.xlsx", inputs)
     report = as_page_path(arguments.study_report or f"{stem}_report.html")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...analysis import ChosenRuns, Result, span_rows
+from ...analysis import ChosenRuns, Result, span_rows, span_rows_by_recording
 from ...errors import muted
 from ...results import ReviewRow
 from ...study import Study
@@ -168,9 +168,7 @@ def _conditions_table(original: Result, rows: RowsByRecording) -> pd.DataFrame |
     if not isinstance(original, Study):
         spans = conditions_after(span_rows(table), rows[named[0]])
         return pd.DataFrame(spans, columns=list(NamedSpan._fields))
-    earlier: dict[str, list[Any]] = {}
-    for name, span in zip(table["recording"], span_rows(table), strict=True):
-        earlier.setdefault(name, []).append(span)
+    earlier = span_rows_by_recording(table)
     with_names = [
         (*span, name)
         for name in dict.fromkeys([*earlier, *named])
