@@ -40,6 +40,12 @@ def csv_table(channels, fs):
     return table.to_csv(index_label="Time (s)", lineterminator="\n")
 
 
+def meeting_samples(first, second):
+    """Return where to stop one simulation and start the next, so that no beat is cut."""
+    last_beat_s, first_beat_s = first.truth["time_s"].iloc[-1], second.truth["time_s"].iloc[0]
+    return round(last_beat_s * first.fs), round(first_beat_s * second.fs)
+
+
 def one_dog():
     """Write a dog's pressure, with a premature beat."""
     dog = lu.simulate("dog", fs=500, duration_s=15, premature=0.06)
@@ -58,9 +64,8 @@ def mice_given_dobutamine():
         drug = lu.simulate(
             "mouse", heart_rate_bpm=rate_bpm * faster, tau_ms=tau_ms * shorter, **options
         )
-        # The two parts meet at an end-diastole of each, so that no beat is cut.
-        first = baseline.pressure[: round(baseline.truth["time_s"].iloc[-1] * 2000)]
-        second = drug.pressure[round(drug.truth["time_s"].iloc[0] * 2000) :]
+        stop, start = meeting_samples(baseline, drug)
+        first, second = baseline.pressure[:stop], drug.pressure[start:]
         comments = {0: "baseline", len(first): "dobutamine"}
         write(f"mice/{animal}.txt", labchart_block([*first, *second], 2000, comments))
     manifest = pd.DataFrame({"file": [f"mice/{animal}.txt" for animal in animals]})
@@ -80,28 +85,47 @@ def paced_dogs():
 
 
 def pigs_with_occlusions():
-    """Write three sham pigs and three with an infarct, each during a caval occlusion."""
-    scales = {"sham_p1": 1.0, "sham_p2": 0.9, "sham_p3": 1.1}
-    scales |= {"infarct_p4": 1.5, "infarct_p5": 1.7, "infarct_p6": 1.4}
-    for seed, (name, scale) in enumerate(scales.items()):
-        pig = lu.simulate("pig", fs=250, occlusion=0.4, volume=True, tau_ms=20 * scale, seed=seed)
-        channels = {
-            "LVP (mmHg)": pig.pressure,
-            "LVV (mL)": pig.channels["volume"] * scale,
-            "AoP (mmHg)": pig.pressure.clip(50),
-        }
-        write(f"pigs/{name}.csv", csv_table(channels, pig.fs))
+    """Write three sham pigs and three with an infarct: steady beats, then a caval occlusion."""
+    # Each pig's tau in ms, its stroke volume as a share of the simulator's, and its dilation.
+    pigs = {
+        "sham_p1": (20, 1.0, 0.0),
+        "sham_p2": (18, 0.9, 0.0),
+        "sham_p3": (22, 1.1, 0.0),
+        "infarct_p4": (26, 0.8, 0.7),
+        "infarct_p5": (27, 0.75, 0.9),
+        "infarct_p6": (24, 0.85, 0.6),
+    }
+    for seed, (name, (tau_ms, stroke, dilation)) in enumerate(pigs.items()):
+        options = {"fs": 250, "volume": True, "tau_ms": tau_ms, "noise_mmhg": 0.1}
+        steady = lu.simulate("pig", duration_s=5, seed=seed + 10, **options)
+        occluded = lu.simulate("pig", occlusion=0.4, seed=seed, **options)
+        volumes = []
+        for part in (steady, occluded):
+            # A dilated ventricle keeps more blood in every beat, and the more the fuller it is.
+            times_s = np.arange(len(part.pressure)) / part.fs
+            edv = np.interp(times_s, part.truth["time_s"], part.truth["edv"])
+            volumes.append(stroke * part.channels["volume"] + dilation * edv)
+        stop, start = meeting_samples(steady, occluded)
+        pressure = np.concatenate([steady.pressure[:stop], occluded.pressure[start:]])
+        volume = np.concatenate([volumes[0][:stop], volumes[1][start:]])
+        channels = {"LVP (mmHg)": pressure, "LVV (mL)": volume, "AoP (mmHg)": pressure.clip(50)}
+        write(f"pigs/{name}.csv", csv_table(channels, steady.fs))
 
 
 def telemetry_of_two_rats():
-    """Write a day of each of two rats, with 2 s of every hour. Their hearts are faster at night."""
-    for animal, first_hour, resting_bpm in [("a", 7, 330), ("b", 9, 350)]:
+    """Write a day of each of two rats, with 2 s of every hour.
+
+    Their hearts are faster at night, and for three hours after the comment "dose".
+    """
+    for animal, first_hour, dose_hour, resting_bpm in [("a", 7, 10, 330), ("b", 9, 13, 350)]:
         blocks = []
         for hour in range(first_hour, first_hour + 24):
             start = pd.Timestamp("2024-03-01") + pd.Timedelta(hours=hour)
             rate_bpm = resting_bpm + (0 if 7 <= start.hour < 19 else 60)
+            rate_bpm += {0: 90, 1: 60, 2: 30}.get(hour - dose_hour, 0)
             rat = lu.simulate("rat", fs=1000, duration_s=2, heart_rate_bpm=rate_bpm, seed=hour)
-            blocks.append(labchart_block(rat.pressure, rat.fs, start=start))
+            comments = {0: "dose"} if hour == dose_hour else None
+            blocks.append(labchart_block(rat.pressure, rat.fs, comments, start))
         write(f"telemetry/rat_{animal}.txt", "".join(blocks))
 
 
