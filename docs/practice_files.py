@@ -91,9 +91,9 @@ def pigs_with_occlusions():
         "sham_p1": (20, 1.0, 0.0),
         "sham_p2": (18, 0.9, 0.0),
         "sham_p3": (22, 1.1, 0.0),
-        "infarct_p4": (26, 0.8, 0.7),
-        "infarct_p5": (27, 0.75, 0.9),
-        "infarct_p6": (24, 0.85, 0.6),
+        "infarct_p4": (26, 0.85, 1.1),
+        "infarct_p5": (28, 0.8, 1.4),
+        "infarct_p6": (24, 0.9, 0.9),
     }
     for seed, (name, (tau_ms, stroke, dilation)) in enumerate(pigs.items()):
         options = {"fs": 250, "volume": True, "tau_ms": tau_ms, "noise_mmhg": 0.1}
@@ -101,10 +101,10 @@ def pigs_with_occlusions():
         occluded = lu.simulate("pig", occlusion=0.4, seed=seed, **options)
         volumes = []
         for part in (steady, occluded):
-            # A dilated ventricle keeps more blood in every beat, and the more the fuller it is.
+            # A dilated ventricle keeps more blood at end-systole, which lowers its Ees.
             times_s = np.arange(len(part.pressure)) / part.fs
-            edv = np.interp(times_s, part.truth["time_s"], part.truth["edv"])
-            volumes.append(stroke * part.channels["volume"] + dilation * edv)
+            esv = np.interp(times_s, part.truth["time_s"], part.truth["esv"])
+            volumes.append(stroke * part.channels["volume"] + dilation * esv)
         stop, start = meeting_samples(steady, occluded)
         pressure = np.concatenate([steady.pressure[:stop], occluded.pressure[start:]])
         volume = np.concatenate([volumes[0][:stop], volumes[1][start:]])
