@@ -9,10 +9,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+# No file's name may have one of these characters.
+_FORBIDDEN = '<>:"|?*' if os.name == "nt" else ""
+
 
 @contextmanager
 def replacing(target: Path) -> Iterator[BinaryIO]:
     """Give a file that takes the target's place only once it is complete."""
+    if forbidden := [character for character in _FORBIDDEN if character in target.name]:
+        advice = f"Windows allows no {forbidden[0]} in a file's name; choose another name"
+        raise OSError(errno.EINVAL, advice, str(target))
     real = target.resolve()
     draft = real.with_name(f".{uuid.uuid4().hex}.part")
     try:

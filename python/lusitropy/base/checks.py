@@ -4,8 +4,9 @@ import difflib
 import math
 import numbers
 import os
+import re
 from collections.abc import Collection
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ Samples = NDArray[np.float64]
 
 # Where more of an index's steps are long, they are rounded times: 750 Hz in ms is 1, 1, 2, ...
 _MAX_SKIPS_SHARE = 0.25
+# Explorer's "Copy as path" adds quotes. Windows' shells pass "C:\my data\" on with the last alone.
+_COPIED_PATH = re.compile(r'\s*"?(?P<path>[^"]+)"\s*')
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def as_samples(values: ArrayLike, name: str, *, allow_rows: bool = False) -> Samples:
@@ -160,7 +164,17 @@ def as_spans(between_s: ArrayLike) -> Samples:
 
 
 def as_path(path: object) -> Path:
-    """Return the path that the user gave."""
+    """Return the path that the user gave, without the quotes that came with a copied one."""
     if not isinstance(path, str | os.PathLike):
         raise LusitropyError(f"path must be the name of a file, got a {type(path).__name__}")
-    return Path(os.path.expanduser(path))
+    text = os.fspath(path)
+    if (copied := _COPIED_PATH.fullmatch(text)) and not os.path.lexists(text):
+        text = copied["path"]
+    is_for_windows = os.name == "nt" or PureWindowsPath(text).drive
+    if is_for_windows and _CONTROL_CHARACTER.search(text) and not os.path.lexists(text):
+        raise LusitropyError(
+            f"the path {text!r} has a control character. Python reads a backslash before some "
+            "letters and digits as one: \\n is a new line, and \\t is a tab. Put r before the "
+            'quotes, as in r"C:\\new\\test.csv", or write forward slashes, as in "C:/new/test.csv".'
+        )
+    return Path(os.path.expanduser(text))
