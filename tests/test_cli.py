@@ -1,4 +1,5 @@
 import io
+import os
 import subprocess
 import sys
 
@@ -6,7 +7,7 @@ import pandas as pd
 import pytest
 
 import lusitropy as lu
-from lab import PATTERN, table, write_csv, write_workbook
+from lab import PATTERN, table, write_csv, write_loops, write_workbook
 from lusitropy.cli import main
 
 
@@ -153,3 +154,30 @@ def test_what_is_printed_never_passes_over_the_conditions(folder, capsys, by):
     assert main(["analyze", "a_BV90_SS.csv", *words]) == 0
     shown = printed(capsys.readouterr().out).set_index("condition")
     assert shown["n_beats"].to_dict() == {"rest": 0, "drug": 0}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "unit"), [("cp1252", "\N{MICRO SIGN}L"), ("cp932", "μL"), ("ascii", "uL")]
+)
+def test_output_in_an_encoding_without_mu_is_readable(folder, monkeypatch, encoding, unit):
+    table().assign(**{"LVV (\N{MICRO SIGN}L)": 30.0, "圧": 1.0}).to_csv("mouse.csv", index=False)
+    output = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", output)
+    assert main(["channels", "mouse.csv"]) == 0
+    words = output.buffer.getvalue().decode(encoding).split()
+    assert unit in words
+    assert ("圧" if encoding == "cp932" else "\\u5727") in words
+
+
+@pytest.mark.slow
+def test_a_closed_pipe_ends_the_command_quietly_with_every_file_saved(folder):
+    write_loops(folder / "dog.csv", premature=0)
+    words = ["analyze", "dog.csv", "--volume", "LVV", "--relations", "ees.csv", "-o", "tau.csv"]
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as closed:
+        command = [sys.executable, "-u", "-m", "lusitropy", *words]
+        ended = subprocess.run(command, stdout=closed, stderr=subprocess.PIPE, text=True)
+    assert ended.returncode == 141
+    assert "error" not in ended.stderr.lower()
+    assert (len(pd.read_csv("ees.csv")), len(lu.load("tau.csv").recordings)) == (1, 1)

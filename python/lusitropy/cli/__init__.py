@@ -1,7 +1,7 @@
 """The ``lusitropy`` command. Each subcommand is a module that adds its own parser."""
 
 import argparse
-import io
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from .._core import __version__
 from ..errors import LusitropyError
 from . import analyze, channels, demo, review
-from .output import FAILED, say
+from .output import FAILED, say, spell_out_missing_characters
 
 # The shell's statuses for Ctrl-C and SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -26,24 +26,31 @@ The exit status is 0 if all went well, 1 if anything failed, and 2 for wrong usa
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, by default the program's, and return its status."""
+    spell_out_missing_characters()
     arguments = _parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # A console may lack a letter of a file's name.
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
-        return _PIPE_CLOSED
     except LusitropyError as error:
         say("error", str(error))
         return FAILED
     except OSError as error:
+        if _is_closed_pipe(error):
+            # Python flushes the output as it exits, which would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return _PIPE_CLOSED
         say("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return FAILED
     except KeyboardInterrupt:
         return _INTERRUPTED
     return status
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Tell whether the program that was reading the output, such as ``more``, has ended."""
+    # Windows calls this an invalid argument. An error about a file would have the file's name.
+    is_windows_form = os.name == "nt" and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (is_windows_form and not sys.stdout.isatty())
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -25,7 +25,7 @@ from .inputs import (
     run_study,
     split_names,
 )
-from .loops import relations_place, show_loops
+from .loops import find_relations, relations_place, show_loops
 from .output import FAILED, printing_warnings, say, show_table
 from .places import is_page, output_place, picture_place, report_place, save_figure, table_place
 from .table import make_table, show_paper_table, table_leads
@@ -105,6 +105,8 @@ def _analyze(arguments: argparse.Namespace) -> int:
         with printing_warnings():
             saved = save_study(study, output, table)
             print(f"Saved {len(study.beats)} beats to {saved}", file=sys.stderr)
+    has_loops = study.volume_unit is not None or relations
+    found = find_relations(study, relations, arguments.direction) if has_loops else None
     # Only time bins have warnings that are not among the study's.
     with printing_warnings(), nullcontext() if arguments.every_s else muted():
         printed = _printed_table(study, by, arguments.every_s, arguments.origin)
@@ -120,14 +122,15 @@ def _analyze(arguments: argparse.Namespace) -> int:
             save_figure(table.plot(), picture)
         elif picture:
             save_figure(study.plot(groups, measure=arguments.measure), picture)
+        # Every file is written by now, so none is lost if the output's reader stops early.
         if table:
             show_paper_table(table)
         show_table(printed)
         if len(study.conditions):
             for note in disagreements(study.aggregate("condition"), study.methods):
                 say("warning", note)
-    if study.volume_unit is not None or relations:
-        show_loops(study, relations, arguments.direction)
+    if found is not None:
+        show_loops(study, found)
     return FAILED if len(study.failures) else 0
 
 

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Literal
 
-from ..analysis import has_spans
+from ..analysis import PressureVolume, has_spans
 from ..analysis.pressure_volume import pressure_volume
 from ..base import as_path, replacing
 from ..display import main_figures
@@ -18,12 +18,21 @@ _LOOP_COLUMNS = ["n_loops", "edv", "esv", "ejection_fraction", "stroke_work", "p
 _MAX_HEADING_BYTES = 2**16
 
 
-def show_loops(
+def find_relations(
     study: Study, target: Path | None, direction: Literal["falling", "rising", "both"]
-) -> None:
-    """Print each recording's median loop and each occlusion's main figures, and save them all."""
+) -> PressureVolume:
+    """Fit the relations of each occlusion, and save them if there is a target."""
     with printing_warnings():
         found = pressure_volume(study, direction=direction)
+    if target:
+        with replacing(target) as file:
+            write_plain(file, found.relations.assign(volume_unit=found.volume_unit))
+        print(f"Saved the relations to {target}", file=sys.stderr)
+    return found
+
+
+def show_loops(study: Study, found: PressureVolume) -> None:
+    """Print each recording's median loop, and each occlusion's main relations."""
     with muted():
         table = study.aggregate(
             ["recording", "condition"] if has_spans(study.beats) else "recording"
@@ -33,10 +42,6 @@ def show_loops(
     if len(found.relations):
         print("\nEach occlusion, ± the SD over plausible choices of beats (no standard error):")
         show_table(main_figures(found))
-    if target:
-        with replacing(target) as file:
-            write_plain(file, found.relations.assign(volume_unit=found.volume_unit))
-        print(f"Saved the relations to {target}", file=sys.stderr)
 
 
 def relations_place(name: str, output: Path | None) -> Path:

@@ -1,16 +1,48 @@
 """What the command prints: messages, warnings and tables."""
 
+import codecs
+import io
 import re
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import pandas as pd
 
 # The exit status if anything failed. Usage errors end with 2, as argparse has it.
 FAILED = 1
 READING_OPTIONS = ("channel", "fs", "block", "unit", "ecg", "volume", "encoding", "stored_samples")
+# What to print for a character that the output's encoding lacks. The first that it has is taken.
+_STAND_INS = {
+    "\N{GREEK SMALL LETTER MU}": ["\N{MICRO SIGN}", "u"],
+    "\N{MICRO SIGN}": ["\N{GREEK SMALL LETTER MU}", "u"],
+    "β": ["beta"],
+    "±": ["+/-"],
+    "²": ["^2"],
+    "·": ["*"],
+    "°": ["deg"],
+    "∞": ["inf"],
+}
+
+
+def spell_out_missing_characters() -> None:
+    """Keep the output readable in any encoding, such as the one that Windows gives a pipe."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            name = f"lusitropy in {stream.encoding}"
+            codecs.register_error(name, partial(_stand_in, stream.encoding))
+            stream.reconfigure(errors=name)
+
+
+def _stand_in(encoding: str, error: UnicodeError) -> tuple[str, int]:
+    """Return the text for the first character that failed, and the place to go on from."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    usable = (text for text in _STAND_INS.get(character, []) if text.encode(encoding, "ignore"))
+    escaped = character.encode("ascii", "backslashreplace").decode()
+    return next(usable, escaped), error.start + 1
 
 
 def say(kind: str, message: str) -> None:
