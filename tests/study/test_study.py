@@ -61,16 +61,16 @@ def test_a_recording_gives_what_analyze_gives_and_keeps_its_settings(tmp_path):
     assert list(study.settings) == ["170.csv", "90.csv"]
 
 
-@pytest.fixture(params=["threads", "fork", "dask"])
+@pytest.fixture(params=["threads", "fork", "spawn", "dask"])
 def executor(request):
     if request.param == "threads":
         with ThreadPoolExecutor(3) as pool:
             yield pool
-    elif request.param == "fork":
-        if "fork" not in multiprocessing.get_all_start_methods():
+    elif request.param in ("fork", "spawn"):
+        if request.param not in multiprocessing.get_all_start_methods():
             pytest.skip("this system cannot fork")
         warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
-        with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
+        with ProcessPoolExecutor(2, multiprocessing.get_context(request.param)) as pool:
             yield pool
     else:
         distributed = pytest.importorskip("distributed")
