@@ -4,17 +4,20 @@ The shading is the verdict that `analyze` gave, so a fault that it misses is an 
 """
 
 import io
+import os
+import tempfile
 import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+import practice_files
 from PIL import Image
 
 import faults
 import lusitropy as lu
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).resolve().parent
 INK, REJECTED, BLUE = "#222222", "#d55e00", "#0072b2"
 
 
@@ -124,10 +127,44 @@ def draw_examples():
     save(lu.pressure_volume(lu.analyze(pig, volume="volume")).plot(), "pictures/loops.png", 80)
 
 
+def draw_mice():
+    """Draw the worked experiment's figure, and the mean beats of its conditions."""
+    practice_files.mice_given_dobutamine()
+    study = lu.analyze_study("mice", pattern="{animal}").with_conditions("events", last_s=2)
+    save(study.plot_average(), "pictures/mean_beat.png", 80)
+    study = study.with_decisions(study["m03.txt"].exclude(between_s=(6.5, 7)).decisions)
+    table = study.table("condition", measures=["heart_rate_bpm", "tau_logistic_ms"])
+    save(table.plot(), "pictures/experiment.png", 170)
+
+
+def draw_telemetry():
+    """Draw two rats' heart rates by the time of day."""
+    practice_files.telemetry_of_two_rats()
+    study = lu.analyze_study("telemetry", pattern="rat_{animal}", join_blocks=True)
+    hourly = study.aggregate("animal", every_s=3600, origin="clock")
+    rates = hourly["heart_rate_bpm"].unstack("animal")
+    rates.index = rates.index / 3600
+    figure, ax = panels(1, 6, 2.6)
+    rates.plot(marker="o", xlabel="Hours from midnight", ylabel="Heart rate (bpm)", ax=ax)
+    save(figure, "pictures/telemetry.png")
+
+
+def draw_from_practice_files():
+    """Draw the pictures that need practice files, which are written into a temporary folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        try:
+            draw_mice()
+            draw_telemetry()
+        finally:
+            os.chdir(DOCS)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", lu.LusitropyWarning)
     (DOCS / "pictures").mkdir(exist_ok=True)
     draw_examples()
+    draw_from_practice_files()
     plt.rcParams.update({"font.size": 9, "axes.titlesize": 9})
     draw_hum()
     draw_disagreement()
