@@ -32,6 +32,7 @@ from .conditions import (
 )
 from .one_recording import OneRecording, only_recording, provenance_of
 from .other_channels import OtherChannels, as_other_channels, columns_of_channel
+from .owners import identities_in
 from .pressure_volume import (
     PressureVolume,
     calibrate_volume,
@@ -40,14 +41,12 @@ from .pressure_volume import (
     parallel_volume,
 )
 from .recording_result import ChosenRuns, RecordingResult
+from .recording_warnings import Warnings, new_warnings
 from .regression import Regression, load_dependence, load_independent_index
 from .result import (
     Result,
-    Warnings,
     copy_history,
     current_beats,
-    identities_in,
-    new_warnings,
     other_units_of,
     parts_to_save,
     recordings_of,

@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..base import Identity, RecordingNames, Settings, as_samples, as_spans, share_path_ending
+from ..base import Identity, Settings, as_samples, as_spans
 from ..errors import LusitropyError, warn
 from .aggregate import By, aggregate_table
 from .conditions import span_labels
+from .owners import match_one_recording
 from .recording_result import RecordingResult
-from .result import Result, Warnings, current_beats, identities_in, new_warnings, recordings_of
+from .recording_warnings import Warnings
+from .result import Result, current_beats, recordings_of
 from .summary import summary_table
 from .time_bins import count_from_origin, with_clock_times
 from .verdicts import VerdictLog
@@ -204,29 +206,7 @@ class OneRecording(Result):
         return self._copy(beats, logs, self._spans, {log.identity.name: warnings})
 
     def _owners_of(self, table: pd.DataFrame, what: str) -> tuple[list[str | None], Warnings]:
-        own, given = self._identity, identities_in(table)
-        named = [identity for identity in dict.fromkeys(given) if identity.name]
-        names = RecordingNames([own])
-        meant = [identity for identity in named if not own.name or names.find(identity)]
-        warnings = new_warnings()
-        if not meant and (meant := [each for each in named if _may_be_a_copy(each, own)]):
-            warnings[own.name].append(
-                f"The {what} for {meant[0].name} were used for {own.name}; check that they are "
-                "one file."
-            )
-        if len(rivals := sorted({each.name for each in meant})) > 1 and own.name not in rivals:
-            raise LusitropyError(
-                f"the {what} are for {rivals[0]}, {rivals[1]} and so on; choose the rows"
-            )
-        is_meant = set(meant)
-        owners = [own.name if not each.name or each in is_meant else None for each in given]
-        if given and own.name not in owners:
-            warnings[own.name].append(
-                f"None of the {what} is for {own.file or own.name}, but for others such as "
-                f"{named[0].file or named[0].name}. If it is the same recording, drop their column "
-                "recording."
-            )
-        return owners, warnings
+        return match_one_recording(self._identity, table, what)
 
     def _assign_spans(self, spans: pd.DataFrame) -> tuple[pd.DataFrame, Warnings]:
         name = self._identity.name
@@ -308,9 +288,3 @@ def _places_by_row(recording: RecordingResult) -> Any:
     """Return each row's place in the log, in the order of the user's table."""
     positions, places = recording.rows
     return places[np.argsort(positions)]
-
-
-def _may_be_a_copy(given: Identity, own: Identity) -> bool:
-    """Tell whether a name with other folders can be this recording in another place."""
-    has_same_samples = bool(own.checksum) and given.checksum == own.checksum
-    return share_path_ending(given.name, own.name) and (has_same_samples or not own.file)

@@ -1,30 +1,19 @@
 """What `Analysis`, `SavedAnalysis` and `Study` have in common: a table, its logs and its spans."""
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from ..arrays import Trace
-from ..base import Identity, Settings
+from ..base import Settings
 from ..errors import LusitropyError, warn
 from .chosen_runs import as_run_table, check_runs
-from .comments import (
-    NO_NAMED_COMMENT,
-    Names,
-    as_condition_names,
-    find_misspellings,
-    is_about_comments,
-    list_comments,
-    spans_of_named_comments,
-)
+from .comments import Names, as_condition_names, is_about_comments
 from .conditions import (
-    NOTHING_FOR,
     Spans,
     as_span_table,
     check_spans_fit,
@@ -32,24 +21,24 @@ from .conditions import (
     label_beats,
     span_labels,
     span_rows_by_recording,
-    spans_of_comments,
-    spans_of_occlusions,
     trim_spans,
 )
+from .found_spans import find_named_spans, find_spans
 from .occlusions import Direction, occlusion_table
+from .owners import rows_by_owner
 from .recording_result import ChosenRuns, RecordingResult
+from .recording_warnings import (
+    EDITED_TIMES,
+    Warnings,
+    decision_warnings,
+    has_edited_times,
+    new_warnings,
+)
 from .verdicts import EditedTable, VerdictLog, as_decisions, as_entries, decisions_table, pack_log
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-# The warnings about each recording, by its name.
-Warnings = dict[str, list[str]]
-
-# A warning with more times than this cannot be read.
-_MAX_LISTED = 5
-# A time that has moved by no more than this was only rounded.
-_ROUNDING_S = 0.06
 _VERDICT_COLUMNS = ["accepted", "reason", "loop_accepted", "loop_reason"]
 
 
@@ -134,9 +123,9 @@ class Result(ABC):
         edited.check_traced()
         owners, warnings = self._owners_of(decisions, "decisions")
         entries, logs = as_entries(decisions), dict(edited.logs)
-        for name, rows in _rows_by_owner(owners).items():
+        for name, rows in rows_by_owner(owners).items():
             logs[name] = logs[name].inherit(entries[rows])
-            warnings[name] += _decision_warnings(logs[name], len(rows), edited.rows[name].places)
+            warnings[name] += decision_warnings(logs[name], len(rows), edited.rows[name].places)
         other = self._copy(edited.with_verdicts(logs), logs, self._spans, warnings)
         other._keep_strays(decisions.loc[[owner is None for owner in owners]])
         return other
@@ -182,19 +171,16 @@ class Result(ABC):
             if not (isinstance(given, str) and given == "events"):
                 raise LusitropyError('names chooses among the comments, so give it with "events"')
             conditions = as_condition_names(names)
-            table, warnings = self._find_named_spans(conditions)
+            table, warnings = find_named_spans(conditions, self._comments(), list(self._noted))
             order = [name for name in conditions.values() if name]
         elif isinstance(given, str):
-            table, warnings = self._find_spans(given, recordings)
+            table, warnings = find_spans(given, recordings, self._comments(), self._is_study)
         else:
             table, warnings = self._assign_spans(given)
             for name, own in span_rows_by_recording(table).items():
                 warnings[name] += self._check_spans(name, own, durations_s[name])
-            for recording in filter(_has_edited_times, recordings):
-                warnings[recording.name].append(
-                    "Its time_s has been edited, but spans count from the recording's first "
-                    "sample, as the beats' times did before the edit."
-                )
+            for recording in filter(has_edited_times, recordings):
+                warnings[recording.name].append(EDITED_TIMES)
         table = trim_spans(table, durations_s, skip_s, last_s)
         beats = edited.with_verdicts().drop(columns=span_labels(self._spans), errors="ignore")
         beats = label_beats(beats, recordings, table, order)
@@ -229,7 +215,7 @@ class Result(ABC):
         )
         if "recording" in table:
             owners, warnings = self._owners_of(table[["recording"]], "occlusions")
-            rows = _rows_by_owner(owners)
+            rows = rows_by_owner(owners)
         chosen = {
             name: check_runs([pairs[row] for row in own], recordings[name])
             for name, own in rows.items()
@@ -345,40 +331,6 @@ class Result(ABC):
             for name, log in edited.logs.items()
         ]
 
-    def _find_spans(
-        self, source: str, recordings: Sequence[RecordingResult]
-    ) -> tuple[pd.DataFrame, Warnings]:
-        if source == "occlusions":
-            table = spans_of_occlusions(occlusion_table(recordings))
-        else:
-            table = spans_of_comments(self._comments())
-        table = table[table["recording"].isin(self._noted)]
-        if table.empty:
-            subject = "the recordings have" if self._is_study else "the recording has"
-            raise LusitropyError(f"{subject} {NOTHING_FOR[source]}")
-        with_spans = set(table["recording"])
-        lacking = [name for name in self._noted if name not in with_spans]
-        return table, new_warnings({name: [f"it has {NOTHING_FOR[source]}"] for name in lacking})
-
-    def _find_named_spans(self, names: dict[str, str | None]) -> tuple[pd.DataFrame, Warnings]:
-        events = self._comments()
-        events = events[events["recording"].isin(self._noted)]
-        table = spans_of_named_comments(events, names)
-        if table.empty:
-            raise LusitropyError(
-                f"no comment is among names; the comments are {list_comments(events)}"
-            )
-        warnings, with_spans = new_warnings(find_misspellings(events, names)), {*table["recording"]}
-        for name in self._noted:
-            if name not in with_spans and name not in warnings:
-                warnings[name].append(NO_NAMED_COMMENT)
-        if absent := sorted({name for name in names.values() if name} - {*table["condition"]}):
-            warn(
-                f"No comment starts the conditions {absent}, so no table has them. Check names "
-                f"against the comments, which are {list_comments(events)}."
-            )
-        return table, warnings
-
     def _check_spans(self, name: str, spans: list[Any], duration_s: float) -> list[str]:
         try:
             return check_spans_fit(spans, duration_s)
@@ -445,67 +397,3 @@ def copy_history(target: Result, source: RecordingResult) -> Any:
     other = target._copy(beats, {name: log}, spans, {})
     other._chosen_runs = {} if source.chosen_runs is None else {name: source.chosen_runs}
     return other
-
-
-def new_warnings(warnings: Mapping[str, list[str]] | None = None) -> Warnings:
-    """Return warnings by recording, to which more can be added under any name."""
-    return defaultdict(list, warnings or {})
-
-
-def identities_in(table: pd.DataFrame) -> list[Identity]:
-    """Return the recording that each row of decisions or spans names."""
-
-    def texts(column: str) -> list[str]:
-        cells = (
-            table[column].to_numpy(object, na_value="") if column in table else [""] * len(table)
-        )
-        return [str(cell) for cell in cells]
-
-    return list(map(Identity, texts("recording"), texts("file"), texts("checksum")))
-
-
-def _has_edited_times(recording: RecordingResult) -> bool:
-    if not recording.has_column("time_s"):
-        return False
-    change_s = recording.measure("time_s") - recording.log.automatic.time_s
-    return bool((np.abs(change_s) > _ROUNDING_S).any())
-
-
-def _rows_by_owner(owners: Sequence[str | None]) -> dict[str, list[int]]:
-    rows = defaultdict(list)
-    for row, owner in enumerate(owners):
-        if owner is not None:
-            rows[owner].append(row)
-    return rows
-
-
-def _decision_warnings(log: VerdictLog, count: int, places_in_table: Any) -> list[str]:
-    """Return warnings about a log's last `count` decisions, if they did not act as meant."""
-    new = log.entries[-count:]
-    lost = new[new["place"] < 0]
-    found = new[new["place"] >= 0]
-    restored = found[log.verdicts.reason[found["place"]] == ""]
-    taken_out = restored[~np.isin(restored["place"], places_in_table)]
-    warnings = []
-    if len(lost):
-        warnings.append(
-            f"{len(lost)} of {count} decisions found no beat and changed nothing, at "
-            f"{_list_times(lost['time_s'])}. Look at the beats there, and decide again if need be."
-        )
-    if len(found) and log.verdicts.is_excluded.all():
-        warnings.append(
-            "The decisions exclude every beat of the recording, as they do if all its rows were "
-            "filtered out of beats. If that is not meant, drop its rows from the decisions."
-        )
-    if len(taken_out):
-        warnings.append(
-            f"The beats at {_list_times(taken_out['time_s'])} were to be restored, but their rows "
-            "have been taken out of beats, so they stay excluded. Analyse the recording again, "
-            "and give the decisions to that result."
-        )
-    return warnings
-
-
-def _list_times(times_s: Any) -> str:
-    listed = ", ".join(f"{time_s:.3f}" for time_s in times_s[:_MAX_LISTED])
-    return f"{listed}{', ...' if len(times_s) > _MAX_LISTED else ''} s"

@@ -1,20 +1,16 @@
 """The result of `analyze_study`."""
 
 import os
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from .._core import __version__
 from ..analysis import (
-    COUNTS,
-    STATISTICS,
     Analysis,
     By,
     ChosenRuns,
@@ -22,34 +18,23 @@ from ..analysis import (
     Result,
     VerdictLog,
     Warnings,
-    as_names,
-    bin_times,
-    copy_history,
-    count_from_origin,
-    current_beats,
-    describe_measures,
     groups_or_conditions,
-    identities_in,
-    measure_title,
-    measures_in,
     new_warnings,
     no_decisions,
     no_spans,
-    only_recording,
     recordings_of,
     span_labels,
-    spread,
     trace_of,
-    with_clock_times,
 )
 from ..arrays import Trace
-from ..base import METHODS, Identity, RecordingNames, Settings, as_choice
+from ..base import Identity, Settings
 from ..errors import LusitropyError, muted, warn
 from . import conditions, tables
-from .labels import in_sheet_order, warn_of_merged_labels
-from .locations import MissingRecordingError
-from .one_file import Job, analyze_again
+from .by_group import aggregate_study, plot_by_group, summarise_study
+from .labels import warn_of_merged_labels
+from .names import find_recordings, match_recordings, unknown_recording
 from .other_units import common_units
+from .rereading import read_again, with_history
 from .study_table import StudyTable
 from .tabulate import tabulate
 from .volumes import common_unit
@@ -59,10 +44,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..display import Review
-
-
-class _UnknownRecordingError(LusitropyError, KeyError):
-    __str__ = LusitropyError.__str__
 
 
 def no_events() -> pd.DataFrame:
@@ -183,26 +164,7 @@ class Study(Result):
         >>> table = study.aggregate(["animal", "condition"])  # doctest: +SKIP
         >>> table["tau_weiss_ms"].unstack()  # animals by conditions, for Prism  # doctest: +SKIP
         """
-        beats, keys = current_beats(self), as_names(by, "by", self.beats.columns)
-        statistic = as_choice(statistic, "statistic", STATISTICS)
-        tables.warn_of_lookalikes(beats, keys)
-        beats = count_from_origin(self._in_sheet_order(beats, keys), origin, every_s, self.events)
-        binned = beats
-        if every_s is not None:
-            for warning in tables.binned_blocks(self.recordings):
-                warn(warning)
-            binned, keys = bin_times(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
-        rows = tables.rows_by_recording(binned, self._spans, keys, self._measures(keys))
-        if every_s is not None:
-            rows = tables.with_empty_bins(rows, keys, self._spans, every_s)
-        table = tables.per_group(rows, keys, statistic)
-        if statistic in ("std", "sem") and (most := table["n_recordings"].max()) > 1:
-            warn(
-                f"statistic={statistic!r} is the scatter of the beats within a recording, averaged "
-                f"over up to {most} recordings, and is not the spread between animals. For that, "
-                "use table(by). For each recording's own scatter, add 'recording' to by."
-            )
-        return with_clock_times(table, beats) if origin == "clock" else table
+        return aggregate_study(self, by, every_s, origin, statistic)
 
     def summary(self, by: By = None, *, per: str | None = None) -> pd.DataFrame:
         """Return the spread of each method's tau between animals, for each group.
@@ -224,14 +186,7 @@ class Study(Result):
             A row per group and method, with the columns of `Analysis.summary`. ``n`` counts what
             ``per`` names, and ``n_recordings`` and ``n_beats`` what lies behind them.
         """
-        groups = as_names(by, "by", self.beats.columns)
-        per = tables.animal_column(self.beats, groups, per)
-        warn_of_merged_labels(self.beats, self.recordings, groups, per)
-        animals = self._per_animal([*groups, per], _taus(self.methods))
-        grouped = animals.groupby([*groups, "method"], dropna=False, observed=True)
-        counts = grouped[["n_recordings", "n_beats"]].sum()
-        table = spread(grouped["_value"]).assign(per=per, **dict(counts))
-        return table.rename(index=str, level="method")
+        return summarise_study(self, by, per)
 
     def plot(
         self,
@@ -247,26 +202,7 @@ class Study(Result):
         `method` is one or several of the study's methods, and by default all of them. `measure`
         draws any column of `aggregate` instead. With only one, lines join each animal's points.
         """
-        from ..plots import plot_study
-
-        groups = as_names(by, "by", self.beats.columns)
-        per = tables.animal_column(self.beats, groups, per)
-        if measure is None:
-            drawn = _taus(
-                as_names(self.methods if method is None else method, "method", self.methods)
-            )
-        elif method is None:
-            counts = ["n_beats", "n_accepted"]
-            if "loop_accepted" in self.beats:
-                counts.append("n_loops")
-            as_choice(measure, "measure", [*counts, *self._measures([*groups, per])])
-            methods = {tau: name for name, tau in _taus(self.methods).items()}
-            title = measure_title(describe_measures(self), measure)
-            drawn = {methods.get(measure, title): measure}
-        else:
-            raise LusitropyError("give method= for a tau or measure= for any column, but not both")
-        warn_of_merged_labels(self.beats, self.recordings, groups, per)
-        return plot_study(self._per_animal([*groups, per], drawn), groups, per, ax)
+        return plot_by_group(self, by, method, measure, per, ax)
 
     def plot_average(self, by: By = None) -> "Figure":
         """Draw the mean beat of each condition, and its mean loop if there is a volume.
@@ -337,23 +273,15 @@ class Study(Result):
         return save_study(self, path)
 
     def __getitem__(self, name: str) -> Analysis:
-        (own,) = self._find_recordings([Identity(str(name))], "name")
+        own = self._full_name(str(name))
         if own is None:
-            causes = self.failures["error"][self.failures["recording"] == name]
-            first = ", ".join(map(repr, self.recordings["recording"][:3]))
-            raise _UnknownRecordingError(
-                next(iter(causes), f"the study has no recording {name!r}; its first are {first}")
-            )
-        fresh = self._read_again(own)
+            raise unknown_recording(name, self.recordings, self.failures)
+        fresh = read_again(self, own, self._sources[own])
         fresh.warnings = self.warnings.get(own, ())
-        recording = self._recording(own)
-        analysis: Analysis = copy_history(fresh, recording)
-        if not _has_same_beats(recording, only_recording(analysis)):
-            warn(f"{own} no longer gives the study's beats; the file or lusitropy has changed.")
-        return analysis
+        return with_history(fresh, self._recording(own))
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and self._find_recordings([Identity(name)], "name") != [None]
+        return isinstance(name, str) and self._full_name(name) is not None
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.recordings["recording"])
@@ -376,41 +304,15 @@ class Study(Result):
         with muted():
             return next(iter(recordings_of(one)))
 
-    def _read_again(self, name: str) -> Analysis:
-        """Return a recording's analysis from its file, without decisions or conditions."""
-        rows = self.recordings[self.recordings["recording"] == name]
-        if rows.empty:
-            raise _UnknownRecordingError(f"the row of {name!r} was taken out of recordings")
-        row = rows.iloc[0]
-        if not os.path.exists(row["file"]):
-            raise MissingRecordingError(name, row["file"])
-        # Format 1 did not save the options, but its table of recordings has the main ones.
-        known = {"block": row["block"] or None, "channel": row["channel"], "fs": row["fs_hz"]}
-        reading = self._sources[name].get("reading", known)
-        return analyze_again(
-            Job(Path(row["file"]), name, self.methods, self.settings[name], **reading)
-        )
-
-    def _find_recordings(self, given: list[Identity], what: str) -> list[str | None]:
-        """Return the name of the recording that each identity means, or None."""
-        names = RecordingNames(log.identity for log in self._noted.values())
-        found: dict[Identity, str | None] = {}
-        for identity in dict.fromkeys(given):
-            meant = names.find(identity) if identity.name else list(self._noted)
-            if len(meant) > 1:
-                raise LusitropyError(
-                    f"the {what} for {identity.name or 'an unnamed recording'} could be for "
-                    f"{meant[0]} or {meant[1]}; give their column recording the name that the "
-                    "study has"
-                )
-            found[identity] = meant[0] if meant else None
-        return [found[identity] for identity in given]
+    def _full_name(self, name: str) -> str | None:
+        """Return the study's name for the recording that the user's name means, or None."""
+        return find_recordings(self._noted, [Identity(name)], "name")[0]
 
     def _duration_s(self, name: str) -> float:
         return float(self._sources[name]["duration_s"])
 
     def _signal(self, name: str) -> Trace:
-        return trace_of(self._read_again(name))
+        return trace_of(read_again(self, name, self._sources[name]))
 
     def _other_units(self) -> dict[str, str]:
         return common_units(self._sources.values())
@@ -422,15 +324,7 @@ class Study(Result):
         return tables.labels_by_recording(self.recordings, self.beats, list(self._noted))
 
     def _owners_of(self, table: pd.DataFrame, what: str) -> tuple[list[str | None], Warnings]:
-        given = identities_in(table)
-        owners, warnings = self._find_recordings(given, what), new_warnings()
-        strays = Counter(each for each, owner in zip(given, owners, strict=True) if owner is None)
-        for stray, count in strays.items():
-            subject = f"the file {stray.file}" if stray.name in self._noted else "it"
-            warnings[stray.name].append(
-                f"{subject} is not in the study, so its {count} {what} did nothing"
-            )
-        return owners, warnings
+        return match_recordings(self._noted, table, what)
 
     def _assign_spans(self, spans: pd.DataFrame) -> tuple[pd.DataFrame, Warnings]:
         taken = {*self.beats.columns, *self.recordings.columns} - {*span_labels(self._spans)}
@@ -477,25 +371,6 @@ class Study(Result):
             return own
         return pd.concat([t for t in (own, self._stray_decisions) if len(t)], ignore_index=True)
 
-    def _measures(self, keys: Sequence[str]) -> list[str]:
-        labels = [*tables.labels_of(self.recordings), *span_labels(self._spans)]
-        return measures_in(self.beats, [*keys, *labels])
-
-    def _in_sheet_order(self, beats: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
-        return in_sheet_order(beats, self.recordings, {"condition"}.intersection(keys))
-
-    def _per_animal(self, keys: list[str], measures: dict[str, str]) -> pd.DataFrame:
-        """Return `per_animal` for each of these measures, whose names become ``method``."""
-        if not measures:
-            raise LusitropyError("there is no tau to give: no method was asked for")
-        keys = list(dict.fromkeys(keys))
-        wanted = [name for name in measures.values() if name not in COUNTS]
-        beats = self._in_sheet_order(current_beats(self), keys)
-        rows = tables.rows_by_recording(beats, self._spans, keys, wanted)
-        each = [tables.per_animal(rows, keys, m).assign(method=n) for n, m in measures.items()]
-        order = pd.CategoricalDtype(list(measures))
-        return pd.concat(each, ignore_index=True).astype({"method": order})
-
     def _copy(
         self,
         beats: pd.DataFrame,
@@ -529,23 +404,3 @@ def warn_of(warnings: dict[str, Any], total: int) -> None:
     if firsts := [f"{name}: {texts[0]}" for name, texts in warnings.items()]:
         count = len(firsts)
         warn(f"{count} of {total} recordings gave warnings; see .warnings. The first: {firsts[0]}")
-
-
-def _taus(methods: Iterable[str]) -> dict[str, str]:
-    return {name: METHODS[name].tau.name for name in methods}
-
-
-def _has_same_beats(stored: RecordingResult, again: RecordingResult) -> bool:
-    """Tell whether a study's beats were all found again, with the same verdicts and peaks."""
-    rows = stored.rows.places
-    places = again.log.automatic.places_of("peak_index", stored.log.automatic.peak_index[rows])
-    if (places < 0).any():
-        return False
-    was_accepted = stored.log.verdicts.reason[rows] == ""
-    is_accepted = again.log.verdicts.reason == ""
-    if (was_accepted != is_accepted[places]).any() or is_accepted.sum() > was_accepted.sum():
-        return False
-    if not stored.has_column("p_max_mmhg"):
-        return True
-    peaks = again.measure("p_max_mmhg")[places], stored.measure("p_max_mmhg")[rows]
-    return np.allclose(*peaks, rtol=1e-3, equal_nan=True)
