@@ -12,11 +12,18 @@ _muted = ContextVar("muted", default=False)
 
 
 class LusitropyError(ValueError):
-    """A wrong argument or unreadable data. The message gives the cause and what to do."""
+    """The error for a wrong argument, or for data that cannot be read.
+
+    Its message names the cause and says what to do. It is a kind of ``ValueError``.
+    """
 
 
 class LusitropyWarning(UserWarning):
-    """Something odd about the input, such as units that look wrong or a rate that is too low."""
+    """The warning that a result may mislead, for example because the sample rate is too low.
+
+    Its message says what was seen and what to do. Warnings about a recording are also kept in the
+    ``warnings`` of its result.
+    """
 
 
 def warn(message: str) -> None:

@@ -45,17 +45,24 @@ class OneRecording(Result):
     _channel_units: dict[str, str]
 
     def summary(self, by: By = None) -> pd.DataFrame:
-        """Return the spread of each method's tau over the accepted beats.
+        """Summarise each method's tau over the accepted beats.
 
         Parameters
         ----------
         by : str or list of str, optional
-            The columns of `beats` that make the groups, such as ``"condition"``.
+            The columns of `beats` that define the groups, such as ``"condition"``. By default all
+            accepted beats form one group.
 
         Returns
         -------
         DataFrame
-            A row per group and method: ``n``, the median, the quartiles, the mean and the SD.
+            One row per group and method. ``n`` is the number of accepted beats that have a tau by
+            that method. The other columns are ``median_ms``, the quartiles ``q1_ms`` and ``q3_ms``,
+            ``mean_ms`` and the standard deviation ``sd_ms``.
+
+        See Also
+        --------
+        - `aggregate`: Summarise every measure, not only tau.
         """
         return summary_table(self.beats, self.methods, by)
 
@@ -67,25 +74,38 @@ class OneRecording(Result):
         origin: str | None = None,
         statistic: str = "median",
     ) -> pd.DataFrame:
-        """Return every measure and tau of the accepted beats, with a row per group or time bin.
+        """Summarise every measure of the accepted beats, by group or by time bin.
 
         Parameters
         ----------
         by : str or list of str, optional
-            The columns of `beats` that make the groups, such as ``"condition"``.
+            The columns of `beats` that define the groups, such as ``"condition"``. By default all
+            beats form one group. If you group by condition, beats that have no condition are left
+            out.
         every_s : float, optional
-            The length of the time bins. The index ``time_s`` gives the start of each.
+            The length of the time bins in seconds, such as 3600 for one row per hour. By default
+            the beats are not divided by time.
         origin : str, optional
-            Where the bins and their ``time_s`` count from; by default the first sample.
-            ``"clock"`` is the midnight before it, so hourly bins start on the hour. Any other
-            text is a comment, such as the dose's, and bins before that have negative times.
+            The moment from which the time bins count. It needs `every_s`. The default is the first
+            sample of the recording. With ``"clock"`` it is the midnight before the first sample, so
+            that hourly bins start on the hour. Any other text names a comment, such as ``"dose"``.
+            The bins before that comment have negative times.
         statistic : {"median", "mean", "std", "sem", "min", "max"}
-            What to give of each measure.
+            The statistic that is taken of each measure, over the accepted beats of each group. The
+            default is the median.
 
         Returns
         -------
         DataFrame
-            ``n_beats``, ``n_accepted``, and each column of `beats` that holds a measure.
+            One row per group or time bin, and one column per measure. ``n_beats`` counts all beats,
+            and ``n_accepted`` counts the accepted beats. With a volume, ``n_loops`` counts the
+            accepted loops, and the measures of the loop are taken over those loops. With time bins,
+            the index ``time_s`` gives the start of each bin.
+
+        See Also
+        --------
+        - `summary`: The median, quartiles, mean and standard deviation of each tau.
+        - `with_conditions`: Give the beats a condition to group by.
 
         Examples
         --------
@@ -103,20 +123,31 @@ class OneRecording(Result):
         return with_clock_times(table, beats) if origin == "clock" else table
 
     def exclude(self, beats: ArrayLike | None = None, between_s: ArrayLike | None = None) -> "Self":
-        """Return a copy in which these beats and their loops are rejected.
+        """Return a copy in which some beats, and their loops, are rejected.
+
+        Give `beats`, `between_s`, or both.
 
         Parameters
         ----------
-        beats : int or list of int, optional
-            Numbers of beats. A mask also works, and one that is a Series goes by its index.
+        beats : int, list of int, or boolean mask, optional
+            The numbers of the beats to exclude. You may also give a mask, such as
+            ``result.beats["edp_mmhg"] > 20``. A mask that is a Series is matched to the beats by
+            its index.
         between_s : pair of float, or list of pairs, optional
-            The beats whose ``time_s`` lies in these spans, ends included. Time counts from the
-            first sample, whatever a file's own clock says.
+            Exclude the beats whose ``time_s`` lies between these two times, including both ends.
+            The times are seconds from the first sample, even if the file's own clock starts
+            elsewhere.
 
         Returns
         -------
         Analysis or SavedAnalysis
-            The copy. A beat that was rejected already keeps its reason.
+            A copy in which those beats have ``accepted`` False and the reason ``"excluded"``. A
+            beat that was already rejected keeps its earlier reason.
+
+        See Also
+        --------
+        - `restore`: Accept rejected beats.
+        - `decisions`: The list of your exclusions and restorations.
 
         Examples
         --------
@@ -140,35 +171,44 @@ class OneRecording(Result):
         return self._with_log(recording.log.decide(np.concatenate(chosen), "excluded"), warnings)
 
     def restore(self, beats: ArrayLike) -> "Self":
-        """Return a copy in which these beats are accepted, whatever they were rejected for.
+        """Return a copy in which some rejected beats are accepted, whatever their reason was.
 
         Parameters
         ----------
-        beats : int or list of int
-            Numbers of beats, or a mask, as for `exclude`.
+        beats : int, list of int, or boolean mask
+            The numbers of the beats to accept, or a mask as in `exclude`.
 
         Returns
         -------
         Analysis or SavedAnalysis
-            The copy. A loop that was excluded with its beat counts again, but one that the rules
-            rejected does not.
+            A copy in which those beats have ``accepted`` True. A loop that you excluded together
+            with its beat is accepted again. A loop that the automatic rules rejected stays
+            rejected.
+
+        See Also
+        --------
+        - `exclude`: Reject beats.
+        - `Settings`: Its ``accept`` turns off one reason for rejection in all beats.
         """
         recording = only_recording(self)
         places = chosen_places(self.beats, recording, beats)
         return self._with_log(recording.log.decide(places, "restored"), [])
 
     def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write one HTML file with the summary, the rejections, the plots and the methods used.
+        """Write an HTML report with the summary, the rejected beats, plots and a methods paragraph.
+
+        The report is a single file that opens in any browser. The report of a loaded analysis has
+        no plots of the pressure, because a loaded analysis has no samples.
 
         Parameters
         ----------
-        path : path
-            A name that ends in ``.html``.
+        path : str or Path
+            The file to write. Its name must end in ``.html``.
 
         Returns
         -------
         Path
-            The file. That of a loaded analysis has no plots of the pressure.
+            The file that was written.
         """
         from ..display import write_report
 

@@ -44,21 +44,25 @@ _ELASTIC = Column("elastic_mmhg_s2", "mmHg/s²", "Ek (P*max \N{MINUS SIGN} P∞)
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """A line over beats, from `load_independent_index` or `load_dependence`.
+    """A straight line fitted across beats, from `load_dependence` or `load_independent_index`.
 
     Attributes
     ----------
-    slope, intercept : float
-        The line.
-    slope_ci : tuple of float
-        The slope's 95% confidence interval. That of `load_dependence` allows for neighbouring beats
-        being alike. That of the index takes them as independent, as its paper does.
+    slope : float
+        The slope of the line. From `load_dependence` it is in ms/mmHg. From
+        `load_independent_index` it is the index M, which has no unit.
+    slope_ci : pair of float
+        The lower and the upper end of the slope's 95% confidence interval. `load_dependence` allows
+        for neighbouring beats being alike. `load_independent_index` treats the beats as
+        independent, which makes its interval too narrow.
+    intercept : float
+        The value of the line where x is zero, in the unit of y.
     r_squared : float
-        The square of the correlation of x and y.
+        The square of the correlation between x and y.
     n_beats : int
-        The beats on the line.
+        The number of beats that the line was fitted to.
     points : DataFrame
-        Those beats. Its first column is x, and its second is y.
+        One row for each of those beats. The first column is x, and the second column is y.
     """
 
     slope: float
@@ -70,7 +74,18 @@ class Regression:
     _axes: tuple[Column, Column] = field(repr=False)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Figure":
-        """Draw the beats and the line."""
+        """Draw the beats as points, with the fitted line through them.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure that also states the slope.
+        """
         from ..plots import plot_regression
 
         return plot_regression(self, self._axes, ax)
@@ -103,20 +118,49 @@ def load_independent_index(
     condition: str | None = None,
     occlusion: int | None = None,
 ) -> Regression | pd.DataFrame:
-    """Return the load-independent index of isovolumic pressure decay (Shmuylovich and Kovács).
+    """Compute Shmuylovich and Kovács's load-independent index of isovolumic pressure decay.
 
-    It is the least-squares slope M of ``Ek (P*max - P∞)`` against ``c |dP/dt min|`` over the
-    accepted beats, from the kinematic model, which is fitted here if the analysis lacks it. The
-    model's equation forces most of the correlation, so a high r² is no evidence of a good fit.
+    The kinematic model treats each pressure fall as the recoil of a damped spring, with the damping
+    c and the stiffness Ek. The index M is the least-squares slope of ``Ek (P*max - P∞)`` against
+    ``c |dP/dt min|`` across the accepted beats. ``P*max`` is the model's peak pressure, and ``P∞``
+    is its asymptote.
+
+    The model's own equation forces most of the correlation. So a high r² does not show that the
+    model fits.
 
     Parameters
     ----------
     analysis : Analysis, SavedAnalysis or Study
-        Beats over which the load changes. A study gives a table with a row per recording.
+        A result in which the load changes, as in a vena caval occlusion. If the method
+        ``kinematic`` was not run, it is fitted now. A `SavedAnalysis` must already have that
+        method, because it has no samples.
     screen : {"median", "mean", "none"}
-        Keep the half of the beats with the lower RMSE, those below the mean RMSE, or all.
-    condition, occlusion : optional
-        As for `load_dependence`.
+        Which beats to keep, judged by the root mean square error of their kinematic fit. The
+        default, ``"median"``, keeps the better half. ``"mean"`` keeps the beats whose error is at
+        most the mean error. ``"none"`` keeps all beats.
+    condition : str, optional
+        Use only the beats of this condition. By default the beats are used whatever their
+        condition.
+    occlusion : int, optional
+        Use only the beats of this occlusion, counted from 0, as in `load_dependence`. By default
+        the beats outside the occlusions are used too.
+
+    Returns
+    -------
+    Regression or DataFrame
+        For one recording, a `Regression` whose ``slope`` is M. For a study, a table with one row
+        per recording, and with the columns that `load_dependence` describes.
+
+    See Also
+    --------
+    - `load_dependence`: The slope of tau against end-systolic pressure.
+    - `Settings.shmuylovich2008`: The other settings of the paper.
+
+    References
+    ----------
+    - Shmuylovich L, Kovács SJ. Stiffness and relaxation components of the exponential and logistic
+      time constants may be used to derive a load-independent index of isovolumic pressure decay. Am
+      J Physiol Heart Circ Physiol 2008;295:H2551.
 
     Examples
     --------
@@ -153,22 +197,41 @@ def load_dependence(
     condition: str | None = None,
     occlusion: int | None = None,
 ) -> Regression | pd.DataFrame:
-    """Return the line of one method's tau against end-systolic pressure, with its slope in ms/mmHg.
+    """Measure how tau depends on load, as the slope of tau against end-systolic pressure.
 
-    The slope is a weighted median of the slopes between pairs of beats, so outliers move it little.
+    The end-systolic pressure is the column ``esp_mmhg``, which is the pressure at dP/dt min. The
+    slope is a weighted median of the slopes between pairs of accepted beats, so outliers hardly
+    move it. At least five beats are needed.
 
     Parameters
     ----------
     analysis : Analysis, SavedAnalysis or Study
-        Beats over which the load changes, as in a vena caval occlusion. A study gives a table with
-        a row per recording.
+        A result in which the load changes, as in a vena caval occlusion.
     method : str
-        The estimator, which is fitted here if the analysis lacks it.
+        The method whose tau is used. The default is the logistic tau. If the method was not run, it
+        is fitted now. A `SavedAnalysis` must already have the method, because it has no samples.
     condition : str, optional
-        Use only the beats of this condition, from `with_conditions`.
+        Use only the beats of this condition, as named by ``with_conditions``. By default the beats
+        are used whatever their condition.
     occlusion : int, optional
-        Use only the beats of this row of `occlusions`, counted from 0. With `condition`, only the
-        occlusions that start in it are counted.
+        Use only the beats of this occlusion, counted from 0 as ``occlusions()`` lists them. If you
+        also give `condition`, only the occlusions that start in that condition are counted. By
+        default the beats outside the occlusions are used too.
+
+    Returns
+    -------
+    Regression or DataFrame
+        For one recording, a `Regression` whose ``slope`` is in ms/mmHg.
+
+        For a study, a table with one row per recording. It has the recording's name and labels,
+        ``slope``, ``slope_ci_low``, ``slope_ci_high``, ``intercept``, ``r_squared``, ``n_beats``,
+        the median of each tau, and ``warning``. A recording that gives no line has NaN, and its
+        ``warning`` says why.
+
+    See Also
+    --------
+    - `Analysis.occlusions`: List the occlusions.
+    - `load_independent_index`: An index of relaxation from the kinematic model.
 
     Examples
     --------

@@ -76,9 +76,10 @@ class Result(ABC):
 
     @property
     def conditions(self) -> pd.DataFrame:
-        """The spans behind ``condition``: its name, ``start_s`` and ``stop_s``.
+        """The time span of each condition, as a DataFrame with one row per span.
 
-        In a study, the first column is ``recording``.
+        The columns are ``condition``, ``start_s`` and ``stop_s``. A study also has the column
+        ``recording``. The table is empty if no conditions have been given.
         """
         spans = self._spans if "condition" in self.beats else self._spans[:0]
         spans = spans.dropna(subset="start_s", ignore_index=True)
@@ -86,29 +87,36 @@ class Result(ABC):
 
     @property
     def decisions(self) -> pd.DataFrame:
-        """A row per beat that a person excluded or restored, for `with_decisions`.
+        """The beats that you excluded or restored, as a DataFrame with one row per decision.
 
-        ``decision`` is ``excluded`` or ``restored``, or for the loop alone ``loop_excluded`` or
-        ``loop_restored``. ``reason`` has your words, or the fault that you overruled. The beat is
-        found again by ``time_s`` and ``peak_after_ms``, and its recording by ``recording``,
-        ``file`` and ``checksum``.
+        ``decision`` is ``excluded`` or ``restored``. A decision on the loop alone is
+        ``loop_excluded`` or ``loop_restored``. ``reason`` holds your own words for an exclusion, or
+        the automatic reason that a restoration overruled.
+
+        Give this table to `with_decisions` to repeat the decisions on another result. The columns
+        ``time_s`` and ``peak_after_ms`` identify the beat. The columns ``recording``, ``file`` and
+        ``checksum`` identify the recording.
         """
         return self._decisions_in([recording.log for recording in recordings_of(self)])
 
     def with_decisions(self, table: pd.DataFrame) -> "Self":
-        """Return a copy with the decisions of another result too, whatever its settings were.
+        """Return a copy that also has the exclusions and restorations of another result.
+
+        Use this to keep your review when you analyse a recording again. Each beat is found by the
+        time of its peak, so the two results may have different settings.
 
         Parameters
         ----------
         table : DataFrame
             The `decisions` of an analysis, a study or a loaded result. A table of your own needs
-            the columns ``time_s`` and ``decision``, and for a study ``recording``.
+            the columns ``time_s`` and ``decision``. For a study it also needs ``recording``.
 
         Returns
         -------
         Analysis, SavedAnalysis or Study
-            The copy. Where two decisions are on one beat, the one in `table` holds. A decision
-            that finds no beat gives a warning, and is kept.
+            A copy with the earlier decisions and the new ones. If a beat has both, the decision in
+            `table` wins. A decision that matches no beat gives a warning, and stays listed in
+            `decisions`.
 
         Examples
         --------
@@ -138,30 +146,52 @@ class Result(ABC):
         skip_s: float = 0,
         last_s: float | None = None,
     ) -> "Self":
-        """Return a copy whose beats have a ``condition``, which is missing outside the spans.
+        """Return a copy in which each beat has a condition, such as "baseline" or "dobutamine".
+
+        A beat belongs to the span of time in which its ``time_s`` lies, including both ends. If two
+        spans share an end, a beat at that time belongs to the later span.
 
         Parameters
         ----------
         spans : dict, DataFrame, "events" or "occlusions"
-            ``{name: (start_s, stop_s)}``, or a table with ``condition``, ``start_s`` and
-            ``stop_s``. Both ends count, and None is the recording's start or end. With
-            ``"events"`` each comment starts a condition that lasts until the next. In a study,
-            spans hold for every recording unless the table has a column ``recording``, and its
-            other columns, such as ``dose``, label each span's beats.
+            The time span of each condition, in seconds from the first sample. Give one of these:
+
+            - A dict such as ``{"baseline": (0, 60), "drug": (120, None)}``. None stands for the
+              start or the end of the recording.
+            - A table with the columns ``condition``, ``start_s`` and ``stop_s``.
+            - ``"events"``: each comment in the recording starts a condition, which lasts until the
+              next comment.
+            - ``"occlusions"``: each occlusion is a condition, named ``occlusion 0``,
+              ``occlusion 1`` and so on.
+
+            In a study, a dict or a table applies to every recording, unless the table has a column
+            ``recording``. Further columns of the table, such as ``dose``, are copied to the study's
+            beats in each span.
         names : list of str or dict, optional
-            With ``"events"``, the comments that start a condition, in any letter case. The other
-            comments are notes, and change nothing. A dict gives each comment's condition, as in
-            ``{"baseline": "baseline", "basline": "baseline", "stop": None}``, where None ends
-            one. The conditions come in this order, and adjacent spans of one are one span.
+            With ``"events"``, the comments that start a condition. Letter case is ignored. All
+            other comments are then treated as notes. By default every comment starts a condition.
+
+            A dict maps each comment to its condition, as in
+            ``{"baseline": "baseline", "basline": "baseline", "stop": None}``. A comment that maps
+            to None ends the current condition. A comment that repeats the current condition starts
+            no new span. Tables list the conditions in the order of `names`.
         skip_s : float
-            The seconds to leave out at the start of each span, while the heart settles.
+            The number of seconds to leave out at the start of each span, while the heart settles.
+            By default nothing is left out.
         last_s : float, optional
-            The seconds to keep at the end of each span.
+            Keep only this many seconds at the end of each span. By default each span is kept whole.
 
         Returns
         -------
         Analysis, SavedAnalysis or Study
-            The copy. The new spans replace all earlier ones, and their labels.
+            A copy whose `beats` has the column ``condition``. The condition is missing for a beat
+            outside every span. The new spans replace all earlier spans. Columns that came with the
+            earlier spans, such as ``dose``, are removed.
+
+        See Also
+        --------
+        - `aggregate`: Summarise the beats of each condition.
+        - `conditions`: The spans as a table.
         """
         given, edited = as_span_table(spans), self._edited_table()
         recordings = self._recordings(edited)
@@ -191,20 +221,25 @@ class Result(ABC):
         return other
 
     def with_occlusions(self, spans: Any) -> "Self":
-        """Return a copy whose runs of changing load are these, in place of those that are found.
+        """Return a copy with occlusions that you choose, in place of those found automatically.
 
         Parameters
         ----------
-        spans : list of (start_s, stop_s), or DataFrame
-            The runs, ends included. A table has the columns ``start_s`` and ``stop_s``, and for a
-            study perhaps ``recording``. Recordings that it does not name keep their runs. A row
-            without times, or an empty list, says that there is no run.
+        spans : list of pairs of float, or DataFrame
+            The start and the end of each occlusion, in seconds from the first sample, as in
+            ``[(8, 20), (65, 78)]``. Both ends are included. An empty list says that there is no
+            occlusion.
+
+            A table needs the columns ``start_s`` and ``stop_s``. In a study, the spans apply to
+            every recording unless the table has a column ``recording``. A recording that this
+            column does not name keeps its occlusions. A row without times says that its recording
+            has no occlusion.
 
         Returns
         -------
         Analysis, SavedAnalysis or Study
-            The copy. Its runs are saved with it, and hold in `occlusions`, `pressure_volume`, the
-            regressions and the reports.
+            A copy that uses your occlusions in `occlusions`, `pressure_volume`, `load_dependence`,
+            `load_independent_index` and the reports. They are saved with the copy.
         """
         table, edited = as_run_table(spans), self._edited_table()
         recordings = {recording.name: recording for recording in self._recordings(edited)}
@@ -225,19 +260,30 @@ class Result(ABC):
         return other
 
     def occlusions(self, *, direction: Direction = "falling") -> pd.DataFrame:
-        """Return a row per run of changing load.
+        """List the occlusions: the runs of beats over which the load changes steadily.
 
         Parameters
         ----------
         direction : {"falling", "rising", "both"}
-            Which runs to find. The last two add the column ``direction``. The runs of
-            `with_occlusions` are given whichever way they go.
+            Which runs to find. The default is falling load, as in a vena caval occlusion. The load
+            rises in an aortic occlusion, or when a caval occlusion is released. Runs that you chose
+            by `with_occlusions` are always listed, whatever their direction.
 
         Returns
         -------
         DataFrame
-            ``first_beat``, ``last_beat``, ``start_s`` and ``stop_s``. The runs of a recording are
-            numbered from 0: in the index, or in a study in ``occlusion``, beside ``recording``.
+            One row per run. ``first_beat`` and ``last_beat`` are beat numbers, and ``start_s`` and
+            ``stop_s`` are the times of those two beats. With ``"rising"`` or ``"both"`` there is
+            also a column ``direction``.
+
+            The runs of each recording are numbered from 0. For one recording, that number is the
+            index. A study has the columns ``recording`` and ``occlusion`` instead.
+
+        See Also
+        --------
+        - `with_occlusions`: Choose the runs yourself.
+        - `pressure_volume`: Contractility and stiffness from each run.
+        - `load_dependence`: How tau changes with the load.
         """
         table = occlusion_table(recordings_of(self), direction)
         if self._is_study:

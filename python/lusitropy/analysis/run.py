@@ -50,44 +50,100 @@ def analyze(
     settings: Settings | None = None,
     threads: int | None = None,
 ) -> Analysis:
-    """Find every beat of a ventricular pressure, and measure how it relaxes.
+    """Find every beat in a ventricular pressure, and measure how each beat relaxes.
 
     Parameters
     ----------
-    source : path, Recording, DataFrame or array_like
-        A file that `read` takes, a table of channels, or the pressure itself in mmHg, unless it
-        is a Series with another unit in its name. A Series' index gives its time. An array is not
-        copied, so plots refuse one that has been changed since.
+    source : str, Path, Recording, DataFrame or array_like
+        The recording, in one of these forms:
+
+        - The name of a file that `read` can open.
+        - A `Recording`, from `read` or `simulate`.
+        - A DataFrame with one column per channel.
+        - An array or a Series of pressures in mmHg. A Series may give another unit in its name, as
+          in ``"LVP (kPa)"``, and its index may give the times.
+
+        An array is not copied. If you change the array afterwards, the plots refuse to draw it.
     fs : float, optional
-        The sample rate in Hz, where the source does not tell it.
+        The sample rate in Hz. By default it is taken from the file or from the times. A plain array
+        needs it.
     channel : str or int, optional
-        The pressure's channel, as for `read`.
-    block, unit : optional
-        The sheet or block of a file, and the unit of the pressure, as for `read`.
-    encoding, stored_samples : optional
-        A text file's encoding, and whether to ignore LabChart's calculations, as for `read`.
+        The name of the pressure channel, or its position counted from 0. By default the channel is
+        found as in `read`.
+    block : str or int, optional
+        The sheet or the LabChart block to analyse, by name or by position counted from 0. It is
+        needed only if several sheets or blocks hold data.
+    unit : str, optional
+        The unit of the pressure, such as ``"kPa"``. By default it is taken from the channel's
+        label. The results are always in mmHg.
+    encoding : str, optional
+        The encoding of a text file that is not Unicode, such as ``"cp1251"``. By default it is
+        guessed.
+    stored_samples : bool
+        For a LabChart document: if True, use the samples as they were recorded, without the
+        arithmetic or smoothing that LabChart applies on the screen. By default a channel with such
+        a calculation is refused.
     between_s : pair of float, optional
-        Measure only the beats that begin in this span. Times and sample indices still count from
-        the recording's first sample, and what is ``"auto"`` is found in the span.
-    ecg : array_like or str, optional
-        An ECG, or the name of its channel. End-diastole is then at the R wave.
-    volume : array_like or str, optional
-        The ventricle's volume, or the name of its channel, which may have any rate. `beats` then
-        has the measures of each loop. The unit is that of the channel, or in a Series' name.
-        If the source and the volume or ECG both have an index of times, those times pair them.
+        Measure only the beats that begin between these two times, in seconds. The default is the
+        whole recording. Times and sample indices in the results still count from the first sample
+        of the recording. Settings that are ``"auto"`` are found from this span.
+    ecg : str or array_like, optional
+        The name of the ECG channel, or the ECG's samples. With an ECG, end-diastole is placed at
+        the R wave. Without one, it is placed at the foot of the pressure's upstroke.
+    volume : str or array_like, optional
+        The name of the channel with the ventricle's volume, or the volume's samples. The table of
+        beats then also has the measures of each pressure-volume loop. By default no loops are
+        measured.
+
+        A channel may have any sample rate, but an array needs one sample for each sample of the
+        pressure. The unit is taken from the channel, or from the name of a Series, as in
+        ``"LVV (µL)"``. If the pressure and the volume are both indexed by time, their samples are
+        paired by those times. The same holds for `ecg`.
     other_channels : dict, optional
-        Your name for each of some other channels, as in ``{"aortic": "AoP"}``. `beats` then has
-        ``aortic_max``, ``aortic_min`` and ``aortic_mean`` over each cycle, unfiltered and in that
-        channel's unit, or NaN where it has a gap. A channel may have any rate. Samples may stand
-        in place of its name, one for each of the pressure's.
+        Further channels to measure in each beat, such as an arterial pressure. Each key is a name
+        of your choice, and each value is a channel. For example, ``{"aortic": "AoP"}`` adds the
+        columns ``aortic_max``, ``aortic_min`` and ``aortic_mean``. By default no other channel is
+        measured.
+
+        The values are taken over each cardiac cycle, without a filter, in the channel's own unit.
+        They are NaN if the channel has a gap in that cycle. A channel may have any sample rate. In
+        place of a channel's name you may give an array, with one sample for each sample of the
+        pressure.
     methods : list of str or "all", optional
-        The estimators of tau. The default is ``weiss``, ``rousseau``, ``thompson``, ``glantz``,
-        ``exponential``, ``logistic`` and ``half_time``. The others are ``rousseau_late``,
-        ``log_dpdt``, ``developed``, ``chun`` and ``kinematic``.
+        The methods by which tau is estimated. The default is ``weiss``, ``rousseau``, ``thompson``,
+        ``glantz``, ``exponential``, ``logistic`` and ``half_time``. The other methods are
+        ``rousseau_late``, ``log_dpdt``, ``developed``, ``chun`` and ``kinematic``.
     settings : Settings, optional
-        The filter, the end-diastole rule and the windows.
+        The filter, the rule for end-diastole, and the part of the pressure fall that each method
+        fits. The default is ``Settings()``.
     threads : int, optional
-        The most threads to use; one per core by default. The results do not depend on it.
+        The largest number of threads to use. The default is one thread per processor core. The
+        results do not depend on the number of threads.
+
+    Returns
+    -------
+    Analysis
+        The results. Its table ``beats`` has one row per beat, with the pressures, each method's tau
+        in ms, and whether the beat is accepted.
+
+    See Also
+    --------
+    - `analyze_study`: Analyse many recordings at once.
+    - `read`: Read a file without analysing it.
+    - `measure_beats`: Get the same measures as a NumPy array.
+
+    References
+    ----------
+    The manual's page on methods gives each method's formula and its original source. These three
+    works describe the methods and compare them:
+
+    - Gopinath S. Estimating tau from left ventricular pressure waveforms during vena caval
+      occlusions. Master's paper, North Dakota State University, 2011.
+    - Chun H, Kim HC, Sohn D. Real-time estimation of the ventricular relaxation time constant. J
+      Biomed Eng Res 2005;26:87-93.
+    - Shmuylovich L, Kovács SJ. Stiffness and relaxation components of the exponential and logistic
+      time constants may be used to derive a load-independent index of isovolumic pressure decay. Am
+      J Physiol Heart Circ Physiol 2008;295:H2551.
 
     Examples
     --------

@@ -28,24 +28,39 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class SavedAnalysis(OneRecording):
-    """What `load` gives for an `Analysis`. All of it works that needs no samples.
+    """An `Analysis` that `load` has read from a file.
+
+    The file has no samples of the pressure. So you can summarise the beats, exclude beats and name
+    conditions, but you cannot draw the pressure or measure it again.
 
     Attributes
     ----------
-    beats, methods, settings, volume_unit, warnings
-        As in `Analysis`.
+    beats : DataFrame
+        One row per beat, as in `Analysis`.
     fits : DataFrame or None
-        As in `Analysis`. A CSV file has no room for them.
-    name, channel : str
-        The recording's name, and that of its pressure.
-    fs, duration_s : float
-        Its sample rate in Hz, and its length.
+        One row per beat and method, as in `Analysis`. It is None if the file is a CSV file.
+    methods : tuple of str
+        The methods by which tau was estimated.
+    settings : Settings
+        The settings that were used.
+    warnings : tuple of str
+        The warnings that arose while the recording was read and measured.
+    name : str
+        The name of the recording.
+    channel : str
+        The name of the pressure channel.
+    fs : float
+        The sample rate in Hz.
+    duration_s : float
+        The length of the recording in seconds.
     events : DataFrame
-        Its comments: ``time_s`` and ``text``.
-    between_s : pair of float, or None
-        The span that was analysed, if not all of the recording was.
+        The recording's comments, in the columns ``time_s`` and ``text``.
     version : str
         The version of lusitropy that measured the beats.
+    between_s : pair of float, or None
+        The span that was analysed, in seconds. It is None if the whole recording was analysed.
+    volume_unit : str or None
+        The unit of every volume, or None if no volume was analysed.
     """
 
     beats: pd.DataFrame
@@ -72,34 +87,43 @@ class SavedAnalysis(OneRecording):
         between_s: tuple[float, float] | None = None,
         methods: Iterable[str] | str | None = None,
     ) -> "Figure":
-        """Draw each beat's tau, as `Analysis.plot` does below the pressure.
+        """Draw each beat's tau against time.
 
         Parameters
         ----------
         between_s : pair of float, optional
-            The span of time to draw.
+            The start and the end of the time to draw, in seconds from the first sample. The default
+            is all that was analysed.
         methods : list of str, optional
-            Some of the methods that were run.
+            The methods whose taus are drawn. The default is every method that was run.
 
         Returns
         -------
         Figure
+            A Matplotlib figure like the lower panel of `Analysis.plot`. It does not show the
+            pressure, because a saved analysis has no samples.
         """
         from ..plots import plot_taus
 
         return plot_taus(self, between_s, methods)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the results again, for example to another kind of file.
+        """Save the results again, for example in another kind of file.
 
         Parameters
         ----------
-        path : path
-            A name that ends in ``.csv``, ``.xlsx`` or ``.parquet``.
+        path : str or Path
+            The file to write. Its name must end in ``.csv``, ``.xlsx`` or ``.parquet``. Earlier
+            results in that file are replaced, but a recording is never overwritten.
 
         Returns
         -------
         Path
+            The file that was written.
+
+        See Also
+        --------
+        - `load`: Read the file back.
         """
         target = as_target(path, [self.name])
         verdicts_and_runs, tables = parts_to_save(self)

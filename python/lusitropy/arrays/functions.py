@@ -37,19 +37,30 @@ _MAX_CHANNELS = 16
 
 
 def lowpass(pressure: ArrayLike, fs: float, *, cutoff_hz: float, order: int = 4) -> Samples:
-    """Filter forward and backward with a Butterworth low-pass, as SciPy's ``sosfiltfilt`` does.
+    """Smooth a pressure with a Butterworth low-pass filter, without shifting it in time.
+
+    The filter runs forward and then backward, as SciPy's ``sosfiltfilt`` does.
 
     Parameters
     ----------
     pressure : array_like
-        The samples, or a recording per row. Each stretch between gaps (NaN, infinite or masked
-        samples) is filtered on its own, and the gaps come back as NaN.
+        The samples. In a two-dimensional array, each row is one recording. NaN, infinite and masked
+        samples are gaps. Each stretch between gaps is filtered separately.
     fs : float
         The sample rate in Hz.
     cutoff_hz : float
-        The frequency that is halved.
+        The cut-off in Hz. The two passes together halve the amplitude at this frequency.
     order : int
-        The order of each pass.
+        The order of the filter in each pass, from 1 to 20.
+
+    Returns
+    -------
+    ndarray
+        The filtered pressure, with the shape and the unit of `pressure`. The gaps are NaN.
+
+    See Also
+    --------
+    - `Settings`: The filter that `analyze` applies.
 
     Examples
     --------
@@ -66,16 +77,27 @@ def lowpass(pressure: ArrayLike, fs: float, *, cutoff_hz: float, order: int = 4)
 
 
 def derivative(pressure: ArrayLike, fs: float, *, method: Derivative = "five_point") -> Samples:
-    """Return dP/dt in mmHg/s, with the shape of `pressure`.
+    """Compute dP/dt by finite differences. The pressure is not filtered first.
 
     Parameters
     ----------
     pressure : array_like
-        The samples, or a recording per row. At the ends and beside a gap the rule is one-sided.
+        The samples in mmHg. In a two-dimensional array, each row is one recording.
     fs : float
         The sample rate in Hz.
     method : {"five_point", "central", "forward", "backward"}
-        The difference rule. ``"forward"`` is half a sample early, and ``"backward"`` as late.
+        The finite difference. The default is the five-point difference. ``"forward"`` shifts dP/dt
+        half a sample earlier, and ``"backward"`` shifts it half a sample later. At the ends of the
+        recording and beside a gap, a one-sided difference is used.
+
+    Returns
+    -------
+    ndarray
+        dP/dt in mmHg/s, with the shape of `pressure`.
+
+    See Also
+    --------
+    - `lowpass`: Smooth the pressure first.
 
     Examples
     --------
@@ -97,9 +119,30 @@ def detect_beats(
     ecg: ArrayLike | None = None,
     settings: Settings | None = None,
 ) -> Rows:
-    """Return the landmarks of each beat, with ``accepted`` and ``reason``.
+    """Find the beats in a ventricular pressure, without estimating tau.
 
-    The arguments are those of `measure_beats`.
+    Parameters
+    ----------
+    pressure : array_like
+        The pressure in mmHg. NaN, infinite and masked samples are gaps.
+    fs : float
+        The sample rate in Hz.
+    ecg : array_like, optional
+        An ECG with one sample for each sample of the pressure. With an ECG, end-diastole is placed
+        at the R wave. Without one, it is placed at the foot of the upstroke.
+    settings : Settings, optional
+        The filter and the rule for end-diastole. The default is ``Settings()``.
+
+    Returns
+    -------
+    ndarray
+        A structured array with one row per beat. ``time_s`` is the time of end-diastole. Fields
+        such as ``ed_index`` and ``dpdt_min_index`` give the sample index of each landmark.
+        ``accepted`` says whether the beat is usable, and ``reason`` says why it is not.
+
+    See Also
+    --------
+    - `measure_beats`: Also measure the pressures and tau.
 
     Examples
     --------
@@ -123,22 +166,34 @@ def measure_beats(
     settings: Settings | None = None,
     threads: int | None = None,
 ) -> Rows:
-    """Return a structured array with a row per beat and the columns of `Analysis.beats`.
+    """Measure every beat of a ventricular pressure, and return a NumPy array.
 
     Parameters
     ----------
     pressure : array_like
-        Ventricular pressure in mmHg. NaN, infinite or masked samples are a gap.
+        The pressure in mmHg. NaN, infinite and masked samples are gaps.
     fs : float
         The sample rate in Hz.
     ecg : array_like, optional
-        An ECG with the same samples, to put end-diastole at the R wave.
+        An ECG with one sample for each sample of the pressure. With an ECG, end-diastole is placed
+        at the R wave. Without one, it is placed at the foot of the upstroke.
     methods : list of str or "all", optional
-        The estimators of tau, as for `analyze`.
+        The methods by which tau is estimated. The choices and the default are those of `analyze`.
     settings : Settings, optional
-        The filter, the end-diastole rule and the windows.
+        The filter, the rule for end-diastole, and the windows. The default is ``Settings()``.
     threads : int, optional
-        The most threads to use; one per core by default. The results do not depend on it.
+        The largest number of threads to use. The default is one thread per processor core. The
+        results do not depend on the number of threads.
+
+    Returns
+    -------
+    ndarray
+        A structured array with one row per beat. Its fields are the columns of `Analysis.beats`.
+        Rejected beats are included, so select the rows by the field ``accepted``.
+
+    See Also
+    --------
+    - `analyze`: The same measures as a DataFrame, with summaries and plots.
 
     Examples
     --------
@@ -162,7 +217,9 @@ def fit_tau(
     edp_mmhg: ArrayLike | None = None,
     spacing_ms: float = 10.0,
 ) -> Rows:
-    """Fit one method to windows of your choice. The pressure is not filtered.
+    """Estimate tau by one method, in windows that you choose.
+
+    The pressure is not filtered, and no beat is detected or rejected.
 
     Parameters
     ----------
@@ -170,19 +227,30 @@ def fit_tau(
         The pressure in mmHg.
     fs : float
         The sample rate in Hz.
-    start, stop : int or array_like of int
-        The windows ``[start, stop)``. Time is zero at `start`.
+    start : int or array_like of int
+        The index of the first sample of each window. The fit counts time from this sample.
+    stop : int or array_like of int
+        The index after the last sample of each window, as in ``pressure[start:stop]``.
     method : str
-        The estimator.
+        One of the methods of `analyze`, such as ``"weiss"`` or ``"logistic"``.
     edp_mmhg : float or array_like, optional
-        The end-diastolic pressure of each window, which ``"developed"`` needs.
+        The end-diastolic pressure in mmHg: one value, or one value per window. Only the method
+        ``"developed"`` needs it.
     spacing_ms : float
-        The spacing of the triples of ``"thompson"``, which is rounded to whole samples.
+        For the method ``"thompson"``, the time in ms between the three pressures from which tau is
+        computed. It is rounded to whole samples.
 
     Returns
     -------
     ndarray
-        A row per window, with ``tau_ms``, ``p_inf_mmhg``, ``rmse_mmhg`` and ``status``.
+        A structured array with one row per window. ``tau_ms`` is the time constant, ``p_inf_mmhg``
+        is the asymptote, and ``rmse_mmhg`` is the root mean square error. ``status`` is ``"ok"``,
+        or says why there is no tau.
+
+    See Also
+    --------
+    - `measure_beats`: Find the beats and their windows automatically.
+    - `fit_kinematic`: All the parameters of the kinematic model.
 
     Examples
     --------
@@ -199,16 +267,45 @@ def fit_tau(
 
 
 def fit_kinematic(pressure: ArrayLike, fs: float, start: ArrayLike, stop: ArrayLike) -> Rows:
-    """Fit the kinematic model ``P'' + c P' + Ek (P - P∞) = 0``. The pressure is not filtered.
+    """Fit the kinematic model of the pressure fall, in windows that you choose.
 
-    The arguments are those of `fit_tau`. A window should start before dP/dt min, where the
-    pressure bends down most sharply: the later part alone fixes little but ``c / Ek``.
+    The model is a damped spring, ``P'' + c P' + Ek (P - P∞) = 0``, with the damping c, the
+    stiffness Ek and the asymptote ``P∞``. The pressure is not filtered.
+
+    Parameters
+    ----------
+    pressure : array_like
+        The pressure in mmHg.
+    fs : float
+        The sample rate in Hz.
+    start : int or array_like of int
+        The index of the first sample of each window. Start before dP/dt min, at the point where the
+        pressure bends downward most sharply. The later part of the fall determines little more than
+        the ratio ``c / Ek``.
+    stop : int or array_like of int
+        The index after the last sample of each window, as in ``pressure[start:stop]``.
 
     Returns
     -------
     ndarray
-        A row per window, with ``damping_per_s``, ``stiffness_per_s2``, ``damping_ratio``,
-        ``p_star_max_mmhg``, ``rmse_mmhg_s``, ``p_inf_mmhg``, ``regime`` and ``status``.
+        A structured array with one row per window, and these fields:
+
+        - ``damping_per_s`` is c, and ``stiffness_per_s2`` is Ek.
+        - ``damping_ratio`` is ``c / (2 √Ek)``.
+        - ``regime`` is ``"underdamped"``, ``"critical"`` or ``"overdamped"``.
+        - ``p_star_max_mmhg`` is the model's peak pressure, and ``p_inf_mmhg`` is its asymptote.
+        - ``rmse_mmhg_s`` is the root mean square error of the fitted dP/dt.
+        - ``status`` is ``"ok"``, or says why the fit failed.
+
+    See Also
+    --------
+    - `load_independent_index`: The index that is computed from these parameters.
+
+    References
+    ----------
+    - Shmuylovich L, Kovács SJ. Stiffness and relaxation components of the exponential and logistic
+      time constants may be used to derive a load-independent index of isovolumic pressure decay. Am
+      J Physiol Heart Circ Physiol 2008;295:H2551.
 
     Examples
     --------

@@ -65,57 +65,76 @@ def simulate(
     volume: bool = False,
     seed: int = 0,
 ) -> Recording:
-    """Return left ventricular pressure whose every fall follows a known model.
+    """Simulate a left ventricular pressure in which the true tau of every beat is known.
 
     Parameters
     ----------
     species : {"mouse", "rat", "rabbit", "dog", "pig", "human"}
-        Sets the pressures, and the defaults of the next five but `fall`.
+        Sets the pressures and the volumes, and the defaults of `duration_s`, `fs`, `heart_rate_bpm`
+        and `tau_ms`.
     duration_s : float, optional
-        The length; about 40 beats by default.
-    fs, heart_rate_bpm : float, optional
-        The sample rate in Hz, and the mean heart rate.
+        The length of the recording in seconds. The default is about 40 beats.
+    fs : float, optional
+        The sample rate in Hz. The default is 2000 for a mouse, 500 for a pig or a human, and 1000
+        for the other species.
+    heart_rate_bpm : float, optional
+        The mean heart rate in beats per minute. The default is usual for the species, from 70 in a
+        human to 550 in a mouse.
     fall : {"logistic", "exponential", "kinematic"}
-        The model that the pressure follows from dP/dt min to below the EDP.
+        The model that the pressure follows from dP/dt min until it is below the end-diastolic
+        pressure. The default is the logistic model.
     tau_ms : float, optional
-        That model's time constant at full load. By default it shortens as the rate rises.
+        The time constant of that model in ms, before any occlusion. The default is usual for the
+        species and the model, and is shorter at a faster heart rate.
     tau_ms_per_mmhg : float
-        How much tau grows with the end-systolic pressure.
+        The ms by which tau lengthens for each mmHg of end-systolic pressure. By default tau does
+        not depend on the load.
     damping_ratio : float
-        For a kinematic fall: below 1 it is underdamped.
+        The damping ratio of a kinematic fall, from 0.5 to 10. Below 1 the fall is underdamped. The
+        default is critical damping.
     occlusion : bool or float
-        The share of the peak that a vena caval occlusion takes by the end. True is 0.7. The floor
-        goes negative.
+        Adds a vena caval occlusion. A number is the fraction of the peak pressure that is lost by
+        the end, up to 0.9. True means 0.7. A deep occlusion takes the minimum pressure below zero.
+        By default the load is steady.
     irregularity : float
-        The relative scatter of the period. About 0.25 is atrial fibrillation.
+        The scatter of the cycle length, as a fraction of its mean. The default is a regular rhythm.
+        About 0.25 resembles atrial fibrillation.
     premature : float
-        The chance that a beat is followed by an ectopic one.
+        The probability that a beat is followed by a premature beat. By default there are none.
     offset_mmhg : float
-        The catheter's zero error.
-    breathing_mmhg, hum_mmhg : float
-        The amplitudes of the swing with breathing, and of hum at `mains_hz`.
+        An error in the catheter's zero, in mmHg. It is added to the whole pressure.
+    breathing_mmhg : float
+        The amplitude of the pressure's swing with breathing, in mmHg. By default there is none.
     noise_mmhg : float
-        The standard deviation of white noise.
+        The standard deviation of the white noise, in mmHg.
+    hum_mmhg : float
+        The amplitude of mains hum, in mmHg. By default there is none.
     mains_hz : float
-        The frequency of the hum.
+        The frequency of that hum, in Hz.
     step_mmhg : float
-        The converter's step.
+        The resolution of the recorder, in mmHg. The pressure is rounded to multiples of it. By
+        default the pressure is not rounded.
     ecg : bool
-        Whether to add the channel ``"ecg"``, with an R wave at each end-diastole.
+        If True, the recording has a channel ``"ecg"``, with an R wave at each end-diastole.
     volume : bool
-        Whether to add the channel ``"volume"``, in µL for a mouse or a rat and else in mL. Its
-        loops touch a straight ESPVR, and fill to an exponential EDPVR.
+        If True, the recording has a channel ``"volume"``. Its unit is µL for a mouse or a rat, and
+        mL for the other species. The loops have a straight end-systolic and an exponential
+        end-diastolic pressure-volume relation.
     seed : int
-        The same seed gives the same recording.
+        The seed of the random numbers. The same seed gives the same recording.
 
     Returns
     -------
     Recording
-        Its ``truth`` has a row per beat: ``time_s``, ``dpdt_min_time_s``, ``edp_mmhg``,
-        ``esp_mmhg``, ``p_inf_mmhg`` (these three without breathing), ``tau_ms``, ``fall`` and
-        ``premature``; for a kinematic fall also ``damping_per_s`` and ``stiffness_per_s2``.
-        With a volume it has ``edv``, ``esv`` and ``pv_esp_mmhg``, and the planted ``ees``, ``v0``,
-        ``edpvr_beta`` and ``edpvr_offset_mmhg``.
+        A recording that `analyze` accepts. Its table ``truth`` has the true values, with one row
+        per beat:
+
+        - ``time_s``, ``dpdt_min_time_s``, ``tau_ms``, ``fall`` and ``premature``.
+        - ``edp_mmhg``, ``esp_mmhg`` and the asymptote ``p_inf_mmhg``, all without the swing of
+          breathing.
+        - For a kinematic fall, ``damping_per_s`` and ``stiffness_per_s2``.
+        - With a volume, ``edv``, ``esv``, ``pv_esp_mmhg``, ``ees``, ``v0``, ``edpvr_beta`` and
+          ``edpvr_offset_mmhg``.
 
     Examples
     --------

@@ -44,22 +44,39 @@ _LEVELS_APART = 5
 
 
 class Stream:
-    """Each beat's tau while the pressure comes in.
+    """Measures each beat's tau in real time, while the pressure is being recorded.
 
-    Every row has the tau of Chun et al. (2005): Weiss's, towards zero, on the unfiltered samples
-    ``[dpdt_min_index, stop)``. It needs a well-zeroed catheter. The heart rate and the pulse are
-    learnt from the first two or three beats.
+    Give the samples to `push` as they arrive. It returns one row for each finished beat. The stream
+    learns the heart rate and the height of the beats from the first two or three beats.
+
+    Every row has a tau by the method of Chun et al. (2005). That method fits Weiss's model to the
+    unfiltered pressure, in a window that needs no end-diastolic pressure. It assumes a fall towards
+    0 mmHg, so the catheter must be well zeroed.
 
     Parameters
     ----------
     fs : float
         The sample rate in Hz, from 50 to 100,000.
-    methods : list of str, optional
-        Estimators of `analyze`, or ``"all"``. Each row then also has what `analyze` gives by
-        default: ``edp_mmhg``, ``tau_<method>_ms``, ``accepted`` and ``reason``. It comes on the
-        next upstroke, so a beat is judged by the beats before it alone.
+    methods : list of str or "all", optional
+        Methods of `analyze` to run as well, with the default settings. By default only Chun's tau
+        is measured.
+
+        With `methods`, each row also has ``edp_mmhg``, ``accepted``, ``reason``, and a field such
+        as ``tau_weiss_ms`` for each method. The row then arrives during the upstroke of the next
+        beat. Unlike `analyze`, the stream can compare a beat only with earlier beats when it
+        accepts or rejects it.
     record : bool
-        Whether to keep every sample for `recording`, at 8 bytes each.
+        If True, the stream keeps every sample for `recording`, which takes 8 bytes per sample. By
+        default old samples are discarded.
+
+    See Also
+    --------
+    - `analyze`: Measure a finished recording.
+
+    References
+    ----------
+    - Chun H, Kim HC, Sohn D. Real-time estimation of the ventricular relaxation time constant. J
+      Biomed Eng Res 2005;26:87-93.
 
     Examples
     --------
@@ -93,20 +110,26 @@ class Stream:
         return self._fs
 
     def push(self, samples: ArrayLike) -> NDArray[np.void]:
-        """Take the next samples, and return a row for each beat that they finish.
+        """Take the next samples, and return one row for each beat that they complete.
 
         Parameters
         ----------
         samples : float or array_like
-            Any number of samples, in mmHg or in the units given to `calibrate`. NaN, infinite or
-            masked samples are a gap. Beats that are too small for mmHg earn one warning.
+            One sample or many, in mmHg. After `calibrate`, give them in the raw unit instead. NaN,
+            infinite and masked samples are a gap. If the beats are too small to be in mmHg, they
+            get no rows, and there is one warning.
 
         Returns
         -------
         ndarray
-            The fields ``dpdt_min_index`` and ``stop``, counted from the first sample ever pushed,
-            ``tau_ms``, ``end_rule`` and ``status``. Tau is NaN unless the status is ``"ok"``.
-            The fields that `methods` adds come after these.
+            A structured array, which is empty if no beat was completed. It has these fields,
+            followed by the fields that `methods` adds:
+
+            - ``dpdt_min_index`` is the first sample of Chun's window, and ``stop`` is the sample
+              after its last. Both count from the first sample that was ever pushed.
+            - ``tau_ms`` is Chun's tau. It is NaN unless the status is ``"ok"``.
+            - ``end_rule`` says what ended the window.
+            - ``status`` is ``"ok"``, or says why there is no tau.
         """
         if isinstance(samples, float):
             rows, faint_pulse = self._core.push_one(samples)
@@ -120,9 +143,16 @@ class Stream:
         return self._table(rows) if rows else np.empty(0, self._row)
 
     def flush(self) -> NDArray[np.void]:
-        """Return the row of the fall in progress, if there is one, as when the signal ends.
+        """Report the beat that is still in progress. Call this when the signal ends.
 
-        The stream can go on. What is pushed next is taken to follow a gap.
+        You can go on pushing afterwards. The stream then treats the new samples as if they followed
+        a gap.
+
+        Returns
+        -------
+        ndarray
+            The row of that beat, with the same fields as from `push`. The array is empty if no beat
+            was waiting to be reported.
         """
         return self._table(self._core.flush())
 
@@ -133,10 +163,16 @@ class Stream:
         return np.array(flat, self._row)
 
     def recording(self) -> Recording:
-        """Return a copy of all that was pushed, to analyse or save. It needs ``record=True``.
+        """Return all the samples that were pushed, so that you can analyse or save them.
 
-        Each sample is in mmHg by the calibration that held when it came, and gaps are NaN. The
-        indices of the rows count these samples.
+        The stream must have been made with ``record=True``.
+
+        Returns
+        -------
+        Recording
+            A copy of the pressure in mmHg, with NaN for gaps. Each sample was converted by the
+            calibration in force when it arrived. The sample indices in the stream's rows are
+            positions in this pressure.
 
         Examples
         --------
@@ -160,14 +196,22 @@ class Stream:
     def calibrate(
         self, low: ArrayLike, high: ArrayLike, *, low_mmhg: float = 0.0, high_mmhg: float = 100.0
     ) -> None:
-        """Read later samples in raw units, such as volts or counts, from two known pressures.
+        """Set a two-point calibration, so that you can push raw values such as volts or counts.
+
+        The calibration applies to the samples that are pushed from now on. The stream then learns
+        the heart rate and the height of the beats again.
 
         Parameters
         ----------
-        low, high : float or array_like
-            The raw reading at each pressure, or a steady stretch of readings to average.
-        low_mmhg, high_mmhg : float
-            The two pressures.
+        low : float or array_like
+            The raw reading at the lower pressure. If you give a steady stretch of readings, their
+            mean is used.
+        high : float or array_like
+            The raw reading at the higher pressure, or a steady stretch of readings.
+        low_mmhg : float
+            The lower pressure, in mmHg.
+        high_mmhg : float
+            The higher pressure, in mmHg.
 
         Examples
         --------
@@ -187,14 +231,25 @@ class Stream:
         self._core.calibrate(gain, low_mmhg - gain * low_raw)
 
     def profile(self) -> pd.DataFrame:
-        """Return how tau and its error grew along the fall of the beat that was reported last.
+        """Return how Chun's tau and its error grew along the fall of the last reported beat.
 
         Returns
         -------
         DataFrame
-            A row per sample from dP/dt min, and none before the first beat: ``time_ms``,
-            ``pressure_mmhg``, the ``tau_ms`` and the mean squared ``error`` of ln P up to that
-            sample, the ``error_line`` whose zero is the published end, and ``in_window``.
+            One row per sample from dP/dt min on. The table is empty until a beat has been reported.
+            It has these columns:
+
+            - ``time_ms`` is the time since dP/dt min, and ``pressure_mmhg`` is the pressure.
+            - ``tau_ms`` is the tau of a fit up to that sample.
+            - ``error`` is the mean squared error of ln P in that fit.
+            - ``error_line`` is a line through the rising error. Chun's rule ends the window where
+              this line is zero.
+            - ``in_window`` says whether the sample lies in the window that was used.
+
+        References
+        ----------
+        - Chun H, Kim HC, Sohn D. Real-time estimation of the ventricular relaxation time constant.
+          J Biomed Eng Res 2005;26:87-93.
         """
         last = self._core.last_beat()
         if last is None:
@@ -203,10 +258,23 @@ class Stream:
         return profile_table(fall, profile, self._fs, start, stop)
 
     def watch(self, chunks: Iterable[ArrayLike]) -> NDArray[np.void]:
-        """Push each chunk while a notebook shows the pressure, each tau and the last profile.
+        """Push chunks of samples while a live plot shows the pressure and each beat's tau.
 
-        It runs until the chunks end or the kernel is interrupted, then flushes the stream and
-        returns every row. If the source fails, the rows so far are the ``beats`` of its exception.
+        The call runs until the chunks end, or until you interrupt the notebook's kernel. Then it
+        flushes the stream. If `chunks` raises an exception, the rows so far are kept in that
+        exception's attribute ``beats``.
+
+        Parameters
+        ----------
+        chunks : iterable of array_like
+            The source of the samples, such as a generator that reads your instrument, or
+            ``Stream.replay(recording)``. Each chunk is given to `push`.
+
+        Returns
+        -------
+        ndarray
+            A structured array with one row for every beat that was reported during the call. The
+            fields are the same as from `push`.
 
         Examples
         --------
@@ -231,18 +299,27 @@ class Stream:
         speed: float = 1.0,
         chunk_s: float = 0.05,
     ) -> Iterator[Samples]:
-        """Yield a recording in chunks, each when an instrument would have delivered it.
+        """Play a recording back in chunks, at the pace of an instrument, to try out a stream.
 
         Parameters
         ----------
         source : Recording or array_like
-            The pressure.
+            The recording, or its pressure in mmHg.
         fs : float, optional
-            The sample rate in Hz, which an array needs.
+            The sample rate in Hz. An array needs it. By default it is the rate of the `Recording`.
         speed : float
-            How many times faster than life to play it.
+            How many times faster than real time to play. The default is real time.
         chunk_s : float
-            The length of a chunk.
+            The length of each chunk, in seconds of the recording.
+
+        Returns
+        -------
+        iterator of ndarray
+            The chunks of pressure. The iterator waits before each chunk until that chunk is due.
+
+        See Also
+        --------
+        - `Stream.watch`: Push the chunks under a live plot.
         """
         if not isinstance(source, Recording):
             source = Recording(as_continuous(source, "source"), as_rate(fs))

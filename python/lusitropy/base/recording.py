@@ -13,39 +13,44 @@ _NO_EVENTS = pd.DataFrame({"time_s": pd.Series(dtype=float), "text": pd.Series(d
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recording:
-    """Ventricular pressure, as `read` and `simulate` give it.
+    """A ventricular pressure with the signals recorded beside it, as `read` and `simulate` give it.
 
-    Attributes
+    You can also make one from arrays of your own. Only `pressure` and `fs` are required. Each
+    parameter is also an attribute.
+
+    Parameters
     ----------
     pressure : ndarray
-        The pressure in mmHg. NaN marks a gap.
+        The pressure in mmHg. NaN marks a missing sample.
     fs : float
-        Its sample rate in Hz.
-    channels : dict of str to ndarray
-        Every signal of the source by name, as it was recorded. Those of a LabChart document are
-        decoded when they are first looked up.
-    events : DataFrame
-        Comments and marks, with the columns ``time_s`` (from the first sample) and ``text``.
-    channel : str
+        The sample rate of the pressure in Hz.
+    channels : dict of str to ndarray, optional
+        Every signal of the source by its name, in the unit in which it was recorded. The channels
+        of a LabChart document are decoded when you first look them up.
+    events : DataFrame, optional
+        The comments and marks. The column ``time_s`` has seconds from the first sample, and the
+        column ``text`` has the comment.
+    channel : str, optional
         The name of the channel that `pressure` came from.
-    name : str
-        Where the recording came from, for titles and reports.
-    truth : DataFrame or None
-        For a simulated recording, what was planted in each beat.
-    warnings : tuple of str
-        The warnings that arose in reading it.
-    channel_fs : dict of str to float
-        The sample rate in Hz of each channel whose rate is not `fs`.
-    channel_units : dict of str to str
-        The unit of each channel that has one.
-    start : Timestamp or None
-        The clock time of the first sample, if the source gives it.
-    pauses : dict of int to float
-        Long stretches without samples, as in scheduled telemetry, take no room in the arrays: only
-        a short gap stands for each. This gives the index of the first sample after each pause, and
-        the seconds that are left out before it. `time_of` allows for them.
-    file : str
-        The absolute path of the file that it was read from, or ``""``.
+    name : str, optional
+        The name of the recording in titles and reports. `read` uses the name of the file.
+    truth : DataFrame, optional
+        For a simulated recording, the true values of each beat. Otherwise it is None.
+    warnings : tuple of str, optional
+        The warnings that arose while the file was read.
+    channel_fs : dict of str to float, optional
+        The sample rate in Hz of each channel whose rate differs from `fs`.
+    channel_units : dict of str to str, optional
+        The unit of each channel whose unit is known.
+    start : Timestamp, optional
+        The date and time of the first sample. It is None if the file does not give them.
+    pauses : dict of int to float, optional
+        The long pauses in the recording, as in scheduled telemetry. To save memory, the arrays hold
+        only a short gap for each pause. Each key is the index of the first sample after a pause.
+        Its value is the number of seconds that the arrays leave out there. Use `time_of` to get the
+        true time of a sample.
+    file : str, optional
+        The absolute path of the file that was read, or ``""`` if there was no file.
     """
 
     pressure: Samples
@@ -67,13 +72,45 @@ class Recording:
         object.__setattr__(self, "fs", as_rate(self.fs))
 
     def time_of(self, indices: ArrayLike) -> Samples:
-        """Return the times of these samples of the pressure, in seconds from the first."""
+        """Convert sample indices of the pressure to times, allowing for any pauses.
+
+        Parameters
+        ----------
+        indices : int or array_like
+            Positions in `pressure`, such as the column ``peak_index`` of the beats.
+
+        Returns
+        -------
+        ndarray
+            The time of each sample, in seconds from the first sample.
+
+        See Also
+        --------
+        - `Recording.sample_at`: The reverse conversion.
+        """
         firsts, left_out_s = self._stretches()
         samples = np.asarray(indices)
         return np.asarray(samples / self.fs + left_out_s[firsts[1:].searchsorted(samples, "right")])
 
     def sample_at(self, times_s: ArrayLike) -> Samples:
-        """Return where these times fall, in samples and fractions of one. A pause is at its end."""
+        """Convert times to positions in the pressure, allowing for any pauses.
+
+        Parameters
+        ----------
+        times_s : float or array_like
+            Times in seconds from the first sample.
+
+        Returns
+        -------
+        ndarray
+            The position of each time in `pressure`. A time between two samples gives a fraction, so
+            round the position before you use it as an index. A time that a pause leaves out gives
+            the first sample after that pause.
+
+        See Also
+        --------
+        - `Recording.time_of`: The reverse conversion.
+        """
         firsts, left_out_s = self._stretches()
         stretch = (firsts / self.fs + left_out_s)[1:].searchsorted(times_s, "right")
         ends = np.append(firsts[1:], np.inf)

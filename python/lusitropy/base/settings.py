@@ -44,53 +44,83 @@ class _FrozenWindows(dict[str, Window]):
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How beats are measured. The defaults serve mouse to human.
+    """The choices by which beats are measured. The defaults suit all species from mouse to human.
 
-    ``"auto"`` is found from the recording; `Analysis.settings` has what was found.
+    A setting that is ``"auto"`` is found from the recording. Afterwards, `Analysis.settings` holds
+    the value that was found. Settings cannot be changed once they are made. Use
+    ``dataclasses.replace`` to get a changed copy.
 
     Parameters
     ----------
     cutoff_hz : float, "auto" or None
-        The low-pass cut-off. ``"auto"`` is 20 times the heart rate in Hz, at least 50 Hz and at
-        most 0.4 of the sample rate. None leaves the pressure unfiltered.
+        The cut-off of the pressure's low-pass filter, in Hz. The default, ``"auto"``, is 20 times
+        the heart rate in Hz: 120 Hz at 360 bpm. It is at least 50 Hz, but never above 0.4 times the
+        sample rate. None turns the filter off.
     dpdt_cutoff_hz : float, "same" or None
-        The cut-off for the values of dP/dt max and min alone, which the default filter makes
-        smaller. ``"same"`` is `cutoff_hz`, and None is no low-pass. No landmark, window or tau
-        moves.
+        A separate cut-off in Hz for the values of dP/dt max and dP/dt min, which the main filter
+        makes smaller. The default, ``"same"``, uses `cutoff_hz`. None takes the two values without
+        a low-pass filter. This setting changes no landmark, window or tau.
     filter_order : int
-        The order of the Butterworth filter, which runs forward and backward.
+        The order of the Butterworth low-pass filter, from 1 to 20. The filter runs forward and
+        backward, so it does not shift the pressure in time.
     notch_hz : float, optional
-        The frequency of mains hum to take out, as a rule 50 or 60. The notch is 1 Hz wide.
+        The frequency of the mains hum to remove, usually 50 or 60 Hz. The notch is 1 Hz wide. By
+        default no hum is removed.
     derivative : {"five_point", "central", "forward", "backward"}
-        The rule for dP/dt.
+        The finite difference by which dP/dt is computed. The default is the five-point difference.
     end_diastole : {"auto", "foot", "gopinath", "r_wave"}
-        The foot of the upstroke, Gopinath's rule, or the R wave. ``"auto"`` is the R wave if an ECG
-        is given, and otherwise the foot.
+        Where end-diastole is placed:
+
+        - ``"foot"``: at the foot of the pressure's upstroke.
+        - ``"r_wave"``: at the R wave of the ECG.
+        - ``"gopinath"``: 40 ms before the upstroke reaches 40% of the pressure at dP/dt max.
+        - ``"auto"``, the default: at the R wave if an ECG is given, and otherwise at the foot.
     edp : {"preceding", "following"}
-        Whether windows end at the EDP before this beat's upstroke or at the one after its fall.
+        Which end-diastolic pressure (EDP) sets the end of the windows. The default,
+        ``"preceding"``, is the EDP before the beat's upstroke. ``"following"`` is the EDP after the
+        beat's fall.
     windows : dict of str to Window
-        The window of each method that is not to use its default.
+        Your own windows for some methods, as in ``{"weiss": Window(above_edp_mmhg=10)}``. Every
+        other method keeps its default window.
     small_pulse_mmhg : float or None
-        In a beat that develops less pressure than this, the default windows end nearer to the EDP:
-        their 5 mmHg shrinks with the square of the developed pressure. None keeps EDP + 5 in every
-        beat. A window in `windows` always ends where it says.
+        The developed pressure, in mmHg, below which a beat counts as small. Several default windows
+        end 5 mmHg above the EDP. In a small beat, those 5 mmHg shrink with the square of the
+        developed pressure. With the default of 50, a beat that develops 25 mmHg has windows that
+        end 1.25 mmHg above the EDP.
+
+        None keeps the 5 mmHg in every beat. A window that you give in `windows` never shrinks.
     allow_overrun : bool
-        Whether a window of fixed length may run past the end of isovolumic relaxation.
+        If True, a window of fixed duration may run past the end of isovolumic relaxation. By
+        default such a window gives no tau.
     thompson_spacing_ms : float or "auto"
-        The spacing of Thompson's triples, which is rounded to whole samples. ``"auto"`` is 10 ms,
-        and a thirtieth of the beat period above 200 bpm.
+        The time in ms between the three pressures from which Thompson's method computes tau. It is
+        rounded to whole samples. The default, ``"auto"``, is 10 ms up to 200 bpm, and a thirtieth
+        of the cardiac cycle at faster rates.
     offset_mmhg : float or "lift"
-        Added to the pressure. ``"lift"`` raises a negative minimum to zero. This changes every tau
-        that assumes a fall towards zero.
-    typical_rate_bpm, typical_pulse_mmhg : float or "auto"
-        The usual heart rate and height of a beat, which beat detection scales with.
+        A constant in mmHg that is added to the pressure, to correct the catheter's zero. By default
+        nothing is added. ``"lift"`` adds just enough to raise a negative minimum to zero. An offset
+        changes the tau of every method that assumes a fall towards 0 mmHg, such as ``weiss``.
+    typical_rate_bpm : float or "auto"
+        The usual heart rate of the recording, in beats per minute. Beat detection scales its time
+        limits by this rate. By default it is found from the recording.
+    typical_pulse_mmhg : float or "auto"
+        The usual height of a beat, in mmHg. Beat detection uses this height to tell beats from
+        noise. By default it is found from the recording.
     accept : list of str
-        Reasons that are not to reject a beat, such as ``"ringing"``. Its other faults still do.
+        Reasons for rejection to turn off, such as ``["ringing"]``. A beat that has another fault as
+        well is still rejected. ``"incomplete"``, ``"gap"`` and ``"excluded"`` cannot be turned off.
+        By default every fault rejects a beat.
     volume_lag_ms : float
-        How much later than the pressure the volume was recorded. It is moved back by this.
+        The time in ms by which the recorded volume lags behind the pressure. The volume is shifted
+        earlier by this time. By default it is not shifted.
     volume_cutoff_hz : float, "auto" or None
-        The volume's low-pass cut-off. ``"auto"`` is 10 times the heart rate in Hz. None leaves it
-        unfiltered.
+        The cut-off of the volume's low-pass filter, in Hz. The default, ``"auto"``, is 10 times the
+        heart rate in Hz, but never above 0.4 times the sample rate. None turns the filter off.
+
+    See Also
+    --------
+    - `Settings.gopinath2011`, `Settings.shmuylovich2008`, `Settings.ponemah`: Settings that follow
+      a paper or another program.
 
     Examples
     --------
@@ -151,7 +181,27 @@ class Settings:
 
     @classmethod
     def gopinath2011(cls) -> "Settings":
-        """Return the settings in the text of Gopinath's thesis, which were made for dogs."""
+        """Return the settings that Gopinath (2011) describes for vena caval occlusions in dogs.
+
+        They follow the text of that paper, not its MATLAB program, which differs.
+
+        Returns
+        -------
+        Settings
+            The defaults, with these changes:
+
+            - The pressure is filtered at 50 Hz, which is too low for rodents.
+            - A negative minimum pressure is lifted to zero.
+            - End-diastole is placed by Gopinath's rule.
+            - The windows do not shrink in small beats.
+            - A window of fixed duration may run past the end of isovolumic relaxation.
+            - Thompson's spacing is always 10 ms.
+
+        References
+        ----------
+        - Gopinath S. Estimating tau from left ventricular pressure waveforms during vena caval
+          occlusions. Master's paper, North Dakota State University, 2011.
+        """
         return cls(
             cutoff_hz=50,
             end_diastole="gopinath",
@@ -163,7 +213,28 @@ class Settings:
 
     @classmethod
     def shmuylovich2008(cls) -> "Settings":
-        """Return the settings of Shmuylovich and Kovács, which call for an ECG."""
+        """Return the settings of Shmuylovich and Kovács (2008). They need an ECG.
+
+        Returns
+        -------
+        Settings
+            The defaults, with these changes:
+
+            - End-diastole is at the R wave.
+            - The windows use the EDP that follows the beat, and do not shrink in small beats.
+            - The window of ``glantz`` starts 5 ms after dP/dt min. It ends 5 ms before the pressure
+              has fallen to the EDP.
+
+        See Also
+        --------
+        - `load_independent_index`: The index that the paper derives.
+
+        References
+        ----------
+        - Shmuylovich L, Kovács SJ. Stiffness and relaxation components of the exponential and
+          logistic time constants may be used to derive a load-independent index of isovolumic
+          pressure decay. Am J Physiol Heart Circ Physiol 2008;295:H2551.
+        """
         glantz = Window(above_edp_mmhg=0, start_ms=5, end_margin_ms=5)
         return cls(
             end_diastole="r_wave",
@@ -174,22 +245,52 @@ class Settings:
 
     @classmethod
     def ponemah(cls, duration_ms: float) -> "Settings":
-        """Return the windows of Ponemah: its "Tau Duration", from the steepest sample on.
+        """Return settings whose windows follow those of DSI's Ponemah.
 
-        Its methods "Pressure", "dP/dt" and "DevPressure" are then ``weiss``, ``log_dpdt`` and
-        ``developed``. The filter, the derivative and end-diastole stay our own.
+        Ponemah's tau methods "Pressure", "dP/dt" and "DevPressure" correspond to ``weiss``,
+        ``log_dpdt`` and ``developed``. The filter, the derivative and the rule for end-diastole
+        keep lusitropy's defaults. The results have not been compared with Ponemah's own output.
+
+        Parameters
+        ----------
+        duration_ms : float
+            The length of the window in ms, which Ponemah calls "Tau Duration".
+
+        Returns
+        -------
+        Settings
+            Settings in which those three methods fit `duration_ms` from the steepest sample of the
+            fall on. The window may run past the end of isovolumic relaxation.
         """
         window = Window(duration_ms=as_number(duration_ms, "duration_ms"), from_steepest=True)
         windows = dict.fromkeys(("weiss", "log_dpdt", "developed"), window)
         return cls(windows=windows, allow_overrun=True)
 
     def to_json(self) -> str:
-        """Return the settings as JSON text, which every later version reads."""
+        """Write the settings as JSON text, to keep them or to share them.
+
+        Returns
+        -------
+        str
+            The text of every setting. `from_json` reads it, also in later versions of lusitropy.
+        """
         return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}, indent=2)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Settings":
-        """Return the settings that `to_json` wrote."""
+        """Read settings from the JSON text that `to_json` wrote.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The JSON text itself, not the name of a file.
+
+        Returns
+        -------
+        Settings
+            The settings in the text. If an earlier version wrote the text, the settings that were
+            added since get the values that match that version's behaviour.
+        """
         fields = _parse(text)
         version = fields.pop("format_version", None)
         if not isinstance(version, int) or version not in _IMPLIED_BY_FORMAT:

@@ -11,23 +11,35 @@ Edp = Literal["preceding", "following"]
 
 @dataclass(frozen=True)
 class Window:
-    """The part of the fall that a method fits. Give either a level or a duration.
+    """The part of the pressure fall that a method fits.
+
+    A window ends either at a level of pressure or after a fixed time. So give either
+    `above_edp_mmhg` or `duration_ms`, but not both.
 
     Parameters
     ----------
     above_edp_mmhg : float, optional
-        The window ends when the pressure has fallen to this far above the EDP, whatever the pulse.
+        The window ends when the pressure has fallen to this many mmHg above the end-diastolic
+        pressure (EDP). This level is the same in large and small beats.
     duration_ms : float, optional
-        The window ends this long after its start.
+        The window ends this many ms after its start.
     start_ms : float
-        The window starts this long after dP/dt min.
+        The window starts this many ms after dP/dt min. By default it starts at dP/dt min. The
+        method ``kinematic`` counts this time from the sharpest downward bend of the pressure before
+        dP/dt min.
     end_margin_ms : float
-        This much is taken off the end.
+        This many ms are cut off the end of the window. By default nothing is cut off.
     edp : {"preceding", "following"}, optional
-        The EDP for this window, if not that of `Settings.edp`.
+        Whether the window uses the EDP before the beat's upstroke or the EDP after its fall. By
+        default it follows the ``edp`` of the `Settings`.
     from_steepest : bool
-        Whether dP/dt min is the single steepest sample, as in most other programs. By default it is
-        the middle of the steepest part of the fall, which noise moves less.
+        If True, the time of dP/dt min is that of the single steepest sample, as in most other
+        programs. By default it is the middle of the steepest part of the fall, which noise moves
+        less.
+
+    See Also
+    --------
+    - `Settings`: Its ``windows`` gives a window to a method.
 
     Examples
     --------

@@ -10,14 +10,19 @@ from ..study import Study
 
 
 class Review:
-    """A viewer for a notebook: check beats and loops, name conditions, and choose occlusions.
+    """A viewer for a notebook, to check beats and loops, name conditions and choose occlusions.
+
+    `Analysis.review` and `Study.review` return this viewer. It appears when it is the last value of
+    a notebook cell.
 
     Parameters
     ----------
     analysis : Analysis or Study
-        What to review. It stays as it was.
-    path : path, optional
-        A CSV file that keeps the changes. It is read now, and written after each change.
+        The result to review. The viewer does not change it. Your changes are in `result`.
+    path : str or Path, optional
+        A CSV file in which the viewer keeps your changes. If the file exists, the viewer starts
+        with the changes in it. The file is written after every change. By default the changes are
+        kept in memory only.
     """
 
     def __init__(
@@ -32,12 +37,16 @@ class Review:
 
     @property
     def result(self) -> Any:
-        """The `Analysis` or the `Study` with the changes made so far."""
+        """A copy of the `Analysis` or the `Study`, with all the changes made so far."""
         return self._recordings.result()
 
     @property
     def code(self) -> str:
-        """The expression that gives `result` again, from the variable that holds the original."""
+        """Python code that repeats your changes, such as ``result.exclude(beats=[3])``.
+
+        The code starts from the variable that holds the original analysis or study. Paste it into a
+        script to get `result` without the viewer. It may need ``import pandas as pd``.
+        """
         return self._recordings.code()
 
     def __repr__(self) -> str:

@@ -39,27 +39,36 @@ _MAX_RMS_DEPARTURE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The parameters of a ventricle. One that the runs cannot tell is NaN.
+    """The mechanical parameters of a ventricle, as `identify` returns them.
+
+    A parameter that the runs do not determine is NaN. The standard errors cover the scatter between
+    the pump's periods, and what filtering leaves of the heart's own pressure. They do not cover the
+    bias of a method, or errors in the calibration of the pressure and the flow.
 
     Attributes
     ----------
     method : str
-        How they were found.
+        The method of `identify` that was used.
     k : float
-        Resistance per unit of pressure, in s/mL.
+        The resistance coefficient in s/mL. The ventricle's resistance is k times its pressure.
     inertance : float
-        L, in mmHg s²/mL.
+        The inertance L, in mmHg s²/mL.
     compliance_max : float
-        The compliance in filling, in mL/mmHg.
-    k_se, inertance_se, compliance_max_se : float
-        Their standard errors, from the scatter between periods and what a filter leaves of the
-        heart's own pressure. They leave out a method's bias and the meters' calibration.
+        The compliance during filling, in mL/mmHg.
+    k_se : float
+        The standard error of `k`.
+    inertance_se : float
+        The standard error of `inertance`.
+    compliance_max_se : float
+        The standard error of `compliance_max`.
     compliance : DataFrame
-        A row for each period of `run`: ``time_s``, ``compliance_ml_mmhg``, ``elastance_mmhg_ml``
-        and ``filling``. The compliance is NaN where noise has taken the elastance below zero,
-        and both are where the impedance is.
+        The time course of the compliance, with one row for each period of the pump in `run`. The
+        columns are ``time_s``, ``compliance_ml_mmhg``, ``elastance_mmhg_ml``, and whether the
+        ventricle is ``filling``. The compliance is NaN where noise has made the elastance negative.
+        Both are NaN where the impedance is NaN.
     run : Run
-        The run that `compliance` follows: the fastest, or for ``"high_frequency"`` the slowest.
+        The run that `compliance` describes. It is the run with the highest frequency, except that
+        the method ``"high_frequency"`` uses the run with the lowest frequency.
     """
 
     method: str
@@ -73,30 +82,60 @@ class Fit:
     run: Run = field(repr=False)
 
     def plot(self, *, between_s: tuple[float, float] | None = None) -> "Figure":
-        """Draw C(t) and E(t), against the truth if the run was simulated."""
+        """Draw the compliance and the elastance against time.
+
+        Parameters
+        ----------
+        between_s : pair of float, optional
+            The start and the end of the time to draw, in seconds. The default is the whole run.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure with two panels. For a simulated run, it also shows the true curves.
+        """
         from ..plots import plot_fit
 
         return plot_fit(self, between_s)
 
 
 def identify(runs: Iterable[Run], method: str = "model_fit") -> Fit:
-    """Find a ventricle's resistance coefficient, inertance and compliance.
+    """Estimate a ventricle's resistance coefficient, inertance and compliance.
 
     Parameters
     ----------
     runs : iterable of Run
-        Sinusoidal injections into one ventricle at two or more frequencies, in any order. One
-        frequency gives k alone.
+        Sinusoidal injections into the same ventricle at two or more frequencies, in any order. A
+        single frequency gives only the resistance coefficient k.
     method : {"model_fit", "two_frequency", "high_frequency"}
-        ``"model_fit"`` fits the model's equation to all runs. The other two are Wandler's,
-        and use the slowest run and the fastest.
+        How the parameters are estimated:
+
+        - ``"model_fit"``, the default, fits the model's equation to all the runs. It corrects an
+          error in the pressure's zero, and a delay between pressure and flow.
+        - ``"two_frequency"`` is Wandler's method that solves the runs with the lowest and the
+          highest frequency together.
+        - ``"high_frequency"`` is Wandler's method that takes the inertance from the run with the
+          highest frequency alone. It overstates the compliance.
+
+        Wandler's two methods assume a true zero and no delay. They give a warning if
+        ``"model_fit"`` disagrees with them.
 
     Returns
     -------
     Fit
-        A parameter that comes out negative, or with a standard error above 10%, is NaN, and a
-        `LusitropyWarning` says so. Wandler's methods take the meters to be in step and the
-        pressure's zero to be true, and warn where ``"model_fit"``, which does not, disagrees.
+        The parameters with their standard errors, and the time course of the compliance. A
+        parameter is NaN, with a warning, if it comes out negative or its standard error is above
+        10%.
+
+    See Also
+    --------
+    - `simulate`: Make runs whose true parameters are known.
+    - `sweep`: Test a method on many simulated experiments.
+
+    References
+    ----------
+    - Wandler J. Calculating cardiovascular lumped-parameter model values by injecting small volume
+      perturbations in an isovolumic heart. Master's thesis, North Dakota State University, 2011.
     """
     method = as_choice(method, "method", METHODS)
     runs = list(runs) if isinstance(runs, Iterable) else [runs]

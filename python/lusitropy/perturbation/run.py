@@ -29,22 +29,32 @@ def as_signal(values: ArrayLike, name: str) -> Samples:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """Pressure and flow while a small volume is pumped into and out of an isovolumic ventricle.
+    """The pressure and the flow while a pump moves a small volume in and out of a ventricle.
 
-    Attributes
+    The ventricle must be isovolumic. All the signals must have the same length, and no gaps. Each
+    parameter is also an attribute.
+
+    Parameters
     ----------
-    pressure : ndarray
-        Ventricular pressure in mmHg.
-    flow : ndarray
-        The pump's flow in mL/s, positive into the ventricle.
+    pressure : array_like
+        The ventricular pressure in mmHg.
+    flow : array_like
+        The pump's flow in mL/s. Flow into the ventricle is positive.
     fs : float
-        The sample rate of both, in Hz.
-    baseline : ndarray or None
-        The pressure without injection, aligned with `pressure` beat for beat. Without it the
-        heart's own pressure is removed by filtering. So it is, with a warning, if the beats of
-        the baseline differ from those of the run, as those of a living heart do.
-    true_elastance : ndarray or None
-        For a simulated run, E(t) in mmHg/mL. Only plots use it.
+        The sample rate of both signals, in Hz.
+    baseline : array_like, optional
+        The pressure in mmHg without the pump, aligned with `pressure` beat for beat. It is
+        subtracted to remove the heart's own pressure. By default the heart's own pressure is
+        removed by filtering.
+
+        The beats of a living heart do not repeat exactly. If the baseline's beats differ from the
+        run's beats, the baseline is ignored, with a warning.
+    true_elastance : array_like, optional
+        For a simulated run, the true elastance at each sample, in mmHg/mL. Only the plots use it.
+
+    See Also
+    --------
+    - `identify`: Estimate the ventricle's parameters from runs.
     """
 
     pressure: Samples
@@ -70,22 +80,44 @@ class Run:
         return f"<Run: {len(self.pressure) / self.fs:g} s at {self.fs:g} Hz, {baseline} a baseline>"
 
     def impedance(self) -> pd.DataFrame:
-        """Return the impedance in each period of the flow, from peak to peak.
+        """Compute the ventricle's impedance in each period of the pump.
+
+        A period lasts from one peak of the flow to the next. There are no rows while the pump is
+        off.
+
+        Without a baseline, a filter must separate the pump's pressure from the heart's own. If the
+        pump is too slow for that, the impedance is NaN except during filling. Without a baseline, a
+        contraction within eight periods of either end of the run also has no rows, because the
+        filter rings there.
 
         Returns
         -------
         DataFrame
-            ``time_s`` (the middle of the period), ``frequency_hz`` (found from the flow),
-            ``pressure_mmhg`` (the mean), ``resistance_mmhg_s_ml``, ``reactance_mmhg_s_ml``, and
-            whether the ventricle is ``filling``. Periods in which the pump is off have no row.
-            Without a baseline, the impedance is NaN outside filling if the pump is too slow for
-            a filter to part it from the contractions. A contraction within eight periods of
-            either end has no rows then, since the filter rings there.
+            One row per period, with these columns:
+
+            - ``time_s`` is the middle of the period.
+            - ``frequency_hz`` is the frequency that was found in the flow.
+            - ``pressure_mmhg`` is the mean pressure.
+            - ``resistance_mmhg_s_ml`` and ``reactance_mmhg_s_ml`` are the real and the imaginary
+              part of the impedance.
+            - ``filling`` says whether the ventricle is in its filling phase.
         """
         return pd.DataFrame(periods_of(self, "the run").columns()).rename_axis("period")
 
     def plot(self, *, between_s: tuple[float, float] | None = None) -> "Figure":
-        """Draw the pressure and the flow, over the whole run or `between_s` two times."""
+        """Draw the pressure above the flow.
+
+        Parameters
+        ----------
+        between_s : pair of float, optional
+            The start and the end of the time to draw, in seconds. The default is the whole run.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure with two panels. The upper panel also shows the baseline, if the run
+            has one.
+        """
         from ..plots import plot_run
 
         return plot_run(self, between_s)

@@ -19,20 +19,28 @@ _MIN_SAMPLES = 5
 
 @dataclass(frozen=True)
 class Ventricle:
-    """The constants of the simulated heart. The defaults are the dog of Wandler (2011).
+    """The constants of the simulated heart. The defaults are those of Wandler's model of a dog.
 
-    Its elastance is a Gaussian bump in the middle of each beat.
+    In the middle of each beat, the elastance rises and falls as a Gaussian curve. Each parameter is
+    also an attribute.
 
-    Attributes
+    Parameters
     ----------
     period_s : float
-        The length of a beat.
+        The length of one beat, in seconds.
     volume_ml : float
-        V0, the volume above that at which the pressure is zero.
-    elastance_min, elastance_max : float
-        The elastance in filling and at the peak, in mmHg/mL.
+        The ventricle's volume V0 in mL, counted from the volume at which the pressure is zero.
+    elastance_min : float
+        The elastance during filling, in mmHg/mL.
+    elastance_max : float
+        The elastance at the peak of contraction, in mmHg/mL.
     width : float
-        The standard deviation of the bump, as a share of the beat.
+        The standard deviation of the Gaussian curve, as a fraction of `period_s`.
+
+    References
+    ----------
+    - Wandler J. Calculating cardiovascular lumped-parameter model values by injecting small volume
+      perturbations in an isovolumic heart. Master's thesis, North Dakota State University, 2011.
     """
 
     period_s: float = 1.0
@@ -93,34 +101,58 @@ def simulate(
     noise_ml_s: float = 0.0,
     seed: int = 0,
 ) -> Run:
-    """Simulate an injection into an isovolumic ventricle. The defaults are Wandler's.
+    """Simulate the injection of a small volume into an isovolumic ventricle.
 
-    The pressure is ``(E(t) (V0 + V) + L I') / (1 - k I)``, for the volume V and its flow I.
+    The pressure is ``(E(t) (V0 + V) + L I') / (1 - k I)``. Here E(t) is the elastance, V0 is the
+    ventricle's own volume, V is the injected volume, I is the flow, and I' is the flow's
+    derivative. The defaults are those of Wandler (2011).
+
+    Give either `frequency_hz`, for a sinusoidal injection, or `waveform_ml`.
 
     Parameters
     ----------
-    frequency_hz, amplitude_ml, phase_rad, duration_s : float
-        A sinusoidal injection, ``V = amplitude_ml * sin(2π frequency_hz t + phase_rad)``.
+    frequency_hz : float, optional
+        The frequency of the sinusoid in Hz. The injected volume is then
+        ``amplitude_ml * sin(2π frequency_hz t + phase_rad)``.
+    amplitude_ml : float
+        The amplitude of the sinusoid, in mL.
+    phase_rad : float
+        The phase of the sinusoid at time zero, in radians.
+    duration_s : float
+        The length of a sinusoidal run, in seconds.
     waveform_ml : array_like, optional
-        V at each sample, in place of those four. It is differentiated twice, so round its
-        corners: a jump in flow gives a spike of pressure.
+        The injected volume at each sample, in mL, in place of a sinusoid. It is differentiated
+        twice, so make it smooth. A jump in the flow gives a spike in the pressure.
     k : float
-        Resistance per unit of pressure, in s/mL.
+        The resistance coefficient in s/mL. The ventricle's resistance is k times its pressure.
     inertance : float
-        L, in mmHg s²/mL.
+        The inertance L, in mmHg s²/mL.
     ventricle : Ventricle
-        The heart's other constants.
+        The other constants of the heart. The default is ``Ventricle()``.
     fs : float
         The sample rate in Hz.
-    noise_mmhg, noise_ml_s : float
-        Uniform noise of plus or minus this much on pressure and on flow. The baseline has none.
+    noise_mmhg : float
+        Uniform noise of up to ± this many mmHg is added to the pressure, but not to the baseline.
+        By default there is no noise.
+    noise_ml_s : float
+        Uniform noise of up to ± this many mL/s is added to the flow. By default there is no noise.
     seed : int
-        The same seed gives the same noise, so give each run its own.
+        The seed of the noise. The same seed gives the same noise, so give each run a seed of its
+        own.
 
     Returns
     -------
     Run
-        With its `baseline` and `true_elastance`.
+        The pressure and the flow. The run also has its ``baseline`` and its ``true_elastance``.
+
+    See Also
+    --------
+    - `identify`: Estimate the parameters from simulated runs.
+
+    References
+    ----------
+    - Wandler J. Calculating cardiovascular lumped-parameter model values by injecting small volume
+      perturbations in an isovolumic heart. Master's thesis, North Dakota State University, 2011.
     """
     fs = as_rate(fs)
     if (frequency_hz is None) == (waveform_ml is None):

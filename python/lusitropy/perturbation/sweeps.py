@@ -40,29 +40,55 @@ def sweep(
     fs: float = 10_000.0,
     threads: int | None = None,
 ) -> pd.DataFrame:
-    """Simulate two runs and identify them, for every combination of the values given.
+    """Test how well a method recovers the true parameters, over a grid of simulated experiments.
+
+    Each experiment simulates one run at a low frequency and one at a high frequency, and gives both
+    to `identify`. Each argument from `k` to `seed` may be one value or a list. There is one
+    experiment for every combination of the values.
 
     Parameters
     ----------
-    k, inertance, amplitude_ml, noise_mmhg, noise_ml_s : number or sequence
-        As in `simulate`. Both runs have the noise.
-    low_hz, high_hz : number or sequence
-        The frequencies of the two runs.
-    seed : int or sequence
-        The runs take the seeds ``2 * seed`` and ``2 * seed + 1``.
-    method : str
-        As in `identify`.
-    ventricle, duration_s, fs : optional
-        As in `simulate`.
+    k : float or list of float
+        The true resistance coefficient, in s/mL.
+    inertance : float or list of float
+        The true inertance, in mmHg s²/mL.
+    low_hz : float or list of float
+        The frequency of the slower run, in Hz.
+    high_hz : float or list of float
+        The frequency of the faster run, in Hz.
+    amplitude_ml : float or list of float
+        The amplitude of the injected volume, in mL.
+    noise_mmhg : float or list of float
+        The limit of the uniform noise on the pressure of both runs, in mmHg. By default there is no
+        noise.
+    noise_ml_s : float or list of float
+        The limit of the uniform noise on the flow of both runs, in mL/s. By default there is no
+        noise.
+    seed : int or list of int
+        The seed of the noise. The two runs use the seeds ``2 * seed`` and ``2 * seed + 1``.
+    method : {"model_fit", "two_frequency", "high_frequency"}
+        The method of `identify` to test. The default is ``"model_fit"``.
+    ventricle : Ventricle
+        The other constants of the heart. The default is ``Ventricle()``.
+    duration_s : float
+        The length of each run, in seconds.
+    fs : float
+        The sample rate in Hz.
     threads : int, optional
-        The most threads to use; one per core by default. The result does not depend on it.
+        The largest number of threads to use. The default is one thread per processor core. The
+        results do not depend on the number of threads.
 
     Returns
     -------
     DataFrame
-        A row per combination: its eight values; ``k_error_pct``, ``inertance_error_pct`` and
-        ``compliance_max_error_pct`` (found less true, in percent of the truth); and ``status``,
-        which is ``"ok"`` or says why an error is NaN.
+        One row per experiment, with a column for each argument from `k` to `seed`. The columns
+        ``k_error_pct``, ``inertance_error_pct`` and ``compliance_max_error_pct`` hold the estimate
+        minus the true value, in per cent of the true value. ``status`` is ``"ok"``, or says why an
+        error is NaN.
+
+    See Also
+    --------
+    - `plot_sweep`: Draw this table.
     """
     fs = as_rate(fs)
     constants, length = as_constants(ventricle), as_length(duration_s, fs)
@@ -116,10 +142,24 @@ def _axis(values: ArrayLike, name: str, *, above: float | None = None) -> list[f
 
 
 def plot_sweep(errors: pd.DataFrame, *, x: str = "k", y: str = "inertance") -> "Figure":
-    """Draw the three error surfaces of a `sweep` over two of its axes.
+    """Draw the errors of a `sweep` as colour maps over two of its arguments.
 
-    Where other axes vary too, such as the seed, a cell is the root mean square over them. A cell
-    in which any identification failed is grey.
+    Parameters
+    ----------
+    errors : DataFrame
+        The table that `sweep` returned, or some of its rows.
+    x : str
+        The argument of `sweep` on the horizontal axis, such as ``"k"`` or ``"noise_mmhg"``.
+    y : str
+        The argument of `sweep` on the vertical axis.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure with one panel each for k, the inertance and the compliance. The colour
+        of a cell is the size of the error in per cent. If other arguments vary too, such as the
+        seed, it is the root mean square of their errors. A cell is grey if any of its estimates
+        failed.
     """
     from ..plots import plot_errors
 

@@ -25,42 +25,52 @@ def read(
     encoding: str | None = None,
     stored_samples: bool = False,
 ) -> Recording:
-    """Read ventricular pressure from a file.
+    """Read a ventricular pressure, with the other channels and the comments, from a file.
 
     Parameters
     ----------
-    path : str or path
-        A LabChart document (.adicht) or its text export, delimited text, or an Excel workbook.
-        With the ``formats`` extra, also a MATLAB, BIOPAC, WFDB or EDF file.
+    path : str or Path
+        A LabChart document (``.adicht``), a LabChart text export, a delimited text file such as
+        CSV, or an Excel workbook. If lusitropy is installed with the ``formats`` extra, it can also
+        be a MATLAB, BIOPAC, WFDB or EDF file.
     channel : str or int, optional
-        The pressure's name, or its position from 0 among the channels (time is not one). By
-        default it is found by its name, or else by its shape, with a warning.
+        The name of the pressure channel, or its position counted from 0. A column of times does not
+        count as a channel. By default the channel is recognised by its name, such as "LVP". If no
+        name settles it, the channel is recognised by its waveform, with a warning.
     fs : float, optional
-        The sample rate in Hz, for a file that gives none. It overrides the file, with a warning.
+        The sample rate in Hz. By default it is taken from the file. If you give a rate that differs
+        from the file's rate, yours is used, with a warning.
     block : str or int, optional
-        A sheet's name, a block's title or first comment, or the position of either from 0. It is
-        needed if several hold data.
+        The sheet or the LabChart block to read. Give the sheet's name, the block's title or first
+        comment, or a position counted from 0. It is needed only if several sheets or blocks hold
+        data. The blocks of scheduled telemetry are joined by default, with a warning.
     unit : str, optional
-        The unit of the channel's values, such as ``"mmHg"``, ``"kPa"`` or ``"cmH2O"``, where the
-        file's label is missing or wrong.
+        The unit of the pressure in the file, such as ``"mmHg"``, ``"kPa"`` or ``"cmH2O"``. By
+        default it is taken from the channel's label. Give it if that label is missing or wrong.
     encoding : str, optional
         The encoding of a text file that is not Unicode, such as ``"cp1251"`` or ``"cp932"``. By
-        default it is guessed, with a warning if a name or a comment depends on the guess.
-    stored_samples : bool, default False
-        In a LabChart document, take a channel's samples as they were recorded, even if LabChart
-        applies arithmetic or a filter before it shows them. By default such a channel is refused.
+        default it is guessed. There is a warning if a name or a comment depends on that guess.
+    stored_samples : bool
+        For a LabChart document: if True, use the samples as they were recorded, without the
+        arithmetic or smoothing that LabChart applies on the screen. By default a channel with such
+        a calculation is refused, because its stored samples differ from what you see in LabChart.
 
     Returns
     -------
     Recording
-        The pressure in mmHg, with NaN for gaps, and the other channels and the events.
+        The pressure in mmHg, with NaN for missing samples. It also holds the file's other channels
+        and its comments.
 
     Raises
     ------
     LusitropyError
-        If the file cannot be read, or the block, the channel or the rate is unclear.
+        If the file cannot be read, or if the block, the channel or the sample rate is unclear.
     FileNotFoundError
         If there is no such file.
+
+    See Also
+    --------
+    - `analyze`: Read a file and measure its beats in one call.
     """
     file = as_path(path)
     fs, unit = None if fs is None else as_rate(fs), as_unit(unit)

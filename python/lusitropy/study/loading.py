@@ -38,27 +38,32 @@ _MAX_LISTED = 3
 def load(
     path: str | os.PathLike[str], root: str | os.PathLike[str] | None = None
 ) -> Study | SavedAnalysis:
-    """Read the results that ``save`` wrote to a .csv, .xlsx or .parquet file.
+    """Read the results that `Analysis.save` or `Study.save` wrote.
 
     Parameters
     ----------
-    path : path
-        The saved file.
-    root : path, optional
-        The folder that holds a study's recordings now. By default they are looked for where they
-        were relative to the saved file, and then where they were on the computer that saved it.
+    path : str or Path
+        The saved ``.csv``, ``.xlsx`` or ``.parquet`` file.
+    root : str or Path, optional
+        The folder that now holds a study's recordings, if they have been moved. By default each
+        recording is first looked for in its old place relative to the saved file. Then it is looked
+        for at the full path that it had when the study was saved.
+
+        The tables load without the recordings. The recordings are needed only where samples are, as
+        in ``study[name]``, the viewer and `pressure_volume`.
 
     Returns
     -------
     Study or SavedAnalysis
-        A study comes back whole. An analysis comes back without its samples. After a CSV file,
-        ``fits`` is None.
+        A `Study` if a study was saved, and a `SavedAnalysis` if one analysis was saved. Both have
+        their beats, conditions, decisions and settings. Their ``fits`` is None if the file is a CSV
+        file.
 
     Warns
     -----
     LusitropyWarning
-        If a table is no longer as it was saved, as when a spreadsheet has rounded it, or if
-        recordings are not under `root`.
+        If a table has changed since it was saved, for example because a spreadsheet rounded its
+        numbers. There is also a warning if some recordings are not under `root`.
 
     Examples
     --------

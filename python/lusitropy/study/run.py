@@ -43,37 +43,93 @@ def analyze_study(
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Study:
-    """Analyse every recording of a study. A bad one goes to ``failures``, and the others go on.
+    """Analyse all the recordings of a study, and collect their beats in one table.
+
+    A recording that cannot be analysed does not stop the others. It is listed in the study's
+    ``failures``, and there is a warning.
 
     Parameters
     ----------
-    paths : path or list of paths, optional
-        Files, folders or wildcards such as ``"data/*.xlsx"``; by default the manifest's files.
-        Each sheet or block of a file is a recording.
+    paths : str, Path or list of these, optional
+        The files, folders or wildcards, such as ``"data/*.xlsx"``. A folder is searched with its
+        subfolders. Each sheet or block of a file is one recording. The default is the files that
+        `manifest` lists.
     pattern : str, optional
-        Turns names into columns: ``"{animal}_{site}{rate:d}_{load}"`` reads ``329938_BV90_VCO``.
-        ``:d`` is a whole number, ``:f`` a decimal one, ``{}`` is skipped, and ``/`` follows a
-        folder's or a workbook's name.
-    manifest : path or DataFrame, optional
-        A table with a column ``file``. ``exclude_beats`` (``3; 10-12``) and ``exclude_between_s``
-        (``10-12.5``) reject beats, ``restore_beats`` accepts them, and ``block``, ``channel``,
-        ``fs``, ``unit`` and ``ecg`` override the arguments. With ``start_s`` and ``stop_s``, a file
-        has a row for each ``condition``. The other columns become the study's.
-    channel, fs, block, unit, encoding, stored_samples : optional
-        As for `read`.
-    ecg, volume, methods, settings : optional
-        As for `analyze`. What is ``"auto"`` is found for each recording.
+        A template that turns parts of each file's name into columns, called labels. For example,
+        ``"{animal}_{site}{rate:d}_{load}"`` reads the name ``329938_BV90_VCO`` as animal 329938,
+        site BV, rate 90 and load VCO. By default no labels are taken from the names.
+
+        ``{name}`` is text, ``{name:d}`` is a whole number, and ``{name:f}`` is a decimal number.
+        ``{}`` skips a part of the name. A ``/`` separates a folder from its files, or a workbook
+        from its sheets.
+    manifest : str, Path or DataFrame, optional
+        A table that describes the recordings, or a CSV or Excel file with such a table. It is
+        needed only if you give no `paths`. These columns have a meaning:
+
+        - ``file`` names the recording's file. This column is required.
+        - ``exclude_beats`` rejects beats by number, as in ``3; 10-12``.
+        - ``exclude_between_s`` rejects beats by time in seconds, as in ``10-12.5``.
+        - ``restore_beats`` accepts beats by number.
+        - ``block``, ``channel``, ``fs``, ``unit``, ``encoding``, ``stored_samples``, ``ecg`` and
+          ``volume`` override the arguments of those names for one file.
+        - ``condition``, ``start_s`` and ``stop_s`` give the time span of a condition. A file then
+          has one row for each span.
+
+        Every other column, such as ``animal`` or ``genotype``, becomes a label of the beats.
+    channel : str or int, optional
+        The name of the pressure channel, or its position counted from 0. By default the channel is
+        found in each file, as in `read`.
+    fs : float, optional
+        The sample rate in Hz. By default it is taken from each file.
+    block : str or int, optional
+        Analyse only this sheet or block of each file, by name or by position counted from 0. By
+        default every sheet or block that holds a recording is analysed.
+    unit : str, optional
+        The unit of the pressure, such as ``"kPa"``. By default it is taken from the channel's
+        label.
+    encoding : str, optional
+        The encoding of text files that are not Unicode, such as ``"cp1251"``. By default it is
+        guessed.
+    stored_samples : bool
+        For LabChart documents: if True, use the samples as they were recorded, without the
+        arithmetic or smoothing that LabChart applies on the screen. By default a channel with such
+        a calculation is refused.
+    ecg : str, optional
+        The name of the ECG channel. With an ECG, end-diastole is placed at the R wave. Without one,
+        it is placed at the foot of the pressure's upstroke.
+    volume : str, optional
+        The name of the volume channel. By default no pressure-volume loops are measured.
     other_channels : dict, optional
-        As for `analyze`. A recording that lacks one of them has NaN there, with a warning.
+        Further channels to measure in each beat, such as ``{"aortic": "AoP"}``, as in `analyze`. A
+        recording that lacks one of these channels gets NaN in its columns, with a warning. By
+        default no other channel is measured.
     join_blocks : bool
-        Whether a file of scheduled telemetry is one recording, with its blocks at their true
-        times, as `read` joins them.
+        For scheduled telemetry: if True, the blocks of a file are joined into one recording, with
+        each block at its true time. That needs 12 or more blocks that start at evenly spaced times.
+        By default each block is a recording of its own.
+    methods : list of str or "all", optional
+        The methods by which tau is estimated. The choices and the default are those of `analyze`.
+    settings : Settings, optional
+        The filter, the rule for end-diastole, and the windows. The default is ``Settings()``. A
+        setting that is ``"auto"`` is found separately for each recording.
     threads : int, optional
-        The most threads to use; one per core by default. With an executor it is the number for
-        each file, and one by default.
+        The largest number of threads to use. The default is one thread per processor core. With an
+        `executor`, this is the number of threads for each file, and the default is 1.
     executor : concurrent.futures.Executor, optional
-        Where to run the files, such as a process pool or Dask's ``client.get_executor()``. It is
-        left open. The results do not depend on it.
+        An executor that analyses the files, such as a process pool or Dask's
+        ``client.get_executor()``. It is not shut down afterwards. By default the files are analysed
+        in threads of this process. The results are the same either way.
+
+    Returns
+    -------
+    Study
+        The results. Its table ``beats`` has the beats of all recordings, each with its recording's
+        name and labels.
+
+    See Also
+    --------
+    - `Study.table`: Each measure by group, as mean ± SEM between animals.
+    - `analyze`: Analyse one recording.
 
     Examples
     --------

@@ -54,34 +54,43 @@ def no_events() -> pd.DataFrame:
 
 @dataclass(eq=False, repr=False)
 class Study(Result):
-    """The beats of many recordings, as `analyze_study` and `load` give them.
+    """The beats of many recordings, as `analyze_study` and `load` return them.
 
-    ``study[name]`` reads one recording again, and gives its `Analysis` with its conditions and
-    decisions.
+    A study keeps no samples. ``study[name]`` reads one recording from its file again, and returns
+    its `Analysis` with the study's conditions and decisions. Iterating over a study gives the names
+    of its recordings.
+
+    Methods such as `with_conditions` return a changed copy. The study itself stays as it was.
 
     Attributes
     ----------
     beats : DataFrame
-        A row per beat: ``recording``, the columns from the pattern and the manifest, ``beat``, and
-        the columns of `Analysis.beats`. You may edit it as you may that table, and correct labels.
+        One row per beat. The first columns are ``recording``, the labels from the pattern and the
+        manifest, and the number of the ``beat``. The other columns are those of `Analysis.beats`.
+        You may edit this table as you may edit that one. You may also correct a label, in all the
+        rows of its recording.
     fits : DataFrame or None
-        ``recording``, and the columns of `Analysis.fits`. A CSV file has no room for them.
+        One row per beat and method, with ``recording`` and the columns of `Analysis.fits`. It is
+        None if the study was loaded from a CSV file.
     recordings : DataFrame
-        A row per recording: its source, its counts, and the median taus, asymptotes and main
-        measures of its accepted beats. After an edit of `beats` it is renewed only in the next
-        copy, such as `with_decisions` gives; ``aggregate("recording")`` follows at once.
+        One row per recording, with its labels, its file and its numbers of beats. It also has the
+        medians of the taus, the asymptotes and the main measures over the accepted beats.
+
+        This table does not follow your edits of `beats` until a method such as `with_decisions`
+        makes a copy. ``aggregate("recording")`` is always up to date.
     failures : DataFrame
-        A row per recording that gave no beats: ``recording``, ``file`` and ``error``.
+        One row per recording that gave no beats, with the columns ``recording``, ``file`` and
+        ``error``.
     methods : tuple of str
-        The estimators that were run.
+        The methods by which tau was estimated.
     settings : dict of str to Settings
-        Each recording's settings, with every ``"auto"`` resolved.
+        The settings of each recording, with each ``"auto"`` replaced by the value that was found.
     warnings : dict of str to tuple of str
-        The warnings about each recording that raised any.
+        The warnings about each recording. A recording without warnings has no entry.
     version : str
         The version of lusitropy that measured the beats.
     events : DataFrame
-        The files' comments: ``recording``, ``time_s`` and ``text``.
+        The comments in the files, with the columns ``recording``, ``time_s`` and ``text``.
     """
 
     beats: pd.DataFrame
@@ -105,7 +114,11 @@ class Study(Result):
 
     @property
     def volume_unit(self) -> str | None:
-        """The unit of every volume in `beats`, as for an `Analysis`. mL and µL are converted."""
+        """The unit of every volume in `beats`, or None if no volume was analysed.
+
+        If some recordings are in mL and others in µL, all are converted to the commoner of the two
+        units.
+        """
         return common_unit(self._sources.values())
 
     def table(
@@ -116,26 +129,45 @@ class Study(Result):
         per: str | None = None,
         baseline: str | float | None = None,
     ) -> StudyTable:
-        """Return the table of a paper: each measure by group, as mean ± SEM between animals.
+        """Make the table for a paper: each measure by group, as mean ± SEM between animals.
+
+        First the median of each recording's accepted beats is taken, within each group. The value
+        of an animal is the mean of its recordings. So n counts animals, not beats.
 
         Parameters
         ----------
-        by, per : optional
-            The columns that make the groups, such as ``["genotype", "condition"]``, and the one
-            that tells the animals apart, as in `summary`. Without `by` there is one group, with a
-            warning if that mixes conditions.
+        by : str or list of str, optional
+            The columns of `beats` that define the groups, such as ``["genotype", "condition"]``. By
+            default all animals form one group. There is a warning if a group mixes conditions.
         measures : list of str, optional
-            Columns of `aggregate`, or of the `relations` of `pressure_volume`, of which only the
-            values with the status ``ok`` count. By default they are the heart rate, the main
-            pressures, dP/dt, tau, the other channels and, with a volume, the usual measures of
-            the loops, Ees, PRSW and β.
-        baseline : str, optional
-            The condition from which each animal's change is taken. The conditions are then groups,
-            whether or not `by` has them. It may also be a value of another column in `by`.
+            The measures to list. Each is a column of `beats`, such as ``"edp_mmhg"``, or a measure
+            of `pressure_volume`, such as ``"ees"``. A value from an occlusion counts only if its
+            status is ``ok``.
+
+            The default is the heart rate, the peak and end-diastolic pressures, dP/dt max and min,
+            tau, and any other channels. Tau is given by ``weiss`` and ``logistic``, unless you
+            chose the study's methods yourself. With a volume, the main measures of the loop are
+            added. With occlusions, Ees, PRSW and β are added too.
+        per : str, optional
+            The column of `beats` that identifies the animal. The default is the column that is
+            named ``animal``, ``subject``, ``id`` or after a species, such as ``rat``. Without such
+            a column, each recording counts as one animal.
+        baseline : str or float, optional
+            The condition from which each animal's change is computed, such as ``"baseline"``. The
+            table is then grouped by condition, even if `by` does not name that column. You may also
+            give a value of another column in `by`, such as a dose of 0. By default no changes are
+            computed.
 
         Returns
         -------
         StudyTable
+            The table, which you can print, plot and save. Its ``animals`` holds the value of each
+            animal, for a statistical test.
+
+        See Also
+        --------
+        - `Study.aggregate`: The measures by recording or by time bin.
+        - `Study.report`: This table in an HTML report.
 
         Examples
         --------
@@ -152,12 +184,45 @@ class Study(Result):
         origin: str | None = None,
         statistic: str = "median",
     ) -> pd.DataFrame:
-        """Return every measure and tau, with a row per group or time bin.
+        """Summarise every measure of the accepted beats, by group or by time bin.
 
-        The arguments are those of `Analysis.aggregate`. The statistic is taken in each recording,
-        and a group has the mean of its ``n_recordings``. So ``"std"`` and ``"sem"`` are the scatter
-        of beats, and give a warning if a group has several recordings: `table` has the SD and the
-        SEM between animals.
+        The statistic is first taken over the beats of each recording. If a group has several
+        recordings, their statistics are then averaged. So each recording has the same weight,
+        however many beats it has. To give each animal the same weight, use `table`.
+
+        Parameters
+        ----------
+        by : str or list of str, optional
+            The columns of `beats` that define the groups, such as ``["animal", "condition"]``. By
+            default all recordings form one group. If you group by condition, beats that have no
+            condition are left out.
+        every_s : float, optional
+            The length of the time bins in seconds, such as 3600 for one row per hour. By default
+            the beats are not divided by time.
+        origin : str, optional
+            The moment from which the time bins count. It needs `every_s`. The default is the first
+            sample of the recording. With ``"clock"`` it is the midnight before the first sample, so
+            that hourly bins start on the hour. Any other text names a comment, such as ``"dose"``.
+            The bins before that comment have negative times. A recording that lacks the clock time
+            or the comment is left out, with a warning.
+        statistic : {"median", "mean", "std", "sem", "min", "max"}
+            The statistic that is taken over the beats of each recording. The default is the median.
+
+            ``"std"`` and ``"sem"`` describe the scatter from beat to beat, not the scatter between
+            animals. They give a warning if a group has several recordings. `table` gives the SD and
+            the SEM between animals.
+
+        Returns
+        -------
+        DataFrame
+            One row per group or time bin, and one column per measure. ``n_recordings`` counts the
+            recordings that have an accepted beat in the group. ``n_beats`` counts all beats, and
+            ``n_accepted`` counts the accepted beats. With a volume, ``n_loops`` counts the accepted
+            loops. With time bins, the index ``time_s`` gives the start of each bin.
+
+        See Also
+        --------
+        - `Study.table`: Each measure as mean ± SEM between animals.
 
         Examples
         --------
@@ -167,24 +232,32 @@ class Study(Result):
         return aggregate_study(self, by, every_s, origin, statistic)
 
     def summary(self, by: By = None, *, per: str | None = None) -> pd.DataFrame:
-        """Return the spread of each method's tau between animals, for each group.
+        """Summarise each method's tau between animals, for each group.
 
-        A recording counts as the median of its accepted beats, and an animal as the mean of its
-        recordings in the group.
+        First the median of each recording's accepted beats is taken, within each group. The value
+        of an animal is the mean of its recordings.
 
         Parameters
         ----------
         by : str or list of str, optional
-            The columns of `beats` that make the groups.
+            The columns of `beats` that define the groups. By default all animals form one group.
         per : str, optional
-            The column that tells the animals apart. By default it is the one named ``animal``,
-            ``subject``, ``id`` or after a species, and if there is none, ``recording``.
+            The column of `beats` that identifies the animal. The default is the column that is
+            named ``animal``, ``subject``, ``id`` or after a species, such as ``rat``. Without such
+            a column, each recording counts as one animal.
 
         Returns
         -------
         DataFrame
-            A row per group and method, with the columns of `Analysis.summary`. ``n`` counts what
-            ``per`` names, and ``n_recordings`` and ``n_beats`` what lies behind them.
+            One row per group and method. ``n`` is the number of animals, and ``per`` names the
+            column that identified them. ``median_ms``, ``q1_ms``, ``q3_ms``, ``mean_ms`` and
+            ``sd_ms`` are taken between the animals. ``n_recordings`` and ``n_beats`` count the
+            recordings and the accepted beats that gave a tau.
+
+        See Also
+        --------
+        - `Study.table`: The same kind of summary for any measure.
+        - `Study.plot`: Draw this summary.
         """
         return summarise_study(self, by, per)
 
@@ -197,28 +270,56 @@ class Study(Result):
         per: str | None = None,
         ax: "Axes | None" = None,
     ) -> "Figure":
-        """Draw tau by group: a point per animal, beside the mean and SD that `summary` gives.
-
-        `method` is one or several of the study's methods, and by default all of them. `measure`
-        draws any column of `aggregate` instead. With only one, lines join each animal's points.
-        """
-        return plot_by_group(self, by, method, measure, per, ax)
-
-    def plot_average(self, by: By = None) -> "Figure":
-        """Draw the mean beat of each condition, and its mean loop if there is a volume.
-
-        The recordings are read again, and each is averaged as in `Analysis.plot_average`. A thin
-        line is an animal, and a thick one the mean of the animals. No cycle is stretched, so
-        animals with different heart rates blur the thick line's fall.
+        """Draw tau or another measure by group, with one point per animal.
 
         Parameters
         ----------
         by : str or list of str, optional
-            The columns of `beats` that make the groups. By default they are the conditions.
+            The columns of `beats` that define the groups. By default all animals form one group,
+            and the methods are drawn side by side.
+        method : str or list of str, optional
+            The methods whose taus are drawn. The default is every method that was run.
+        measure : str, optional
+            A measure to draw in place of tau, such as ``"edp_mmhg"``. It cannot be given together
+            with `method`.
+        per : str, optional
+            The column of `beats` that identifies the animal. The default is the column that is
+            named ``animal``, ``subject``, ``id`` or after a species, such as ``rat``. Without such
+            a column, each recording counts as one animal.
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
 
         Returns
         -------
         Figure
+            A Matplotlib figure. The mean and the SD of the animals stand beside each group's
+            points. If a single method or measure is drawn, lines join the points of each animal.
+
+        See Also
+        --------
+        - `Study.summary`: The means and SDs of tau as a table.
+        - `StudyTable.plot`: A figure with one panel per measure.
+        """
+        return plot_by_group(self, by, method, measure, per, ax)
+
+    def plot_average(self, by: By = None) -> "Figure":
+        """Draw the average beat of each condition, and the average loop if there is a volume.
+
+        The recordings are read from their files again. Each recording is averaged as in
+        `Analysis.plot_average`. Beats are never stretched in time. So if the animals have different
+        heart rates, the pressure fall of their mean is blurred.
+
+        Parameters
+        ----------
+        by : str or list of str, optional
+            The columns of `beats` that define the groups. By default the groups are the conditions.
+            Without conditions, all beats form one group.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure. Each thin line is one animal, and each thick line is the mean of a
+            group's animals.
         """
         from ..plots import plot_average
 
@@ -228,45 +329,74 @@ class Study(Result):
         return plot_average(self, groups, per)
 
     def review(self, path: str | os.PathLike[str] | None = None) -> "Review":
-        """Return the viewer of `Analysis.review`, which turns from recording to recording.
+        """Open a viewer in a notebook, to check the recordings one after another.
 
-        Those with warnings come first, and then those with the largest share of rejected beats.
+        Recordings with warnings come first. After that, recordings with a larger share of rejected
+        beats come before those with a smaller share.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A CSV file in which the viewer keeps your changes. If the file exists, the viewer starts
+            with the changes in it. The file is written after every change. By default the changes
+            are kept in memory only.
+
+        Returns
+        -------
+        Review
+            The viewer. It appears when it is the last value of a notebook cell. Its ``result`` is a
+            copy of the study with your changes.
         """
         from ..display import Review
 
         return Review(self, path)
 
     def report(self, path: str | os.PathLike[str], *, by: By = None) -> Path:
-        """Write one HTML file with `table` and its figure, the decisions and the methods used.
+        """Write an HTML report with the study's table, its figure and a methods paragraph.
+
+        The report is a single file that opens in any browser. It also lists the failures, the
+        warnings, the rejected beats and your decisions.
 
         Parameters
         ----------
-        path : path
-            A name that ends in ``.html``.
+        path : str or Path
+            The file to write. Its name must end in ``.html``.
         by : str or list of str, optional
-            The columns that make the groups. By default they are the conditions, within any label
-            of which one animal has several values.
+            The columns of `beats` that define the groups. By default the groups are the conditions.
+            If an animal has several values of a label, such as two pacing sites, the default groups
+            are divided by that label too.
 
         Returns
         -------
         Path
+            The file that was written.
         """
         from ..display import write_study_report
 
         return write_study_report(self, path, by)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the tables and settings to a file, which `load` reads.
+        """Save the study's beats, conditions, decisions and settings in one file.
+
+        The recordings' samples are not saved, only the paths of their files. A CSV file also leaves
+        out `fits`. An Excel workbook opens on the study's `table`, with the default groups of
+        `report`.
 
         Parameters
         ----------
-        path : path
-            A name that ends in ``.csv``, ``.xlsx`` or ``.parquet``. A workbook opens on `table`,
-            with the groups of `report`.
+        path : str or Path
+            The file to write. Its name must end in ``.csv``, ``.xlsx`` or ``.parquet``. Earlier
+            results in that file are replaced, but a recording is never overwritten.
 
         Returns
         -------
         Path
+            The file that was written.
+
+        See Also
+        --------
+        - `load`: Read the file back.
+        - `StudyTable.save`: Save only a table of groups.
         """
         from .saved import save_study
 

@@ -66,22 +66,30 @@ class Design:
 
 
 class StudyTable:
-    """Each measure by group, between animals, as `Study.table` gives it.
+    """Each measure by group, between animals, as `Study.table` returns it.
 
-    A recording counts as the median of its accepted beats, or of its occlusions, in the group. An
-    animal counts as the mean of its recordings. No statistical test is made.
+    Within each group, the value of a recording is the median of its accepted beats. For a measure
+    such as Ees, it is the median of the recording's occlusions. The value of an animal is the mean
+    of its recordings. No statistical test is made.
 
     Attributes
     ----------
     animals : DataFrame
-        A row per animal and group, for a statistical model: the animal, the groups, ``n_beats``
-        (the accepted beats behind the row) and each measure.
+        One row per animal and group, ready for a statistical test. It has the animal, the group
+        columns, and one column per measure. ``n_beats`` is the number of accepted beats behind the
+        row.
     groups : DataFrame
-        A row per group and measure: the groups, ``measure``, ``n`` (the animals that have that
-        measure), ``mean``, ``sd``, ``sem``, ``median``, ``q1`` and ``q3``. With a baseline there
-        are also ``n_pairs`` (the animals that have it at baseline too), ``change`` and
-        ``change_sem`` (the mean and SEM of their changes) and ``change_pct`` (the mean of their
-        changes in per cent, each of its own baseline).
+        One row per group and ``measure``. ``n`` is the number of animals that have a value.
+        ``mean``, ``sd``, ``sem``, ``median`` and the quartiles ``q1`` and ``q3`` are taken between
+        those animals.
+
+        With a baseline there are four more columns:
+
+        - ``n_pairs`` is the number of animals that also have a value at baseline.
+        - ``change`` is the mean of those animals' changes from baseline.
+        - ``change_sem`` is the SEM of those changes.
+        - ``change_pct`` is the mean change in per cent. Each animal's change is divided by that
+          animal's own baseline.
     """
 
     def __init__(self, animals: pd.DataFrame, design: Design, at_baseline: pd.DataFrame | None):
@@ -102,19 +110,20 @@ class StudyTable:
             )
 
     def text(self, spread: str = "sem") -> pd.DataFrame:
-        """Return the table as a paper prints it, with cells such as ``36.2 ± 2.7 (3)``.
+        """Format the table as a paper prints it, with cells such as ``36.2 ± 2.7 (3)``.
 
         Parameters
         ----------
         spread : {"sem", "sd", "iqr"}
-            The mean with its SEM or the SD, or the median with the quartiles.
+            What each cell shows. The default, ``"sem"``, is the mean ± SEM. ``"sd"`` is the mean ±
+            SD. ``"iqr"`` is the median with the quartiles.
 
         Returns
         -------
         DataFrame
-            A row per measure, under its title and unit, and a column per group. With a baseline,
-            a column of paired changes follows for each other group. The number of animals is in
-            brackets.
+            A table of text with one row per measure and one column per group. The number in
+            brackets is the number of animals. With a baseline, further columns give each group's
+            paired change from baseline.
         """
         as_choice(spread, "spread", SPREADS)
         design, count = self._design, len(self._design.measures)
@@ -138,30 +147,37 @@ class StudyTable:
         return table.set_axis(pd.Index(headings, name=SPREADS[spread]), axis="columns")
 
     def plot(self) -> "Figure":
-        """Draw a panel per measure: each animal as joined points, beside the mean and SEM.
+        """Draw one panel per measure, with each animal's points beside the mean and the SEM.
 
         Returns
         -------
         Figure
-            It is 85 mm wide, a journal's column, unless it has too many groups or measures.
+            A Matplotlib figure in which lines join the points of each animal. It is 85 mm wide, to
+            fit a journal's column. It is wider if it has too many groups or measures for that.
         """
         from ..plots import plot_table
 
         return plot_table(self)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the table to a file. `load` does not read it: for that, save the study.
+        """Write the table to a file, for a paper or for another program.
+
+        `load` cannot read this file. To keep results that you can load again, use `Study.save`.
 
         Parameters
         ----------
-        path : path
-            A name that ends in ``.xlsx``, for sheets of `text`, `groups` and `animals` and one
-            for Prism; in ``.csv``, for `groups` with each measure's title; or in ``.html``, for
-            `text`, the figure and the methods paragraph.
+        path : str or Path
+            The file to write. The ending of its name decides what it holds:
+
+            - ``.xlsx``: one sheet each for `text`, `groups` and `animals`, and one sheet that is
+              laid out for GraphPad Prism.
+            - ``.csv``: the table `groups`, with the title of each measure.
+            - ``.html``: the table `text`, the figure and a methods paragraph.
 
         Returns
         -------
         Path
+            The file that was written.
         """
         target = as_table_target(path)
         if target.suffix.lower() in (".html", ".htm"):

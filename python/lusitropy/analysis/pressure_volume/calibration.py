@@ -22,17 +22,34 @@ _MAX_PARALLEL_MARGIN_SHARE = 0.15
 def calibrate_volume(
     signal: ArrayLike, readings: ArrayLike, volumes: ArrayLike, *, unit: str
 ) -> "pd.Series[float]":
-    """Return a signal as a volume, by the line through its `readings` at known `volumes`.
+    """Convert a catheter's signal to a volume, from its readings at known volumes.
+
+    A straight line is fitted to `volumes` against `readings`, and is applied to the whole signal.
 
     Parameters
     ----------
     signal : array_like
         The catheter's signal, in any unit.
-    readings, volumes : array_like
-        Two or more pairs: a cuvette's wells, which leave the parallel volume in; or the signal's
-        ``edv`` and ``esv`` with those from imaging, which take it out.
+    readings : array_like
+        The value of the signal at each known volume. At least two readings are needed.
+    volumes : array_like
+        The known volumes, in the order of `readings`. They can be the wells of a calibration
+        cuvette. The result then still includes the parallel volume. They can also be the
+        end-diastolic and end-systolic volumes from imaging. The result is then free of the parallel
+        volume.
     unit : {"mL", "µL"}
-        The unit of `volumes`. It goes into the result's name, where `analyze` finds it.
+        The unit of `volumes`. ``"uL"`` is accepted too.
+
+    Returns
+    -------
+    Series
+        The volume at each sample of `signal`. Its name holds the unit, as in ``"volume (mL)"``, and
+        `analyze` reads the unit from there.
+
+    See Also
+    --------
+    - `parallel_volume`: The offset that remains after a cuvette calibration.
+    - `conductance_alpha`: The gain that remains after a cuvette calibration.
 
     Examples
     --------
@@ -61,30 +78,57 @@ def calibrate_volume(
 def conductance_alpha(
     analysis: OneRecording, stroke_volume: float, *, between_s: tuple[float, float] | None = None
 ) -> float:
-    """Return alpha, the catheter's median stroke volume over the true one. Divide the volume by it.
+    """Compute alpha: the catheter's stroke volume divided by the true stroke volume.
 
-    `stroke_volume` comes from flow, thermodilution or imaging, in the unit of the analysis, and
-    `between_s` is when it was measured.
+    Parameters
+    ----------
+    analysis : Analysis or SavedAnalysis
+        A result that was analysed with ``volume=``.
+    stroke_volume : float
+        The true stroke volume, from a flow probe, thermodilution or imaging. It must be in the same
+        unit as the volume of `analysis`.
+    between_s : pair of float, optional
+        The span in which the true stroke volume was measured, in seconds from the first sample. The
+        default is all that was analysed.
+
+    Returns
+    -------
+    float
+        The median stroke volume of the accepted loops, divided by `stroke_volume`. The corrected
+        volume is ``(volume - parallel) / alpha``.
+
+    See Also
+    --------
+    - `parallel_volume`: The parallel volume in that formula.
     """
     true = as_number(stroke_volume, "stroke_volume", above=0)
     return float(_accepted_loops(analysis, between_s, 1)["stroke_volume"].median()) / true
 
 
 def parallel_volume(analysis: OneRecording, between_s: tuple[float, float]) -> float:
-    """Return the volume that the tissue around the ventricle adds. Subtract it from the volume.
+    """Estimate the parallel volume of a conductance catheter from a bolus of hypertonic saline.
+
+    The parallel volume is the part of the signal that comes from the tissue around the ventricle.
+    During the bolus, a line is fitted to the end-systolic volume (ESV) against the end-diastolic
+    volume (EDV). The parallel volume is the point on that line where the ESV equals the EDV.
 
     Parameters
     ----------
     analysis : Analysis or SavedAnalysis
-        Made with ``volume=``.
+        A result that was analysed with ``volume=``.
     between_s : pair of float
-        The beats over which a bolus of hypertonic saline raises the signal.
+        The span over which the bolus raises the signal, in seconds from the first sample. It must
+        hold at least five accepted loops.
 
     Returns
     -------
     float
-        Where the line of their ESV against their EDV meets ESV = EDV. There is a warning if its
-        95% confidence interval is wider than ±15%.
+        The parallel volume, in the unit of the analysis. Subtract it from the volume. There is a
+        warning if its 95% confidence interval is wider than ±15%.
+
+    See Also
+    --------
+    - `conductance_alpha`: The correction of the gain.
     """
     loops = _accepted_loops(analysis, as_span(between_s), _MIN_BOLUS_BEATS)
     edv, esv = (loops[name].to_numpy(float, copy=True) for name in ("edv", "esv"))
@@ -116,15 +160,31 @@ def parallel_volume(analysis: OneRecording, between_s: tuple[float, float]) -> f
 
 
 def klotz_edpvr(edv: float, edp_mmhg: float) -> "pd.Series[float]":
-    """Return Klotz's estimate of the EDPVR from one beat: ``P = edp_mmhg (V / edv) ** exponent``.
+    """Estimate the end-diastolic pressure-volume relation from one beat, by Klotz's method.
 
-    It assumes that every ventricle's curve has one shape, and needs a true volume and a true
-    pressure. Its exponent is not the β of an occlusion.
+    The curve is ``P = edp_mmhg (V / edv) ** exponent``. The method assumes that the curves of all
+    ventricles have the same shape. It needs a calibrated volume and a correctly zeroed pressure.
+
+    The constants are those that two public programs use for Klotz's method. They have not been
+    checked against the paper.
+
+    Parameters
+    ----------
+    edv : float
+        The end-diastolic volume, in any unit.
+    edp_mmhg : float
+        The end-diastolic pressure of the same beat, in mmHg. It must be above 0 and below 100.
 
     Returns
     -------
     Series
-        ``klotz_v0`` and ``klotz_v30``, the volumes at 0 and 30 mmHg, and ``klotz_exponent``.
+        ``klotz_v0`` and ``klotz_v30`` are the volumes at 0 and at 30 mmHg, in the unit of `edv`.
+        ``klotz_exponent`` is the exponent of the curve. It cannot be compared with the stiffness
+        constant β from an occlusion.
+
+    See Also
+    --------
+    - `pressure_volume`: Measure the relation from an occlusion.
 
     Examples
     --------

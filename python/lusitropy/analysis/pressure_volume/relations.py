@@ -44,17 +44,23 @@ class _Source(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PressureVolume:
-    """What `pressure_volume` gives.
+    """The pressure-volume relations of each occlusion, as `pressure_volume` returns them.
 
     Attributes
     ----------
     relations : DataFrame
-        A row per occlusion. Each figure, such as ``ees``, has ``ees_spread``, its standard
-        deviation over the plausible choices of the first and last beat, and ``ees_status``.
-        ``ea``, ``pva`` and ``efficiency`` are those of ``baseline_beat``.
+        One row per occlusion. Each measure, such as ``ees``, comes with two more columns.
+        ``ees_spread`` is the standard deviation of Ees over other plausible choices of the first
+        and the last beat. It is not a standard error. ``ees_status`` is ``"ok"``, or says why the
+        value is doubtful or missing.
+
+        The measures ``ea``, ``pva`` and ``efficiency`` describe one beat, whose number is in
+        ``baseline_beat``.
     points : DataFrame
-        A row per beat of each occlusion, with its corners, whether it was ``used``, and the
-        ``reason`` if not. Here ``esv`` and ``pv_esp_mmhg`` are where the ESPVR touches the loop.
+        One row per beat of each occlusion, with the beat's end-diastolic and end-systolic points.
+        ``used`` says whether the beat went into the relations, and ``reason`` says why it did not.
+        For a used beat, ``esv`` and ``pv_esp_mmhg`` give the point where the ESPVR touches the
+        loop. So they can differ from the same columns of ``beats``.
     volume_unit : str
         The unit of every volume.
     """
@@ -69,7 +75,14 @@ class PressureVolume:
     _steady: Result | None = None
 
     def summary(self) -> pd.DataFrame:
-        """Return a row per occlusion and figure: ``value``, ``spread``, ``unit`` and ``status``."""
+        """List every measure of each occlusion, with its unit and its status.
+
+        Returns
+        -------
+        DataFrame
+            One row per occlusion and measure, with the columns ``value``, ``spread``, ``unit`` and
+            ``status``. The index level ``figure`` holds the name of the measure, such as ``ees``.
+        """
         keys = [name for name in ("recording", "occlusion") if name in self.relations]
         rows = [
             {key: row[key] for key in keys}
@@ -83,21 +96,24 @@ class PressureVolume:
         return pd.DataFrame(rows, columns=columns).set_index([*keys, "figure"])
 
     def plot(self, row: int | None = None, *, ax: "Axes | None" = None) -> "Figure":
-        """Draw the loops with the relations through them, beside stroke work against EDV.
+        """Draw the loops of each occlusion, with the ESPVR and the EDPVR through them.
 
-        Without any occlusion, it draws a sample of the accepted loops.
+        If there is no occlusion, a sample of the accepted loops is drawn instead.
 
         Parameters
         ----------
         row : int, optional
-            A row of `relations`. All are drawn by default.
-        ax : Axes, optional
-            Where to draw one row's loops alone.
+            The row of `relations` to draw, counted from 0. By default all rows are drawn. With more
+            than six occlusions, you must choose a row.
+        ax : matplotlib Axes, optional
+            The axes on which to draw the loops of one occlusion, without the panel of stroke work.
+            By default a new figure is made.
 
         Returns
         -------
         Figure
-            The figure.
+            A Matplotlib figure with two panels per occlusion: the loops, and stroke work against
+            end-diastolic volume.
         """
         from ...plots import plot_loops, plot_steady_loops
 
@@ -124,33 +140,58 @@ def pressure_volume(
     edp_mmhg: float | None = None,
     quadratic: bool = False,
 ) -> PressureVolume:
-    """Return contractility and stiffness from each occlusion: the ESPVR, the EDPVR and PRSW.
+    """Measure contractility and stiffness from the pressure-volume loops of each occlusion.
 
-    Each figure comes with its spread over the plausible choices of beats. One that the beats do
-    not fix is NaN, and its status says why.
+    Three main relations are fitted. The end-systolic pressure-volume relation (ESPVR) gives Ees.
+    The end-diastolic relation (EDPVR) gives the stiffness constant β. Stroke work against
+    end-diastolic volume gives the preload recruitable stroke work (PRSW).
+
+    Each measure has a status. A measure that the beats do not determine is NaN, and its status says
+    why.
 
     Parameters
     ----------
     analysis_or_study : Analysis, SavedAnalysis or Study
-        Made with ``volume=``. A study reads the recordings that hold an occlusion again. A saved
-        analysis has no samples, so its end-systoles stay at the loops' corners.
+        A result that was analysed with ``volume=``.
+
+        End-systole is placed where the ESPVR touches each loop, which needs the samples. So a study
+        reads the files that hold an occlusion again. A saved analysis has no samples, and uses the
+        top left corner of each loop instead.
     between_s : pair of float, or list of pairs, optional
-        The beats of each occlusion, ends included. They are used whole, as are those of
-        `with_occlusions`. By default the occlusions are found, and each ends early where the heart
-        rate changes by 10% or the points leave their line.
+        The start and the end of each occlusion, in seconds from the first sample. Every accepted
+        loop in such a span is used, including both ends.
+
+        By default the occlusions are those that ``occlusions()`` lists. An occlusion that was found
+        automatically is cut short where the heart rate changes by 10%, or where the beats depart
+        from the relation of the earlier beats. An occlusion that you chose by ``with_occlusions``
+        is never cut short.
     direction : {"falling", "rising", "both"}
-        Which runs to find. The load rises in an aortic occlusion, an abdominal compression or a
-        release. Runs that you chose are used whichever way they go.
-    esp_mmhg, edp_mmhg : float, optional
-        The pressures at which ``esv_at_esp`` and ``edv_at_edp`` are read off. By default they are
-        round numbers in the middle of the data, and the same in every row.
+        Which occlusions to find. The default is falling load, as in a vena caval occlusion. The
+        load rises in an aortic occlusion, in an abdominal compression, or when a caval occlusion is
+        released. Occlusions that you chose are used whatever their direction.
+    esp_mmhg : float, optional
+        The pressure in mmHg at which the volume ``esv_at_esp`` is read from the ESPVR. The default
+        is a round number in the middle of the end-systolic pressures. It is the same for all
+        occlusions.
+    edp_mmhg : float, optional
+        The pressure in mmHg at which the volume ``edv_at_edp`` is read from the EDPVR. The default
+        is a round number in the middle of the end-diastolic pressures. It is the same for all
+        occlusions.
     quadratic : bool
-        Whether to add the quadratic ESPVR.
+        If True, a quadratic ESPVR is fitted too. By default the ESPVR is fitted only as a straight
+        line.
 
     Returns
     -------
     PressureVolume
-        The `relations` of each occlusion, and the `points` that they go through.
+        Its table ``relations`` has one row per occlusion. Its table ``points`` has the beats behind
+        those rows.
+
+    See Also
+    --------
+    - `Analysis.with_occlusions`: Choose the occlusions, and keep that choice with the result.
+    - `Study.table`: Ees, PRSW and β by group of animals.
+    - `calibrate_volume`: Turn a catheter's signal into a true volume.
 
     Examples
     --------
