@@ -29,7 +29,7 @@ const WHOLE_PACKETS_SHARE: f64 = 0.9;
 const MAX_LATE_PACKETS: f64 = 2.0;
 /// The mean rate of stamped packets may be off by this share, beyond what their scatter shows.
 const PACKET_RATE_ERROR: f64 = 2e-3;
-/// The typical step is taken from at most about so many.
+/// The typical step is taken from at most about this many steps.
 const MAX_SAMPLED_STEPS: usize = 100_000;
 /// A clock starts again after a day.
 const DAY_S: f64 = 86_400.0;

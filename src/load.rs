@@ -117,7 +117,7 @@ fn median_slope<'a>(mut pairs: impl Iterator<Item = &'a Pair> + Clone) -> f64 {
 fn independent_beats(residuals: &[f64], middle: f64) -> f64 {
     let agree = |two: &[f64]| f64::from((two[0] > middle) == (two[1] > middle));
     let share = mean(&residuals.windows(2).map(agree).collect::<Vec<_>>());
-    // For Gaussian errors, this is the correlation at which so many signs agree.
+    // For Gaussian errors, this is the correlation at which that `share` of the signs agree.
     let correlation = (std::f64::consts::PI * (share - 0.5)).sin().max(0.0);
     residuals.len() as f64 * (1.0 - correlation) / (1.0 + correlation)
 }

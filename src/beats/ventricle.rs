@@ -178,7 +178,7 @@ fn mirror_sd(cycle: &Cycle) -> Option<f64> {
 
 // The limits on a channel's shape lie just outside what ventricles show from mouse to human.
 
-/// A channel is judged on up to so many stretches, spread over it.
+/// A channel is judged on up to this many stretches, spread over it.
 const MAX_STRETCHES: usize = 7;
 /// A stretch holds only a few beats, so that drift and occlusions do not count.
 const STRETCH_S: f64 = 4.0;

@@ -11,8 +11,8 @@ use super::periods::Periods;
 /// Each round about squares the error of the delay.
 const ROUNDS: usize = 8;
 
-/// A delay is left if it is within so many standard errors of zero, or turns the fastest run by
-/// less than this many radians.
+/// A delay is not corrected if it is within `WITHIN_SE` standard errors of zero, or if it shifts
+/// the phase of the fastest run by less than `MIN_TURN` radians.
 const WITHIN_SE: f64 = 2.0;
 const MIN_TURN: f64 = 1e-6;
 

@@ -17,7 +17,8 @@ use super::least_squares::{LeastSquares, TERMS};
 use super::periods::{Period, Periods};
 use crate::signal::quantile;
 
-/// Without contractions, only the first two terms can be told.
+/// Without contractions, only the filling stiffness and `k drag` can be fitted. They come first in
+/// `terms`.
 const TERMS_AT_REST: usize = 2;
 
 /// The filling stiffness comes from the periods of filling, where neither a faulty baseline nor an

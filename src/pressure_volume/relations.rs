@@ -19,7 +19,7 @@ const MAX_ROUNDS: usize = 20;
 pub(super) const BASELINE_LOOPS: usize = 14;
 
 codes! {
-    /// What a figure is worth. From `too_few_beats` on, it is NaN.
+    /// How far a value can be trusted. With `too_few_beats` or any later status, the value is NaN.
     FigureStatus {
         Ok = "ok": "The beats fix it.",
         Extrapolated = "extrapolated": "It lies outside the beats, or rests on a figure that does, so it depends on the model.",

@@ -67,7 +67,8 @@ pub fn noise_level<'a>(samples: impl AsArray<'a, f64>, lag: usize) -> f64 {
     level * (std::f64::consts::FRAC_PI_2 / 70.0).sqrt()
 }
 
-/// Fills `probes` with the sizes of fourth differences, evenly spread over so many `fours` of them.
+/// Fills `probes` with the sizes of fourth differences, four at a time. The probes are spread
+/// evenly over the first `fours` groups of four samples.
 #[inline(always)]
 fn fourth_differences<S: Simd>(
     simd: S,

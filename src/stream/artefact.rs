@@ -10,7 +10,8 @@ const MIN_ARTEFACT_SDS: f64 = 9.0;
 const MIN_SUDDEN_STEP_RATIO: f64 = 4.0;
 /// A frozen signal holds one value for this share of a period, which no heart does midway.
 const MIN_FROZEN_PERIODS: f64 = 0.03;
-/// It also holds it for so many samples, which is the longer time at a low sample rate.
+/// A frozen signal must also hold its value for this many samples, which is the stricter limit at a
+/// low sample rate.
 const MIN_FROZEN_SAMPLES: usize = 4;
 /// Within this share of the height from the base, a constant pressure may be a quiet diastole.
 const MAX_DIASTOLE_SHARE: f64 = 0.02;

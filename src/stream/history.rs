@@ -12,7 +12,7 @@ pub struct History {
 }
 
 impl History {
-    /// A ring of at least so many samples.
+    /// A ring that holds at least `samples` samples.
     pub fn new(samples: usize) -> Self {
         let capacity = samples.next_power_of_two();
         Self { twice: vec![0.0; 2 * capacity], capacity, count: 0 }

@@ -25,7 +25,7 @@ const MIN_WIDTH_SAMPLES: f64 = 4.0;
 const MIN_NEW_PERIOD_S: f64 = 0.066;
 /// The least height of a beat in SDs of the noise. Smoothed white noise moves by less.
 const MIN_HEIGHT_SDS: f64 = 5.0;
-/// The noise is measured over at least so many samples, however short the candidate is.
+/// The noise is measured over at least this many samples, however short the candidate is.
 const MIN_NOISE_SAMPLES: usize = 64;
 /// After this many periods without a rise or a fall, a beat is overdue. The pause after a premature
 /// beat is shorter, at under two periods.
@@ -184,7 +184,7 @@ impl Tracker {
     }
 }
 
-/// A new sample's weight in an exponential average that lags by so many samples.
+/// A new sample's weight in an exponential average that lags by `lag` samples.
 fn weight_for(lag: f64) -> f64 {
     1.0 / (1.0 + lag)
 }

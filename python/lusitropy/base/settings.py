@@ -16,7 +16,8 @@ EndDiastole = Literal["auto", "foot", "gopinath", "r_wave"]
 
 FORMAT_VERSION = 3
 HIGHEST_ORDER = 20
-# What the settings that a format did not yet have must be, for it to keep its numbers.
+# For each older format, the values to give the settings that it lacked, so that it gives the same
+# results as before.
 _IMPLIED_BY_FORMAT: dict[int, dict[str, Any]] = {
     1: {"small_pulse_mmhg": None, "dpdt_cutoff_hz": "same"},
     2: {"dpdt_cutoff_hz": "same"},
@@ -24,7 +25,8 @@ _IMPLIED_BY_FORMAT: dict[int, dict[str, Any]] = {
 }
 # The lowest mains frequency, that of some railways, is 16.7 Hz.
 _MIN_NOTCH_HZ = 10
-# A beat with the first two lacks samples, and the last is no fault.
+# The reasons that `accept` may name. An "incomplete" beat and a beat with a "gap" lack samples, so
+# they cannot be measured. "excluded" is the user's decision, and "" means accepted.
 _ACCEPTABLE = [name for name in REASONS if name not in ("", "incomplete", "gap", "excluded")]
 
 
@@ -352,7 +354,10 @@ def window_of(settings: Settings, method: str) -> Window | None:
 
 
 def small_pulse_of(settings: Settings, method: str) -> float:
-    """Return the developed pressure below which a method's level shrinks, or 0 if it never does."""
+    """Return the developed pressure below which a method's window ends nearer to the EDP.
+
+    It is 0 for a window that never changes with the size of the beat.
+    """
     window = METHODS[method].window
     scales = method not in settings.windows and window and window.above_edp_mmhg
     return (settings.small_pulse_mmhg or 0.0) if scales else 0.0

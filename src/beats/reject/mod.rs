@@ -1,9 +1,10 @@
 //! Decides which beats give no trustworthy tau, and why.
 //!
-//! Each kind of fault has a file. They go by a beat's `features`, in the `context` of its
-//! neighbours. Whether it is premature is settled last, once the rhythm of the whole recording is
-//! known. A beat with several faults gets the first: those of `BEFORE_RHYTHM`, then those of the
-//! rhythm, then those of `AFTER_RHYTHM`.
+//! The tests for faults are in the files of this folder. They use a beat's `features`, in the
+//! `context` of its neighbours. Whether a beat is premature is settled last, once the rhythm of the
+//! whole recording is known. A beat with several faults gets the first reason in this order: the
+//! faults in `BEFORE_RHYTHM`, then `interrupted` or `premature` from the rhythm, then the faults in
+//! `AFTER_RHYTHM`.
 
 mod artefact;
 mod bridged;
@@ -31,7 +32,9 @@ pub use features::BeatFeatures;
 pub use interrupted::is_cut_short;
 
 codes! {
-    /// Why a beat is rejected. Saved results hold the numbers, so a new reason goes last.
+    /// Why a beat is rejected. The order here is not the order in which faults are tested.
+    /// `Accepted` must stay first, since Python takes code 0 for an accepted beat. Saved results
+    /// hold the names, so a name must never change.
     Reason {
         Accepted = "": "The beat is accepted.",
         Incomplete = "incomplete": "The recording starts after its end-diastole, or ends before its fall does.",
@@ -60,7 +63,7 @@ const BEFORE_RHYTHM: [Fault; 5] = [
     (Reason::Artefact, |c| c.is_noise()),
 ];
 
-/// The other faults of a beat.
+/// The faults that count only if neither `BEFORE_RHYTHM` nor the rhythm has rejected the beat.
 const AFTER_RHYTHM: [Fault; 5] = [
     (Reason::Ringing, |c| c.is_ringing()),
     (Reason::Interrupted, |c| is_cut_short(&c.cycles[c.at]) || c.is_drawn_out()),

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::{MAX_CONDUCTED_FALL_RATIO, Timing};
 
-/// A steady stretch has at least this many beats, and so many show what is usual at each end of it.
-/// In simulated atrial fibrillation, fewer than one beat in a thousand starts such a stretch.
+/// A steady stretch has at least this many beats. The same number of beats at each of its ends
+/// shows what is usual there. In simulated atrial fibrillation, fewer than one beat in a thousand
+/// starts such a stretch.
 pub const STEADY_BEATS: usize = 6;
 /// An interval is on time within this share of the period, and a sample.
 const MAX_JITTER_SHARE: f32 = 0.05;
