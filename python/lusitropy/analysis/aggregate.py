@@ -15,7 +15,7 @@ By = str | Iterable[str] | None
 
 STATISTICS = ("median", "mean", "std", "sem", "min", "max")
 COUNTS = ("n_recordings", "n_beats", "n_accepted", "n_loops")
-# What a table has room for where it cannot show every measure.
+# The measures that a table shows if it has no room for all of them.
 MAIN_MEASURES = ("heart_rate_bpm", "p_max_mmhg", "edp_mmhg", "dpdt_max_mmhg_s", "dpdt_min_mmhg_s")
 
 
@@ -140,6 +140,6 @@ def main_columns(table: pd.DataFrame) -> list[str]:
 
 
 def clock_times(start: pd.Timestamp, elapsed_s: Any) -> pd.DatetimeIndex:
-    """Return the clock's times so long after a start, to the microsecond."""
+    """Return the clock times that are `elapsed_s` seconds after `start`, to the microsecond."""
     steps = np.rint(np.asarray(elapsed_s) * 1e6).astype("timedelta64[us]")
     return pd.DatetimeIndex(pd.TimedeltaIndex(steps) + start.round("us").as_unit("us"))

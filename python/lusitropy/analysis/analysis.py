@@ -63,7 +63,8 @@ class Analysis(OneRecording):
     - `SavedAnalysis`: An analysis that was loaded from a file.
     """
 
-    # With the samples at hand, a table that has lost both can simply be made again.
+    # Fewer keys than a loaded result has: if the table has lost both of these columns, the user can
+    # analyse the recording again.
     _row_keys = ("peak_index", "beat")
 
     def __init__(self, trace: Trace, others: Mapping[str, OtherChannel] | None = None) -> None:
@@ -357,7 +358,7 @@ class Analysis(OneRecording):
             warn(warning)
 
     def _number(self, beat: int) -> int:
-        """Return the number of a beat, if the table has it."""
+        """Return the user's beat number as an int, or raise an error if the table lacks it."""
         number = as_count(beat, "beat", least=-(2**63))
         chosen_places(self.beats, only_recording(self), number)
         return number

@@ -100,7 +100,10 @@ def _average(trace: Trace, beats: pd.DataFrame, volume_scale: float | None) -> A
 def _mean_signals(
     trace: Trace, beats: pd.DataFrame, offsets: Samples, volume_scale: float | None
 ) -> tuple[Samples, int]:
-    """Return the mean volume, if it has a scale, above the mean pressure; and the beats in them."""
+    """Return the mean signals at `offsets` from the upstroke, and the number of beats averaged.
+
+    The last row is the pressure. With a `volume_scale`, the volume is the row before it.
+    """
     sums, count = np.zeros((1 if volume_scale is None else 2, len(offsets))), 0
     for _, chunk in beats.groupby(beats["ed_index"] // _CHUNK_SAMPLES):
         upstrokes = chunk[["ed_index", "peak_index"]].to_numpy(np.int64)

@@ -17,9 +17,10 @@ NO_NAMED_COMMENT = (
     "every table by condition. Add its comments to names."
 )
 _TAKEN_FOR_A_NOTE = "was taken for a note and did not change the condition"
-# A word of eight letters with two of them wrong is 0.75 like its right spelling.
+# An eight-letter word with two wrong letters has a likeness of 0.75 to its right spelling.
 _MIN_LIKENESS = 0.7
-# With one letter wrong it is 0.875 like it, while "dobutamine ready" is 0.77 like "dobutamine".
+# With one wrong letter the likeness is 0.875. A different comment such as "dobutamine ready" has a
+# likeness of only 0.77 to "dobutamine".
 _MIN_TYPO_LIKENESS = 0.85
 # An error with more comments than this cannot be read.
 _MAX_LISTED = 12
@@ -37,7 +38,10 @@ def list_comments(events: pd.DataFrame) -> str:
 
 
 def as_condition_names(names: object) -> dict[str, str | None]:
-    """Return the condition that each folded comment starts, or None if it only ends one."""
+    """Return the condition that each comment starts, or None if the comment only ends one.
+
+    The keys are the comments as `fold_comment` gives them.
+    """
     if isinstance(names, Mapping):
         pairs = list(names.items())
     else:
@@ -101,14 +105,16 @@ def find_misspellings(
 
 
 def is_about_comments(warning: str) -> bool:
-    """Tell whether a warning says how a recording's comments fell short of `names`."""
+    """Tell whether a warning is about comments that are missing from `names`, or misspelled."""
     return warning == NO_NAMED_COMMENT or _TAKEN_FOR_A_NOTE in warning
 
 
 def _most_alike(note: str, comments: Iterable[str], lacking: Collection[str]) -> str | None:
-    """Return the comment that a note may stand for.
+    """Return the one of `comments` that `note` was probably meant to be, or None.
 
-    For a comment whose condition the recording lacks, a shortening or an extension will do.
+    As a rule, the note must be a near misspelling. `lacking` has the comments whose condition the
+    recording does not have. Those match more loosely: the note may also be the start of the
+    comment, or contain it.
     """
     likeness = {comment: SequenceMatcher(None, note, comment).ratio() for comment in comments}
 

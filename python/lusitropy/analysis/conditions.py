@@ -29,7 +29,7 @@ def no_spans() -> pd.DataFrame:
 
 
 def as_span_table(spans: object) -> pd.DataFrame | str:
-    """Return the user's spans with their other columns, or the word for where to find them."""
+    """Return the user's spans as a checked table, or the text "events" or "occlusions" as it is."""
     if isinstance(spans, str):
         return as_choice(spans, "spans", NOTHING_FOR)
     if isinstance(spans, Mapping):
@@ -109,7 +109,10 @@ def span_rows_by_recording(spans: pd.DataFrame) -> dict[str, list[tuple[str, flo
 
 
 def check_spans_fit(spans: Iterable[tuple[str, float, float]], duration_s: float) -> list[str]:
-    """Refuse spans that overlap or miss the recording. Return warnings of those that overhang."""
+    """Refuse spans that overlap, or that lie wholly outside the recording.
+
+    Return a warning for each span that reaches past an end of the recording.
+    """
     whole = f"the recording, which runs from 0 to {duration_s:g} s"
     warnings = []
     previous, previous_stop = "", -np.inf
@@ -188,7 +191,10 @@ def chosen_order(beats: pd.DataFrame, spans: pd.DataFrame) -> list[str]:
 def _span_of_each_row(
     count: int, recordings: Iterable[RecordingResult], spans: pd.DataFrame
 ) -> Any:
-    """Return for each row of beats the row of its span, or -1. A shared end goes to the later."""
+    """Return for each row of beats the position of its span in `spans`, or -1 if it has none.
+
+    A beat on the boundary between two spans belongs to the later span.
+    """
     found = np.full(count, -1)
     starts_s, stops_s = spans["start_s"].to_numpy(), spans["stop_s"].to_numpy()
     spans_by_recording = spans.groupby("recording", sort=False).indices

@@ -12,7 +12,8 @@ from .recording_result import RecordingResult
 
 Direction = Literal["falling", "rising", "both"]
 
-# These beats say nothing about the load. Those with other faults have no tau, but a usable peak.
+# Beats with these faults say nothing about the load. Beats with other faults have no usable tau,
+# but their peak pressure still shows the load.
 _FAULTS_WITHOUT_LOAD = (*_core.ECTOPIC_REASONS, "interrupted", "not_ventricular")
 _COLUMNS = {
     "recording": str,
@@ -41,7 +42,7 @@ def as_direction(direction: object) -> Direction:
 
 
 def occlusions_in(recording: RecordingResult, direction: Direction = "falling") -> list[Occlusion]:
-    """Return all runs that a person chose, or else those that are found in this direction."""
+    """Return the runs that the user chose or, without a choice, the runs found in `direction`."""
     if recording.chosen_runs is None:
         return _find_runs(recording, direction)
     numbers, times_s = recording.log.automatic.beat, recording.log.automatic.time_s
@@ -57,7 +58,10 @@ def occlusions_in(recording: RecordingResult, direction: Direction = "falling") 
 
 
 def direction_of(peaks_mmhg: Samples) -> str:
-    """Return the direction in which these peaks get farthest from the first, odd beats aside."""
+    """Return "rising" if the peaks rise farther from their start than they fall, else "falling".
+
+    A running median of three keeps a single odd beat from deciding.
+    """
     peaks = pd.Series(peaks_mmhg).dropna().rolling(3).median().dropna().to_numpy()
     is_rising = len(peaks) and peaks.max() - peaks[0] > peaks[0] - peaks.min()
     return "rising" if is_rising else "falling"
@@ -93,9 +97,9 @@ def _find_runs(recording: RecordingResult, direction: Direction) -> list[Occlusi
 def occlusion_table(
     recordings: Iterable[RecordingResult], direction: Direction = "falling"
 ) -> pd.DataFrame:
-    """Return a row per run, behind its recording and its number in that recording.
+    """Return a row per run, starting with its recording and its number in that recording.
 
-    The column ``direction`` is there only if rising runs are asked for.
+    The table has the column ``direction`` only if rising runs are asked for.
     """
     direction = as_direction(direction)
     rows = [

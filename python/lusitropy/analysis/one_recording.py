@@ -28,7 +28,10 @@ if TYPE_CHECKING:
 
 
 class Provenance(NamedTuple):
-    """The channel that was analysed, the span if not all of it was, and the version that did it."""
+    """Where an analysis came from: its channel, its span of time, and lusitropy's version.
+
+    `between_s` is None if the whole recording was analysed.
+    """
 
     channel: str
     between_s: tuple[float, float] | None
@@ -291,7 +294,7 @@ def provenance_of(result: OneRecording) -> Provenance:
 
 
 def chosen_places(beats: pd.DataFrame, recording: RecordingResult, wanted: Any) -> Any:
-    """Return the places of the beats that the user named, by a mask or by their numbers."""
+    """Return the positions in the log of the beats that the user named, by mask or by number."""
     places, all_numbers = _places_by_row(recording), recording.log.automatic.beat
     if isinstance(wanted, pd.Series) and pd.api.types.is_bool_dtype(wanted):
         is_marked = wanted.to_numpy(bool, na_value=False)

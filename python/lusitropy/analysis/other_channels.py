@@ -13,7 +13,7 @@ from ..readers import position
 
 OtherChannels = Mapping[str, Any] | Iterable[str] | str
 
-# What ends the names of a channel's columns, in the order that the core gives them.
+# The suffixes of a channel's columns, in the order in which the core returns the values.
 CYCLE_STATISTICS = ("max", "min", "mean")
 
 
@@ -31,7 +31,7 @@ def columns_of_channel(name: str) -> list[str]:
 
 
 def as_other_channels(given: object) -> dict[str, Any]:
-    """Return each channel under the name for its columns. In a list, that is its own name."""
+    """Return a dict from the user's name to the channel. A channel in a list keeps its own name."""
     if isinstance(given, str):
         given = [given]
     if isinstance(given, list | tuple) and all(isinstance(name, str) for name in given):
@@ -53,7 +53,7 @@ def as_other_channels(given: object) -> dict[str, Any]:
 
 
 def find_other_channel(recording: Recording, name: str, wanted: Any) -> OtherChannel:
-    """Return the recording's channel that `wanted` names, or else the samples that it holds."""
+    """Return the other channel that `wanted` gives: by name, by position, or as samples."""
     if isinstance(wanted, str | int):
         if not (channels := list(recording.channels)):
             raise LusitropyError(

@@ -64,6 +64,6 @@ def match_one_recording(
 
 
 def _may_be_a_copy(given: Identity, own: Identity) -> bool:
-    """Tell whether a name with other folders can be this recording in another place."""
+    """Tell whether `given` may be the recording `own`, copied to another folder."""
     has_same_samples = bool(own.checksum) and given.checksum == own.checksum
     return share_path_ending(given.name, own.name) and (has_same_samples or not own.file)

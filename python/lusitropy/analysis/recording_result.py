@@ -76,13 +76,13 @@ class RecordingResult:
 
     @property
     def all_beats(self) -> pd.DataFrame:
-        """The rows of `beats`, each once, and one without measures for each that was taken out."""
+        """One row for every beat. A beat whose row the user removed has NaN for its measures."""
         numbers = pd.Index(self.log.automatic.beat, name="beat")
         table = self.beats[~self.beats.index.duplicated()].reindex(numbers)
         return table.assign(**self._log_columns(slice(None)))
 
     def measure(self, name: str) -> Samples:
-        """Return a measure of every beat by its place, with NaN where its row was taken out."""
+        """Return one measure for every beat in the log, with NaN where the user removed the row."""
         if name not in self._table.beats:
             if self._trace is None or name not in self._trace.measured.beats:
                 raise LusitropyError(f"beats has lost its column {name!r}, which is needed here")

@@ -26,13 +26,13 @@ Screen = Literal["median", "mean", "none"]
 _MIN_BEATS = 5
 # Breathing moves the height of the beats by up to about a tenth. An occlusion moves it by more.
 _MIN_LOAD_CHANGE_SHARE = 0.1
-# What filling adds to the pressure moves by up to 3% of that height in the steady public animals,
-# and by 12% in the pig's occlusion, whose beats lose little height.
+# The EDP above the minimum pressure varies by up to 3% of the beats' height in the steady public
+# animals. It varies by 12% in the pig's occlusion, whose beats lose little height.
 _MIN_FILLING_CHANGE_SHARE = 0.05
 # A median over this many beats, a breath or two, takes out most of breathing and of ectopy.
 _SMOOTHING_BEATS = 7
-# When the floor changes by this share of the end-systolic pressure, a tau that assumes zero changes
-# by at least as much.
+# When the minimum pressure changes by this share of the end-systolic pressure, a tau that assumes a
+# zero asymptote changes by at least the same share.
 _MAX_FLOOR_CHANGE_SHARE = 0.03
 # Above this damping ratio the fast part of the motion is 14 times as quick as the slow part.
 _MAX_DAMPING_RATIO = 2
@@ -331,7 +331,11 @@ def _fit_dependence(beats: pd.DataFrame, method: str) -> tuple[Regression, list[
 
 
 def _warn_of_steady_load(beats: pd.DataFrame, used: pd.Index) -> Iterator[str]:
-    """Breathing and drift move the whole pressure, so the load is judged from each beat's floor."""
+    """Yield a warning if the load hardly changes over the `used` beats.
+
+    Breathing and drift move the whole pressure, so the peak and the EDP are measured from each
+    beat's minimum pressure.
+    """
     heights, fillings = (beats[name] - beats["p_min_mmhg"] for name in ("p_max_mmhg", "edp_mmhg"))
     run = min(_SMOOTHING_BEATS, len(beats) // 3)
     change, filling_change = (

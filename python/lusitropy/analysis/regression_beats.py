@@ -53,7 +53,7 @@ class Choice:
         return beats[chosen & beats["accepted"] & beats["tau_ms"].notna()]
 
     def _with_fit(self, recording: RecordingResult) -> pd.DataFrame:
-        """Take the fit from the table, and from the samples only what the table lacks."""
+        """Return the beats with the method's fit. Columns that the table lacks are fitted now."""
         method, beats = METHODS[self.method], recording.beats
         columns = {"tau_ms": method.tau.name}
         columns |= {detail.name: f"{method.name}_{detail.name}" for detail in method.details}

@@ -45,17 +45,20 @@ _VERDICT_COLUMNS = ["accepted", "reason", "loop_accepted", "loop_reason"]
 class Result(ABC):
     """The beats of one recording or of many, with the decisions and conditions that go with them.
 
-    Users edit `beats` freely. Each reading of it goes through an `EditedTable`, which logs the
-    edits. A copy, such as `with_decisions` gives, has them in its logs and its table alike.
+    Users edit `beats` freely. So the code reads that table only through an `EditedTable`, which
+    turns the edits into decisions. In a copy, such as `with_decisions` gives, the logs and the
+    table agree about every edit.
     """
 
     beats: pd.DataFrame
     methods: tuple[str, ...]
     # Whether `beats` and the tables that users get have a column ``recording``.
     _is_study: ClassVar[bool] = False
-    # The columns that tell which beat a row is. The peak does so even after the index was reset.
+    # The columns that can identify a row's beat, best first. ``peak_index`` still does so after the
+    # user has reset the index.
     _row_keys: ClassVar[tuple[str, ...]] = ("peak_index", "beat", "ed_index", "time_s")
-    # Each recording's log, by its name. Released dataclasses had a field of this name.
+    # Each recording's log, by the recording's name. The field keeps the name that it has in
+    # released dataclasses.
     _noted: dict[str, VerdictLog]
     # The spans of all recordings, as `trim_spans` gives them.
     _spans: pd.DataFrame
@@ -215,7 +218,7 @@ class Result(ABC):
         beats = edited.with_verdicts().drop(columns=span_labels(self._spans), errors="ignore")
         beats = label_beats(beats, recordings, table, order)
         other = self._with_spans(beats, edited.logs, table, warnings)
-        if isinstance(given, str):  # Unlike a table, these spans owe nothing to the earlier names.
+        if isinstance(given, str):  # Warnings about earlier `names` no longer apply.
             other._withdraw_warnings(is_about_comments, warnings)
         other._trimmed_s = float(skip_s), None if last_s is None else float(last_s)
         return other
@@ -326,7 +329,7 @@ class Result(ABC):
 
     @abstractmethod
     def _withdraw_warnings(self, is_outdated: Callable[[str], bool], renewed: Warnings) -> None:
-        """Drop from a new copy the warnings that are outdated, unless they were just `renewed`."""
+        """Drop outdated warnings from a new copy, but keep any that `renewed` has raised again."""
 
     def _with_spans(
         self,
@@ -335,18 +338,18 @@ class Result(ABC):
         spans: pd.DataFrame,
         warnings: Warnings,
     ) -> "Self":
-        """Return `_copy` with new spans. A study first looks at what they do to its labels."""
+        """Return `_copy` with new spans. A study also warns if the old spans' labels are lost."""
         return self._copy(beats, logs, spans, warnings)
 
     def _trace_in_memory(self) -> Trace | None:
         return None
 
     def _labels(self) -> pd.DataFrame:
-        """Return a row per recording with what names it in a table of results."""
+        """Return a row per recording with its name and labels. One analysis has no columns."""
         return pd.DataFrame(index=range(len(self._noted)))
 
     def _keep_strays(self, decisions: pd.DataFrame) -> None:  # noqa: B027
-        """Keep the decisions that were for other recordings, as only a study does."""
+        """Keep decisions that are for recordings this result lacks. Only a study keeps them."""
 
     def _decisions_in(self, logs: Sequence[VerdictLog]) -> pd.DataFrame:
         return decisions_table(logs)
@@ -395,7 +398,10 @@ def current_beats(result: Result) -> pd.DataFrame:
 
 
 def recording_labels(result: Result) -> pd.DataFrame:
-    """Return a row for each of `recordings_of`: in a study its name and labels, or else nothing."""
+    """Return each recording's name and labels, in the order of `recordings_of`.
+
+    For one analysis, the table has one row and no columns.
+    """
     return result._labels()
 
 
@@ -405,7 +411,7 @@ def other_units_of(result: Result) -> dict[str, str]:
 
 
 def spans_of(result: Result) -> pd.DataFrame:
-    """Return the spans of all recordings, with those that were shortened to nothing."""
+    """Return the spans of all recordings. A span that was trimmed away is a row without times."""
     return result._spans
 
 
@@ -415,7 +421,10 @@ def trimming_of(result: Result) -> tuple[float, float | None]:
 
 
 def parts_to_save(result: Result) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
-    """Return entries for the header, and the beats, conditions and decisions, all in agreement."""
+    """Return the entries for a saved file's header, and the beats, conditions and decisions.
+
+    The verdict columns of the beats are brought up to date, so that they agree with the decisions.
+    """
     edited = result._edited_table()
     spans = result._spans if result._is_study else result._spans.drop(columns="recording")
     current, beats = edited.with_verdicts(), result.beats.copy()
@@ -433,7 +442,10 @@ def parts_to_save(result: Result) -> tuple[dict[str, Any], dict[str, pd.DataFram
 
 
 def copy_history(target: Result, source: RecordingResult) -> Any:
-    """Return a fresh analysis of a study's recording, with that study's decisions and spans."""
+    """Return a copy of the analysis `target` with the decisions, spans and occlusions of `source`.
+
+    `source` is the same recording as a study holds it.
+    """
     ((name, log),) = target._noted.items()
     log = replace(log, identity=source.log.identity).inherit(source.log.standing_entries())
     edited = target._edited_table()

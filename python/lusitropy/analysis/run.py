@@ -172,7 +172,7 @@ def analyze(
         recording = replace(recording, warnings=(*recording.warnings, *warnings))
     if isinstance(ecg, str | int):
         ecg = resampled_channel(recording, _other_channel(recording, ecg, "ecg"))
-    elif isinstance(ecg, pd.Series):  # It lacks the rows that the pressure lacks.
+    elif isinstance(ecg, pd.Series):  # Rows that its index skips become gaps, as in the pressure.
         with muted():
             ecg = _as_recording(ecg, recording.fs).pressure
     signal = None if ecg is None else as_samples(ecg, "ecg")

@@ -23,7 +23,7 @@ _COUNTS = {
 
 
 def describe_measures(result: Result) -> dict[str, Column]:
-    """Return what is known of each column that the tables of this result can have."""
+    """Return the title and the unit of each column that the tables of this result can have."""
     known = {name: Column(name, "", title) for name, title in _COUNTS.items()} | COLUMNS
     for name, method in METHODS.items():
         asymptote = asymptote_of(name)
@@ -47,7 +47,7 @@ def measure_title(known: dict[str, Column], name: str) -> str:
 
 
 def decimals_for(column: Column | None, values: Any) -> int:
-    """Return the decimals that suit these values of one measure, so that all have the same."""
+    """Return one number of decimals with which to show all these values of a measure."""
     sizes = np.abs(np.asarray(values, float))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     if not len(sizes):

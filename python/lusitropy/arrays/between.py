@@ -30,7 +30,7 @@ def as_measured_span(between_s: object, recording: Recording) -> Span:
 
 
 def only_near(recording: Recording, span_s: Span) -> Recording:
-    """Return the recording with a gap in place of the pressure away from the span."""
+    """Return the recording with NaN for all of the pressure that is not in or near the span."""
     edges = recording.sample_at([span_s[0] - _MARGIN_S, span_s[1] + _MARGIN_S])
     near = slice(*edges.clip(0, len(recording.pressure)).astype(np.intp))
     pressure = np.full(len(recording.pressure), np.nan)

@@ -105,7 +105,10 @@ def _scale_warnings(beats: Columns, unit: str) -> Iterator[str]:
 
 
 def _shape_warnings(beats: Columns, moves: Columns) -> Iterator[str]:
-    """Yield what the typical loop's shape says against the volume. `moves` is by phase."""
+    """Yield warnings if the shape of the median loop suggests a faulty volume.
+
+    `moves` has, for each isovolumic phase, how far the volume of each loop moves in that phase.
+    """
     accepted = beats["loop_reason"] == 0
     if not accepted.any():
         return

@@ -37,10 +37,12 @@ from .warnings import warnings_about
 # Turns codes into their names, in the kind of array that the table needs.
 DecodeNames = Callable[[NDArray[Any], NDArray[Any]], Any]
 
-# Below this no heartbeat can be drawn, and above it no amplifier for pressure records.
+# The lowest and the highest sample rate. A lower rate cannot show a heartbeat, and no pressure
+# amplifier records at a higher one.
 _RATES_HZ = (20, 1_000_000)
-# A volume's cut-off, in heart rates. With 5 mL of noise on a simulated volume, no filter makes Ees
-# 7% and β 20% too low, and this 1% and 0%. At 3 heart rates, PRSW loses 6 to 8%.
+# The volume's cut-off, as a multiple of the heart rate. With 5 mL of noise on a simulated volume,
+# Ees is 7% and β 20% too low without a filter, but only 1% and 0% with this cut-off. A cut-off of 3
+# times the heart rate makes PRSW 6 to 8% too low.
 _VOLUME_HARMONICS = 10
 # Above this share of the sample rate, so near to the Nyquist frequency, the filter rings.
 _MAX_CUTOFF_SHARE = 0.4
@@ -154,7 +156,7 @@ def _volume_cutoff_hz(rates_bpm: Samples, fs: float) -> float:
 def _retry(
     fs: float, settings: Settings, pressure: Samples, cutoff_hz: float
 ) -> tuple[NDArray[Any], Samples]:
-    """Return each beat's reason and logistic tau with another cut-off, for a warning to go by."""
+    """Return each beat's reason and logistic tau with another cut-off, for a warning's advice."""
     settings = replace(settings, cutoff_hz=cutoff_hz, end_diastole="foot")
     request = request_for(fs, ["logistic"], settings)
     beats, (fits,), *_ = _core.measure(pressure, None, request, 1, None)

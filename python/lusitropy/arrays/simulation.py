@@ -31,9 +31,10 @@ _SPECIES = {
     "pig": _Species(90, 500, 100, 9, 18, 120, "mL"),
     "human": _Species(70, 500, 125, 11, 22, 130, "mL"),
 }
-# Fitted to the same fall, the other models' time constants are about this many logistic ones.
+# Each model's time constant for the same fall, as a rough multiple of the logistic time constant.
 _TAU_FACTORS = {"logistic": 1, "exponential": 2, "kinematic": 2.4}
-# The share of the period from end-diastole to dP/dt min at the species' own rate, and at most.
+# The share of the cycle from end-diastole to dP/dt min: at the species' usual heart rate, and its
+# upper limit at faster rates.
 _SYSTOLE, _LONGEST_SYSTOLE = 0.44, 0.52
 _BEATS = 40
 # `occlusion=True` leaves less than a third of the peak.

@@ -126,7 +126,7 @@ class Trace:
         }
 
     def window_edp(self, beat: int) -> float:
-        """Return the EDP that a beat's windows end at, unless they name their own."""
+        """Return the EDP at which a beat's windows end, unless a `Window` chooses the other EDP."""
         return self._closeup(beat)[0]
 
     def profile(self, beat: int) -> pd.DataFrame:
@@ -184,7 +184,8 @@ def summarise_bins(values: Samples, edges: NDArray[np.intp]) -> list[Samples]:
 
 
 def _fits_table(fits: Mapping[str, Columns]) -> pd.DataFrame:
-    # To save memory, the core leaves out a floor that is assumed: zero, wherever there is a curve.
+    # To save memory, the core returns no asymptote for a method that assumes zero. It is filled in
+    # for each beat that has a fitted curve.
     fits = {
         name: {"p_inf_mmhg": np.where(np.isnan(fit["rmse_mmhg"]), np.nan, 0), **fit}
         for name, fit in fits.items()

@@ -61,7 +61,7 @@ COLUMNS = {
     for column in (TIME, *LANDMARKS, *MEASURES, *(method.tau for method in METHODS.values()))
 }
 
-# Name to meaning. The core gives each code as its place in these.
+# Each dict maps a name to its meaning. The core's code for a name is its position in the dict.
 REASONS, STATUSES, END_RULES = dict(_core.REASONS), dict(_core.STATUSES), dict(_core.END_RULES)
 REASON_NAMES, STATUS_NAMES, END_RULE_NAMES = (
     np.array(list(codes)) for codes in (REASONS, STATUSES, END_RULES)

@@ -17,10 +17,10 @@ _CHECKSUM_SAMPLES = 4096
 
 
 class Identity(NamedTuple):
-    """What tells a recording from others. What is not known is empty.
+    """The facts that tell one recording from another. A fact that is unknown is empty.
 
-    Two animals' files can have one name, so `file` is the whole path, and `checksum` stands for
-    the samples. `block` is the position of a block that goes by its title.
+    Two animals' files can have the same name. So `file` is the whole path, and `checksum` is
+    computed from the samples. `block` is the position of a block that is named by its title.
     """
 
     name: str
@@ -69,12 +69,13 @@ class RecordingNames:
     def find(self, given: Identity) -> list[str]:
         """Return the names of the recordings that `given` can mean.
 
-        A recording goes by its name, or by any ending of its path, with or without the suffix. A
-        namesake with another path and other samples is another recording. Otherwise, a
-        recording with the same samples is the one meant, provided that it was renamed or moved.
+        A recording matches by its name, or by the last parts of its path, with or without the
+        suffix. It does not match if both its path and its samples differ from those of `given`. If
+        no name matches, a recording with the same samples does, provided that it was renamed or
+        moved.
         """
         if comparable_name(given.file).rpartition("/")[2] not in comparable_name(given.name):
-            given = Identity(given.name)  # Someone has written another name, and means that one.
+            given = Identity(given.name)  # The user edited the name, so only the name counts.
         if given.name in self._recordings:
             namesakes = [self._recordings[given.name]]
         else:
@@ -113,7 +114,10 @@ class RecordingNames:
 
 
 def _are_different(first: Identity, second: Identity) -> bool:
-    """Tell two recordings apart. One that was exported again keeps its path, if not its samples."""
+    """Tell whether two recordings differ in both samples and path.
+
+    A recording that was exported again may have other samples, but it keeps its path.
+    """
     has_other_samples = first.checksum and second.checksum and first.checksum != second.checksum
     return bool(has_other_samples) and comparable_name(first.file) != comparable_name(second.file)
 

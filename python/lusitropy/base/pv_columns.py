@@ -13,7 +13,7 @@ from .units import is_blank, split_unit
 LOOP_MEASURES = {column[0]: Column(*column) for column in _core.LOOP_MEASURES}
 FIGURES = {column[0]: Column(*column) for column in _core.FIGURES}
 FIGURE_FITS = {column[0]: Column(*column) for column in _core.FIGURE_FITS}
-# Name to meaning. The core gives each code as its place in these.
+# Each dict maps a name to its meaning. The core's code for a name is its position in the dict.
 LOOP_REASONS, FIGURE_STATUSES = dict(_core.LOOP_REASONS), dict(_core.FIGURE_STATUSES)
 LOOP_REASON_NAMES = np.array(list(LOOP_REASONS))
 
@@ -47,7 +47,7 @@ def in_unit(column: Column, unit: str | None) -> Column:
 
 
 def volume_power(column: Column) -> int:
-    """Return the power of the volume in a column's unit, by which it follows a change of unit."""
+    """Return the power of volume in a column's unit: 1 for mL, -1 for mmHg/mL, 0 for mmHg."""
     if "vol" not in column.unit:
         return 0
     return (-1 if "/vol" in column.unit else 1) * (2 if "vol²" in column.unit else 1)

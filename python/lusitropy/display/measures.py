@@ -9,7 +9,7 @@ from ..arrays import asymptote_of
 from ..base import COLUMNS, METHODS, Column
 from . import html
 
-# So many groups fit side by side on a page.
+# This many groups fit side by side on a page.
 _GROUPS_ABREAST = 6
 # A smaller change in tau, as a share of it, is taken for no change and has no direction.
 _MIN_CHANGE_SHARE = 0.05

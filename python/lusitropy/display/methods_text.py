@@ -54,9 +54,10 @@ def methods_text(analysis: OneRecording) -> tuple[str, list[str]]:
 
 
 def study_methods_text(study: Study, table: StudyTable | None = None) -> tuple[str, list[str]]:
-    """Return the same for a study, with the range of what was found for each recording.
+    """Return a study's methods paragraph, and the references that it cites.
 
-    It counts the beats behind `table`, which by default is the usual one.
+    A setting that was found for each recording is given as a range. The counts of beats are those
+    behind `table`, which by default is `usual_table`.
     """
     if not study.settings:
         return "No recording could be analysed.", []

@@ -12,7 +12,7 @@ from ..errors import muted
 from ..study import Study
 from . import html
 
-# What a table of several occlusions has room for, with the titles that a page gives them.
+# The columns that say where each occlusion lies, with their titles on a page.
 _PLACE_TITLES = {
     "recording": "Recording", "condition": "Condition", "direction": "Load",
     "first_beat": "First beat", "last_beat": "Last beat",
@@ -23,7 +23,7 @@ _FIGURE_TITLES = {
 }  # fmt: skip
 # A day with an occlusion every few minutes is better read in `relations` than on a page.
 _MAX_ROWS = 200
-# So many groups fit side by side on a card.
+# This many groups fit side by side on a card.
 _MAX_GROUPS = 6
 _SPREAD_MEANING = (
     "± the standard deviation over plausible choices of the first and last beat, which is no "
@@ -37,7 +37,7 @@ def relations_html(result: PressureVolume, why_no_run: str) -> str:
 
 
 def relations_table(result: PressureVolume, why_no_run: str) -> str:
-    """Return every figure of one occlusion, or the main ones of several."""
+    """Return a table of every measure of one occlusion, or of the main measures of several."""
     rows, unit = result.relations, result.volume_unit
     if rows.empty:
         return f"<p>{html.text(why_no_run or 'There is no occlusion.')}</p>"
@@ -66,7 +66,7 @@ def relations_table(result: PressureVolume, why_no_run: str) -> str:
 
 
 def main_figures(result: PressureVolume, *, titled: bool = False) -> pd.DataFrame:
-    """Return the main figures of each occlusion as text, with any status other than ``ok``.
+    """Return the main measures of each occlusion as text, with any status other than ``ok``.
 
     The headings are the columns' names, or titles if `titled`.
     """
@@ -197,7 +197,7 @@ def _count_runs(count: int) -> str:
 
 
 def _count_loops(result: OneRecording | Study) -> "pd.Series[int]":
-    """Return how many loops have each reason, of which the empty one means accepted."""
+    """Return how many loops have each reason. The empty reason counts the accepted loops."""
     each = [recording.log.verdicts.loop_reason for recording in recordings_of(result)]
     reasons = [reasons for reasons in each if reasons is not None]
     return pd.Series(np.concatenate([np.zeros(0, object), *reasons])).value_counts()

@@ -23,16 +23,18 @@ _PEAK = "the peak of the elastance E(t)"
 # The high-frequency method's own error in the compliance earns a warning above this share.
 _MAX_BIAS = 0.1
 
-# A thesis's method earns a warning where it is this share, and this many standard errors, from the
-# model's fit. On ideal runs like the thesis's they are within 0.3% of each other.
+# Each of Wandler's methods gives a warning if its estimate differs from that of "model_fit" by more
+# than this share plus this many standard errors. On ideal runs like Wandler's, the methods agree
+# within 0.3%.
 _MAX_DEPARTURE = 0.02
 _DEPARTURE_SE = 3
 
-# E(t) has no standard error of its own, so it earns a warning where it may be 10% off: where the
-# standard error of its rise is above a third of that,
+# E(t) has no standard error of its own, so it gets a warning wherever it may be 10% off. One sign
+# of that is a standard error of its rise above a third of 10%.
 _MAX_RISE_ERROR = 0.1 / 3
-# or where a thesis's method is this share of the peak from the model's fit, at the peak or as an
-# RMS. They leave room for the fit's own error.
+# The other sign is that one of Wandler's methods differs from "model_fit" by these shares of the
+# peak: at the peak itself, or as an RMS over the run. The shares are below 10% to leave room for
+# the error of "model_fit".
 _MAX_PEAK_DEPARTURE = 0.07
 _MAX_RMS_DEPARTURE = 0.05
 

@@ -84,9 +84,10 @@ def _draw_group(axes: Any, animals: _Animals, title: str, style: dict[str, Any])
 
 
 def _mean_of(averages: list[AverageBeat]) -> AverageBeat:
-    """Return the mean over the times that all the beats cover.
+    """Return the mean of several average beats.
 
-    A loop must close, so it runs to the end of the longest cycle. Shorter ones wait at their ends.
+    The mean pressure covers only the times that all the beats have. The mean loop must close, so it
+    runs to the end of the longest cycle. A shorter loop keeps its last value until then.
     """
     if len(averages) == 1:
         return averages[0]

@@ -17,16 +17,17 @@ from ..base import METHODS, Samples
 from .chun import draw_profile, verdict
 from .style import GREY, INK, VERMILION, label, method_colour, new_figure, note
 
-# Gives the count of samples ever pushed, and up to so many of the latest.
+# Takes a number n. Returns how many samples were ever pushed, and up to n of the latest samples.
 Latest = Callable[[int], tuple[int, Samples]]
 
-# The pressure panel spans about this many beats, and at most so many seconds.
+# The pressure panel spans about `_BEATS_SHOWN` beats, but at most `_MAX_SHOWN_S` seconds.
 _BEATS_SHOWN, _MAX_SHOWN_S = 8, 8.0
 # The trend holds this many beats, so that a frame costs the same all day.
 _TREND_BEATS = 300
 # The title has room for this many taus.
 _TITLED_METHODS = 4
-# After a frame, the source has at least this long, and as long as the frame took.
+# The shortest wait between two frames. A slow frame is followed by a wait as long as it took, so
+# that drawing leaves time to read the source.
 _REST_S = 0.1
 
 

@@ -13,11 +13,12 @@ from .style import GREY, INK, label, legend, method_style, note, one_panel, plai
 
 # More groups than this cannot be told apart.
 _MAX_GROUPS = 200
-# The share of a group's place that its methods take, and of a method's that its animals take.
+# The share of a group's width that its methods fill, and the share of a method's width that its
+# animals fill.
 _GROUP_WIDTH, _ANIMALS_WIDTH = 0.8, 0.4
 # The figure is this wide for each column of points, within these limits.
 _INCHES_EACH, _INCHES = 0.3, (5.0, 16.0)
-# At the usual size of type, an inch holds about so many letters.
+# At the usual size of type, an inch holds about this many letters.
 _LETTERS_PER_INCH = 11
 
 

@@ -23,7 +23,7 @@ _POINTS = 7
 _PANEL_INCHES, _FOOT_INCHES = 1.05, 0.6
 # The width that a panel's scale and label take, and the least that a group needs.
 _SCALE_INCHES, _GROUP_INCHES = 0.65, 0.16
-# So many letters fit along a panel's height, and in an inch.
+# The number of letters that fit along a panel's height, and the number that fit in an inch.
 _LABEL_LETTERS, _LETTERS_PER_INCH = 14, 17
 # The usual 100 dots to an inch would blur type this small.
 _DPI = 200

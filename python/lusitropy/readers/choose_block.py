@@ -26,7 +26,7 @@ _MAX_LATE_SHARE = 0.02
 
 
 def find_block(blocks: Blocks, wanted: str | int) -> int:
-    """Return the position of the block that `block=` means. One without a name has its title."""
+    """Return the position of the block that `block=` means. An unnamed block goes by its title."""
     names = [name for name, _ in blocks]
     if isinstance(wanted, str) and not wanted.isdecimal() and not any(names):
         names = [_load_or_empty(load).title for _, load in blocks]
@@ -56,7 +56,7 @@ def choose_block(blocks: Blocks, wanted: str | int | None) -> tuple[str, Block]:
 
 
 def _load_or_empty(load: Callable[[], Block]) -> Block:
-    """Return a block, or an empty one if it is faulty, which must not bar the others."""
+    """Return a block, or an empty block if it is faulty, so that the others can still be read."""
     with suppress(LusitropyError):
         return load()
     return Block([])

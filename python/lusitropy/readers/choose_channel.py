@@ -35,8 +35,9 @@ def choose_pressure(
 ) -> tuple[Channel, str]:
     """Return the pressure channel, and a warning unless its name settled the matter.
 
-    `absent` is as in `Block`. A name that says LVP never loses in silence, but for one such as
-    "LVP max" beside the left ventricle's own.
+    `absent` is as in `Block`. If a channel with "LVP" in its name is passed over, there is a
+    warning. The exception is a derived channel, such as "LVP max", when the chosen channel is
+    itself named for the left ventricle.
     """
     chosen, warning = _choose_by_name_and_shape(channels, fs)
     losers = [c for c in channels if c is not chosen and says_lvp(c.title)]
@@ -168,7 +169,10 @@ def _find_ventricular(channels: list[Channel], fs: float | None) -> list[_Rival]
 
 
 def _pick_clear_best(rivals: list[_Rival]) -> Channel | None:
-    """Return the channel with most merits or, of two alike, a left ventricle beside a right."""
+    """Return the channel with the most merits, or None if there is no clear winner.
+
+    A tie is won only by a left ventricle's pulse that is at least twice the next largest pulse.
+    """
     top = max((rival.standing() for rival in rivals), default=None)
     best = sorted((r for r in rivals if r.standing() == top), key=lambda r: -r.height_mmhg)
     if len(best) > 1:

@@ -9,7 +9,7 @@ from ..errors import LusitropyError
 
 
 class Deferred:
-    """The call that gives a channel's `count` samples. It is made once, and must pickle."""
+    """A function that decodes a channel's `count` samples. It is called once, and must pickle."""
 
     def __init__(self, make: Callable[[], Samples], count: int) -> None:
         self._source: Callable[[], Samples] | Samples = make
@@ -34,7 +34,7 @@ def decoded(samples: Samples | Deferred) -> Samples:
 def derive(
     make: Callable[..., Samples], parts: list[Samples | Deferred], count: int
 ) -> Samples | Deferred:
-    """Return the `count` samples that `make` gives for `parts`, deferred if any of those is."""
+    """Return the `count` samples that `make` computes from `parts`, deferred if any part is."""
     call = partial(_make_from, make, parts)
     return Deferred(call, count) if any(isinstance(part, Deferred) for part in parts) else call()
 
@@ -46,8 +46,9 @@ def _make_from(make: Callable[..., Samples], parts: list[Samples | Deferred]) ->
 class DeferredChannels(dict[str, Any]):
     """A recording's channels, each of which is decoded when it is first looked up.
 
-    `source` names the recording in errors. Looking up a channel that has one of the `refusals`
-    raises it. `warnings` has the call that gives what each channel would warn of as the pressure.
+    `source` names the recording in errors. `refusals` has the error to raise for each channel that
+    must not be used. `warnings` has a function for each channel, which returns the warnings that
+    apply if that channel is used as the pressure.
     """
 
     def __init__(

@@ -21,10 +21,20 @@ LOWEST_MMHG, HIGHEST_MMHG = 8.0, 350.0
 class Channel:
     """One signal as the file has it.
 
-    `fs` is None where the file gives no rate, and `start_s` is then in rows. `rate_warning` says
-    why the rate is missing or what was assumed to get it, which matters less if the user gives one.
-    A slow channel of a table has a sample in one row of `every`. `refusal` is the error for any
-    use of the channel. `filters_hz` has each hardware filter's kind and frequency.
+    Attributes
+    ----------
+    fs : float or None
+        The sample rate in Hz, or None if the file gives no rate.
+    start_s : float
+        The time of the first sample. It counts rows if there is no rate.
+    rate_warning : str
+        Why the rate is missing, or what was assumed to get it.
+    every : int
+        A slow channel of a table has one sample in this many rows.
+    refusal : str
+        The error to raise if the channel is used, or "" if it may be used.
+    filters_hz : tuple
+        The kind and the frequency of each hardware filter.
     """
 
     name: str
@@ -50,7 +60,7 @@ class Channel:
 
     @property
     def title(self) -> str:
-        """What the file calls it. Only this says anything about the signal."""
+        """The file's own name for the channel, or "" if its name was made up."""
         return "" if self.is_name_made_up else self.name
 
 
@@ -58,10 +68,21 @@ class Channel:
 class Block:
     """Channels that were recorded together: a file, a sheet or a LabChart block.
 
-    The events are timed in seconds, or in rows where there is no rate. At time 0 the file's own
-    time is `clock_s`, and the date and time of day are `start`. Each of the `pauses` is a time in
-    the arrays, with the seconds left out before it. `stray_unit` is as in its `Header`.
-    `absent` has the titles without samples, each with the rest of a sentence that says why.
+    Attributes
+    ----------
+    events : list
+        The time and the text of each comment. Times are seconds, or rows if there is no rate.
+    clock_s : float
+        What the file's own time column reads at the block's time 0.
+    start : datetime or None
+        The date and the time of day at time 0.
+    pauses : list
+        For each pause, its time in the arrays and the seconds that are left out there.
+    stray_unit : str
+        As in `Header`.
+    absent : dict of str to str
+        The titles of channels without samples. Each has the reason, as the rest of a sentence that
+        starts with the title.
     """
 
     channels: list[Channel]

@@ -34,7 +34,10 @@ def cells_of(column: "pd.Series[Any]") -> list[Any]:
 
 
 def store(table: pd.DataFrame, inline: bool) -> tuple[pd.DataFrame, Layout]:
-    """Return the plain table and its layout, which has the cells too if they are to be `inline`."""
+    """Return the table in plain types, and the layout that restores it.
+
+    With `inline`, the layout holds the cells too.
+    """
     index = [name for name in table.index.names if name is not None]
     flat = _flat(table, index)
     names = list(flat.columns)

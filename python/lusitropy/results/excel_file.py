@@ -37,9 +37,11 @@ _MAX_CHARACTERS, _LARGEST_WHOLE = 32_767, 10**15
 _NARROWEST, _WIDEST = 10, 255
 # The rows that are held as text at a time.
 _CHUNK_ROWS = 5000
-# The most XML that a number takes, that surrounds a row or a text, and that a character becomes.
+# The most bytes of XML for a number's cell, for the tags around a row, for the tags around a text,
+# and for one character of text.
 _NUMBER_BYTES, _ROW_BYTES, _TEXT_BYTES, _CHARACTER_BYTES = 55, 25, 80, 7
-# A workbook spells as _x000D_ what XML cannot hold, and so also the start of text that looks so.
+# A workbook writes a character that XML cannot hold as a code such as _x000D_. Text that already
+# looks like such a code needs its first underscore coded too.
 _CODED = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 

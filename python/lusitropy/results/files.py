@@ -72,7 +72,7 @@ def as_target(path: object, sources: Collection[str]) -> Path:
 
 
 def _kind_of_data(file: Path, sources: Collection[str]) -> str:
-    """Return what would be lost with a file, if that is something that lusitropy reads."""
+    """Return what a file holds, such as "a recording", if overwriting it would lose the data."""
     own = file.resolve().name.casefold()
     if any(f"{name} [".casefold().startswith(f"{own} [") for name in sources):
         return "the recording itself"

@@ -62,7 +62,8 @@ def _bounds(beats: pd.DataFrame, fits: pd.DataFrame) -> NDArray[np.int64]:
     each = len(fits) // max(len(beats), 1)
     if "beat" in beats and np.array_equal(np.repeat(beats["beat"].to_numpy(), each), fits["beat"]):
         return places * each
-    # The user has dropped or sorted beats. Each fit names its beat, so the first row takes all.
+    # The user has dropped or sorted beats, so the fits no longer line up with the rows. All fits
+    # are then stored in the first row, which loses nothing, since each fit names its beat.
     return np.minimum(places, 1) * len(fits)
 
 

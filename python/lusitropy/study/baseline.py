@@ -41,8 +41,9 @@ def baseline_values(
 ) -> pd.DataFrame:
     """Return for each row of `animals` that animal's row at baseline, or NaN if it has none.
 
-    `keys` are the animal and then the groups. Rows are paired within the other groups, except for
-    those that only describe the condition, as a dose does.
+    `keys` are the animal's column and then the group columns. A row is paired with the baseline row
+    that has the same values in the other group columns. A column that only describes the condition,
+    such as a dose, is ignored in the pairing.
     """
     per, *groups = keys
     at_baseline = animals[animals[column].isin([baseline])]

@@ -112,7 +112,10 @@ def _in_sheet_order(study: "Study", beats: pd.DataFrame, keys: Sequence[str]) ->
 
 
 def _per_animal(study: "Study", keys: list[str], measures: dict[str, str]) -> pd.DataFrame:
-    """Return `per_animal` for each of these measures, whose names become ``method``."""
+    """Return the rows of `per_animal` for all the measures in one table.
+
+    `measures` maps a name to a column of the beats. The name goes into the column ``method``.
+    """
     if not measures:
         raise LusitropyError("there is no tau to give: no method was asked for")
     keys = list(dict.fromkeys(keys))

@@ -22,8 +22,8 @@ _MAX_COMPARED_BEATS = 200
 def mark_exports(results: list[Outcome | Failure]) -> list[Outcome | Failure]:
     """Return the results with a failure or a warning for each .adicht whose export is among them.
 
-    If the export has the same name and all the same beats, only the export counts, since it has
-    what LabChart shows. A likeness of the name alone, or of the beats alone, is a warning.
+    If an export has the same name and the same beats, only the export counts, since it has what
+    LabChart shows. If only the name matches, or only the beats, both files count, with a warning.
     """
     outcomes = [result for result in results if isinstance(result, Outcome)]
     natives = [outcome for outcome in outcomes if _path(outcome).suffix == ".adicht"]
@@ -65,7 +65,7 @@ def _fingerprint(outcome: Outcome) -> Samples:
 
 
 def _find_beats(wanted: Samples, among: Samples) -> NDArray[np.intp]:
-    """Return the rows of `among` from which the `wanted` beats follow one another."""
+    """Return each row of `among` at which the sequence of `wanted` beats starts."""
     wanted = wanted[_EDGE_BEATS:-_EDGE_BEATS][:_MAX_COMPARED_BEATS]
     rows = np.arange(len(among) - len(wanted) + 1 if len(wanted) >= _MIN_BEATS else 0)
     for later, beat in enumerate(wanted):

@@ -1,4 +1,4 @@
-"""What a study's labels do to its groups: their order, and animals that they would merge."""
+"""The order of a study's groups, and warnings where a grouping merges different labels."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -12,7 +12,10 @@ from .tables import labels_of
 def in_sheet_order(
     beats: pd.DataFrame, recordings: pd.DataFrame, columns: Iterable[str]
 ) -> pd.DataFrame:
-    """Return the beats with categories in the workbooks' order, for columns that name sheets."""
+    """Return the beats with labels that came from sheet names ordered as the sheets are.
+
+    Each of the `columns` that has several values within one workbook becomes a categorical.
+    """
     ordered = {}
     for name in set(columns).intersection(labels_of(recordings), beats.columns):
         if beats[name].dtype.kind != "O" or isinstance(beats[name].dtype, pd.CategoricalDtype):
@@ -27,7 +30,10 @@ def in_sheet_order(
 
 
 def _merge_orders(books: list[list[Any]]) -> list[Any]:
-    """Return one order of all the sheets. One that some workbooks lack keeps its place."""
+    """Return one order of all the workbooks' sheets.
+
+    A sheet that only some workbooks have stays before the sheet that follows it there.
+    """
     order: list[Any] = []
     for book in sorted(books, key=len, reverse=True):
         place = len(order)

@@ -131,7 +131,7 @@ def _build_study(header: Header, tables: Tables, folder: Path, root: Path | None
         logs = {name: unpack_log(name, packed) for name, packed in header["automatic"].items()}
     else:
         logs = _guess_logs(tables, decisions, sources)
-    # A decision on a namesake from another folder has another checksum.
+    # A decision for a file of the same name in another folder has another checksum.
     checksums = decisions["recording"].map({n: log.identity.checksum for n, log in logs.items()})
     is_own = checksums.notna() & (
         decisions["checksum"].eq("") | decisions["checksum"].eq(checksums)

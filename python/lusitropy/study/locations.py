@@ -65,7 +65,10 @@ class RecordingFinder:
         yield from self._endings_under(self._folder, file)
 
     def _endings_under(self, folder: Path, file: str) -> Iterator[Path | None]:
-        """Try ever shorter endings of the path, down to the folders that tell recordings apart."""
+        """Look for the file under `folder`, dropping more and more of its leading folders.
+
+        Only folders that all recordings share are dropped, since the others tell recordings apart.
+        """
         parts = _parts(file)
         for start in range(min(self._shared_depth, len(parts) - 1) + 1):
             yield self._follow(folder, parts[start:])

@@ -25,9 +25,9 @@ _BEATS = re.compile(rf"([0-9]{{1,9}})(?:\.0(?![0-9])|{_TO}([0-9]{{1,9}}))?")
 _SPAN = re.compile(_SECONDS + _TO + _SECONDS)
 # A number as a program would write it. "007" is a name.
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?")
-# Its comma could also divide the thousands.
+# A number such as 1,234, whose comma could be a decimal mark or a thousands separator.
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
-# No pressure is sampled below 20 Hz, so this is no decimal number.
+# A rate such as 1.000. No pressure is sampled below 20 Hz, so its point separates the thousands.
 _RATE_IN_THOUSANDS = re.compile(r"(?:1[0-9]|[1-9])\.[0-9]{3}")
 # Spreadsheets write TRUE and FALSE in the user's language.
 _YES = frozenset({"true", "yes", "1", "1.0", "wahr", "vrai", "verdadero", "vero"})
@@ -69,7 +69,7 @@ def _number(cell: Any) -> Any:
 
 
 def _with_clear_decimals(cells: pd.DataFrame) -> pd.DataFrame:
-    """Return cells of text in which ``1,234`` is 1.234, if others show a decimal comma."""
+    """Return the cells with ``1,234`` rewritten as ``1.234``, if others use a decimal comma."""
     texts = [cell for cell in cells.to_numpy().ravel() if isinstance(cell, str)]
     if settle_decimal_mark(texts) != ",":
         return cells
@@ -113,8 +113,8 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
     "exclude_beats": _beats,
     "exclude_between_s": _spans,
 }
-# Manifests have had labels of these names. So such a column stays a label, and is an option too
-# if all its cells suit that.
+# Older manifests may use these names for labels. So such a column stays a label. It also acts as an
+# option if every cell is a valid value of that option.
 _ALSO_LABELS = ("encoding", "stored_samples")
 _ONLY_OPTIONS = tuple(name for name in OPTIONS if name not in _ALSO_LABELS)
 # Headings that seem meant for an option, once their brackets and punctuation are gone.
@@ -125,7 +125,8 @@ _NEARLY = {
     "unit": r"(?:pressure|lvp?)?units?",
     "ecg": r"e[ck]g(?:chan(?:nel)?|name)?",
 }
-# Likewise for the newer options. Manifests have had such labels, so they only give a warning.
+# Headings that seem meant for one of the newer options. Older manifests may use them for labels, so
+# they give a warning and not an error.
 _SECONDS_WORD = r"(?:time)?(?:in)?(?:s|secs?|seconds)?"
 _NEARLY_NEWER = {
     "start_s": rf"t?(?:start|begin|from){_SECONDS_WORD}",
@@ -133,7 +134,8 @@ _NEARLY_NEWER = {
     "start_s and stop_s": rf"(?:between|span){_SECONDS_WORD}",
     "restore_beats": r"(?:restored?|included?|accept(?:ed)?|keep)beats?|restored?",
 }
-# What holds for a whole study, and where it is given. In a manifest it is only a label.
+# Arguments that apply to a whole study, each with the call that takes it. A manifest's column of
+# such a name is only a label.
 _ELSEWHERE = {field.name: "Settings" for field in fields(Settings) if "_" in field.name} | {
     "methods": "analyze_study",
     "skip_s": "with_conditions",
@@ -272,7 +274,10 @@ def span_labels_in(labels: pd.DataFrame, groups: list[list[int]]) -> list[str]:
 
 
 def merge_span_rows(file: str, rows: list[dict[str, Any]], labels: pd.DataFrame) -> dict[str, Any]:
-    """Return the options of a recording that has a row, and these labels, for each span."""
+    """Merge the manifest's rows for one recording, one per span, into that recording's options.
+
+    `labels` has a row for each of `rows`, with the labels that belong to the spans.
+    """
     options: dict[str, Any] = {}
     for row in rows:
         for name, value in row.items():
@@ -325,7 +330,7 @@ def _row(row: dict[Any, Any], headings: dict[str, str]) -> tuple[str, dict[str, 
 
 
 def _typed(cells: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Return a column of text as numbers if that loses nothing, as it would for 1.1 and 1.10."""
+    """Return a column of text as numbers, unless that would merge labels such as 1.1 and 1.10."""
     filled = cells[cells != ""]
     if len(filled) and filled.map(_PLAIN_NUMBER.fullmatch).notna().all():
         numbers = filled.map(lambda text: _number(text) if {*".,"} & {*text} else int(text))

@@ -103,7 +103,7 @@ class Failure:
 
 
 def run(job: Job, threads: int) -> list[Outcome | Failure]:
-    """Return what became of each recording in a file."""
+    """Analyse a file, and return an `Outcome` or a `Failure` for each recording in it."""
     try:
         pattern = None if job.pattern is None else Pattern(job.pattern)
         parts = _find_parts(job, pattern)
@@ -126,7 +126,7 @@ def analyze_again(job: Job) -> Analysis:
 
 
 def failure(job: Job, name: str, error: BaseException) -> Failure:
-    """Return the row for a recording that this error befell."""
+    """Return the row in the table of failures for a recording that raised this error."""
     if isinstance(error, LusitropyError):
         cause = str(error).removeprefix(f"{job.path}: ")
     elif isinstance(error, OSError) and error.strerror:
@@ -328,7 +328,10 @@ def _find_lacking_channels(job: Job, recording: Recording) -> dict[str, str]:
 
 
 def _with_volume(job: Job, block: Block) -> tuple[Job, list[str]]:
-    """Heed a manifest's ``volume`` if it is a channel. It may be a label, as of an infusion."""
+    """Use the manifest's ``volume`` as the volume channel, if the file has a channel of that name.
+
+    Otherwise the cell is only a label, such as the volume of an infusion.
+    """
     cell = next((cell for name, cell in job.labels.items() if name.casefold() == "volume"), None)
     if not isinstance(cell, str) or not any(map(str.isalpha, cell)):
         return job, []

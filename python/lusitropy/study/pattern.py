@@ -17,7 +17,7 @@ _EXAMPLE = '"{animal}_{site}{rate:d}"'
 
 
 class Match(NamedTuple):
-    """What a name gave, and another reading of it if there is one."""
+    """The labels that a name gave, and other labels that would fit the pattern too, if any."""
 
     labels: dict[str, Any]
     other: dict[str, Any] | None
@@ -57,7 +57,11 @@ class Pattern:
         raise LusitropyError(f"the pattern {self.text!r} has a fault: {fault}")
 
     def match(self, names: Iterable[str]) -> Match | None:
-        """Read the first of these names for one recording that fits, as early fields get least."""
+        """Return the labels from the first of `names` that fits, or None if none fits.
+
+        `names` are alternative names for one recording. If a name can be split in several ways, the
+        earlier fields get the shortest text.
+        """
         greedy = self._expression.replace(_FORMS[""], _FORMS[""].removesuffix("?"))
         readings = [
             {field: _value(found[field], kind) for field, kind in self.types.items()}

@@ -58,7 +58,10 @@ def plan_study(
     settings: Settings | None,
     reading: dict[str, Any],
 ) -> Plan:
-    """Check the arguments, and find the files. `reading` has the options that a manifest may."""
+    """Check the arguments, and find the files.
+
+    `reading` has the options for reading each file. A manifest can override most of them.
+    """
     checks = OPTIONS | {"volume": lambda name: channel_name(name, "volume")}
     checks |= {"other_channels": _named_channels, "join_blocks": _as_switch}
     options: dict[str, Any] = {
@@ -123,7 +126,7 @@ def _as_switch(join_blocks: object) -> bool:
 
 
 def _absolute(path: object) -> Path:
-    """Return a path that holds in a worker with another working directory."""
+    """Return an absolute path, since a worker may have another working directory."""
     return Path(os.path.abspath(as_path(path)))
 
 
@@ -144,7 +147,7 @@ def _find(paths: Paths) -> Iterator[Path]:
 
 
 def _matches(wildcard: Path) -> set[str]:
-    """Return what a wildcard finds. Brackets are a choice of letters, or just part of a name."""
+    """Return the paths that a wildcard matches. Brackets are tried as a set and as plain text."""
     folder = next((path for path in wildcard.parents if os.path.isdir(path)), Path())
     rest = str(wildcard.relative_to(folder) if wildcard.is_relative_to(folder) else wildcard)
     forms = (Path(glob.escape(str(folder)), form) for form in {rest, rest.replace("[", "[[]")})
@@ -191,7 +194,7 @@ def _by_name(folder: Path) -> dict[str, list[Path]]:
 
 
 def _names_for(pattern: Pattern, files: list[Path]) -> Iterator[str]:
-    """Yield the files' names, and only then open workbooks for those of their sheets."""
+    """Yield the files' names, and then their sheets' names, for which workbooks must be opened."""
     yield from (name_for(pattern, file) for file in files)
     for file in files:
         sheets: list[str] = []

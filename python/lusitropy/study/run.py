@@ -255,7 +255,7 @@ def _assemble(planned: Plan, results: list[Outcome | Failure]) -> Study:
 
 
 def _stack_named(tables: dict[str, pd.DataFrame], blank: pd.DataFrame) -> pd.DataFrame:
-    """Return the recordings' rows in one table, behind the column that names them."""
+    """Return the recordings' tables one below another, with ``recording`` as the first column."""
     filled = [rows.assign(recording=name) for name, rows in tables.items() if len(rows)]
     table = pd.concat(filled or [blank], ignore_index=True)
     table.insert(0, "recording", table.pop("recording").astype(str))
@@ -265,7 +265,7 @@ def _stack_named(tables: dict[str, pd.DataFrame], blank: pd.DataFrame) -> pd.Dat
 def _stack_behind_keys(
     keys: pd.DataFrame, tables: list[pd.DataFrame], blank: pd.DataFrame
 ) -> pd.DataFrame:
-    """Return the tables one below another, each behind its row of `keys`."""
+    """Return the tables one below another. Each table's row of `keys` fills its first columns."""
     rows = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
     if len({str(table["clock_time"].dt.tz) for table in tables if "clock_time" in table}) > 1:
         tables = [_without_zone(table) for table in tables]
@@ -278,7 +278,7 @@ def _stack_behind_keys(
 
 
 def _without_zone(beats: pd.DataFrame) -> pd.DataFrame:
-    """Return beats whose clock reads the same, in a type that files without a time zone share."""
+    """Return the beats with the time zone dropped from ``clock_time``, keeping the local time."""
     if "clock_time" not in beats:
         return beats
     return beats.assign(clock_time=beats["clock_time"].dt.tz_localize(None))

@@ -66,7 +66,7 @@ def save_study(study: Study, path: str | os.PathLike[str], table: StudyTable | N
 
 
 def _table_sheets(study: Study, table: StudyTable | None) -> dict[str, Sheet]:
-    """Return the sheets of the table. Beats that are edited past making one are still saved."""
+    """Return the table's sheets, or none if the edited beats no longer give a table."""
     if table is None and "recording" in study.beats:
         with suppress(LusitropyError):
             table = usual_table(study)

@@ -525,12 +525,12 @@ class Study(Result):
 
 
 def sources_of(study: Study) -> dict[str, dict[str, Any]]:
-    """Return each recording's length and units, and how it is read."""
+    """Return each recording's duration, its units, and the options for reading it again."""
     return study._sources  # noqa: SLF001
 
 
 def warn_of(warnings: dict[str, Any], total: int) -> None:
-    """Issue one warning that counts those about the recordings."""
+    """Issue one warning that says how many recordings have warnings, and quotes the first."""
     if firsts := [f"{name}: {texts[0]}" for name, texts in warnings.items()]:
         count = len(firsts)
         warn(f"{count} of {total} recordings gave warnings; see .warnings. The first: {firsts[0]}")

@@ -46,7 +46,7 @@ def animal_column(beats: pd.DataFrame, groups: Sequence[str], per: str | None) -
 
 
 def animal_or_recording(beats: pd.DataFrame) -> str:
-    """Return `animal_column`, or ``recording`` if several could be the animal or one has gaps."""
+    """Return `animal_column`, or ``recording`` if that column is ambiguous or has empty cells."""
     try:
         with muted():
             return animal_column(beats, [], None)
@@ -105,13 +105,13 @@ def with_empty_bins(
     if rows.empty or is_by_span or groups["recording"].duplicated().any():
         return rows
     bins = list_bins(rows, labels, every_s)
-    if "recording" not in labels:  # A row without beats adds nothing to whichever has it.
+    if "recording" not in labels:  # An empty bin adds no beats, so any recording may own it.
         bins["recording"] = rows["recording"].iloc[0]
     return with_empty_groups(rows, bins)
 
 
 def per_group(rows: pd.DataFrame, keys: Sequence[str], statistic: str) -> pd.DataFrame:
-    """Return the mean over each group's recordings of each one's statistic."""
+    """Take the statistic in each recording, and return its mean over each group's recordings."""
     recordings = summarise_groups(
         rows, list(dict.fromkeys([*keys, "recording"])), statistic
     ).reset_index()
@@ -120,7 +120,11 @@ def per_group(rows: pd.DataFrame, keys: Sequence[str], statistic: str) -> pd.Dat
 
 
 def per_animal(rows: pd.DataFrame, keys: Sequence[str], measure: str) -> pd.DataFrame:
-    """Return a row per group and animal, with the measure's ``_value`` and what is behind it."""
+    """Return a row per group and animal: the measure as ``_value``, and its recordings and beats.
+
+    ``_value`` is the mean over the animal's recordings of each recording's median. For a count,
+    each recording's sum takes the place of its median.
+    """
     beats = rows.groupby(list(dict.fromkeys([*keys, "recording"])), dropna=False, observed=True)
     statistic = "sum" if measure in COUNTS else "median"
     recordings = beats[measure].agg(_value=statistic, n_beats="count").reset_index()

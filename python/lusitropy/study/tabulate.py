@@ -31,7 +31,7 @@ from .tables import animal_column, animal_or_recording, labels_of, lookalikes
 if TYPE_CHECKING:
     from .study import Study
 
-# Of the default methods, the manual advises these two.
+# Of the default methods, the manual advises reporting these two.
 _USUAL_METHODS = ("weiss", "logistic")
 _USUAL_OF_LOOPS = (
     "edv", "esv", "stroke_volume", "ejection_fraction", "cardiac_output_per_min", "stroke_work",
@@ -106,8 +106,9 @@ def usual_table(
 ) -> StudyTable:
     """Return the table of a report, a workbook or the command. Its warnings are in its notes.
 
-    Without `by`, the groups are the conditions, within any labels that would otherwise be merged.
-    If it is not clear which column names the animals, recordings are counted.
+    Without `by`, the groups are the conditions. They are also divided by any label of which one
+    animal has several values. If it is unclear which column names the animals, recordings are
+    counted instead.
     """
     beats, per = study.beats, animal_or_recording(study.beats)
     if by is None:

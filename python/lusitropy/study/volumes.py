@@ -12,7 +12,10 @@ from .one_file import Outcome
 
 
 def common_unit(sources: Iterable[Mapping[str, Any]]) -> str | None:
-    """Return the commonest unit, if need be among mL and µL alone, or None without any volume."""
+    """Return the commonest unit of volume, or None if no recording has a volume.
+
+    If any recording is in mL or µL, only those two units are counted.
+    """
     units = [unit for source in sources if (unit := source.get("volume_unit")) is not None]
     counts = Counter([unit for unit in units if unit in ML_PER] or units)
     return max(sorted(counts), key=counts.__getitem__, default=None)

@@ -13,7 +13,8 @@ from ..one_recording import OneRecording, only_recording
 
 # A line through fewer beats leaves too little to judge its scatter by.
 _MIN_BOLUS_BEATS = 5
-# Wells and a bolus should both lie on a line. With a lower r², they do not.
+# The readings of a cuvette's wells, and the beats of a saline bolus, should lie on a line. Below
+# this r², they do not.
 _MIN_R_SQUARED = 0.9
 # A parallel volume that is off by this share moves an ejection fraction by several points.
 _MAX_PARALLEL_MARGIN_SHARE = 0.15

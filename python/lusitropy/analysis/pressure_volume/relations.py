@@ -359,7 +359,7 @@ def _name_recordings(sources: Sequence[_Source]) -> str:
 
 
 def _explain_no_run(sources: Sequence[_Source], direction: Direction) -> str:
-    """Say that these recordings have no run in this direction, and where one goes the other way."""
+    """Return the warning that no run was found. It mentions any run in the opposite direction."""
     start = f"No occlusion was found{_name_recordings(sources)}, so there are no relations."
     other: Direction = "rising" if direction == "falling" else "falling"
     opposite = [

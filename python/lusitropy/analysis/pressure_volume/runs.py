@@ -17,14 +17,15 @@ LOOP_COLUMNS = [
     "loop_width",
 ]  # fmt: skip
 _NEEDED = [*LOOP_COLUMNS, "heart_rate_bpm", "cycle_duration_ms", "ed_index", "dpdt_min_index"]
-# The usual load is that of the beats within this many times a run's length of it.
+# The usual load is judged from the beats on each side of a run, up to this many run lengths away.
 _NEARBY_RUNS = 5
-# The load at the start of those beats is the median of this many, which no odd beat moves.
+# The load at the start of that stretch is the median of this many beats, so that one odd beat does
+# not move it.
 _START_BEATS = 5
-# This many loops before even a short run are looked at, which is two breaths.
+# The baseline covers at least this many loops, or two breaths, even before a short run.
 _MIN_BASELINE_BEATS = 14
-# A growing departure from the line is looked for only after six beats. One that is found within two
-# beats of that may have begun earlier, among the beats that are kept.
+# A departure from the line is looked for only after six beats. If it is found at the seventh or the
+# eighth beat, it may have begun earlier, among the beats that are kept.
 _MIN_BEATS_BEFORE_DEPARTURE = 8
 
 
@@ -70,9 +71,11 @@ class Run(NamedTuple):
 def runs_in(
     recording: RecordingResult, spans: Samples | None, direction: Direction, where: str
 ) -> list[Run]:
-    """Return the runs that are found, each ended where it goes wrong, or a person's runs whole.
+    """Return a recording's runs of changing load.
 
-    `where` names the recording in messages, as in " in 'a.csv'".
+    A run that was found automatically ends early if the heart rate changes or the points leave
+    their line. A run that the user chose is kept whole. `where` names the recording in messages, as
+    in " in 'a.csv'".
     """
     whole = recording.all_beats
     if missing := [name for name in _NEEDED if name not in whole]:
@@ -104,7 +107,10 @@ def as_records(loops: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def _from_baseline(beats: pd.DataFrame, first: int, end: int, direction: str) -> Run:
-    """Return the run of the beats at the places from `first` up to `end`, with none dropped."""
+    """Return the run of the beats ``first:end``, with the baseline loops next to it.
+
+    No beat is dropped yet. A release is reversed, so that it too starts from its baseline.
+    """
     if direction == "rising" and _is_release(beats, first, end):
         beats, first, end = beats[::-1], len(beats) - end, len(beats) - first
     own = beats.iloc[first:end].copy()
@@ -118,7 +124,7 @@ def _from_baseline(beats: pd.DataFrame, first: int, end: int, direction: str) ->
 
 
 def _is_release(beats: pd.DataFrame, first: int, end: int) -> bool:
-    """Tell whether a rising load returns to the baseline, and does not leave it."""
+    """Tell whether a rising load returns to the baseline, rather than rising away from it."""
     reach = _NEARBY_RUNS * (end - first)
     own, nearby = (
         part[part["reason"] == ""]
@@ -129,7 +135,8 @@ def _is_release(beats: pd.DataFrame, first: int, end: int) -> bool:
     rises = own[["edv", "esv"]].max() - own[["edv", "esv"]].iloc[0]
     is_afterload = rises["esv"] > rises["edv"]
     midway = own["edv"].iloc[0] + rises["edv"] / 2
-    # An occlusion that is held for long can fill most of the time, but not the start too.
+    # A long occlusion can lower the median of the nearby beats, so the first of those beats are
+    # checked too.
     was_full = max(nearby["edv"].median(), nearby["edv"].iloc[:_START_BEATS].median()) > midway
     return bool(was_full and not is_afterload)
 
@@ -142,7 +149,7 @@ def _end_early(run: Run) -> Run:
 
 
 def _keep_whole(run: Run, span: str) -> Run:
-    """Warn of what would have ended the run, had it been found and not chosen."""
+    """Keep all of a run that the user chose, but warn where an automatic run would have ended."""
     off_line = _off_line(run)
     if len(late := _after_rate_change(run)):
         warn(
@@ -168,7 +175,7 @@ def _off_line(run: Run) -> pd.DataFrame:
 
 
 def _name_beats(outer: pd.DataFrame, run: Run) -> str:
-    """Name the beats that lie farthest from the baseline, by the nearest of them."""
+    """Name the `outer` beats of a run for a warning, as in "from beat 12 on (8.4 s)"."""
     beat, time_s = outer.index[0], np.round(outer["time_s"].iloc[0], 2)
     if run.beats.index.is_monotonic_increasing:
         return f"from beat {beat} on ({time_s:g} s)"

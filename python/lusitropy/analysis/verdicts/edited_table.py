@@ -73,7 +73,8 @@ class EditedTable:
             order = np.argsort(places, kind="stable")[np.count_nonzero(places < 0) :]
             rows = self.rows[name] = TracedRows(own[order], places[order])
             log = log.absorb(rows.places, self._written.take(rows.positions))
-            # Among rows that cannot be traced, a beat that seems to be gone may still be there.
+            # If some rows cannot be traced, a beat that seems to have been removed may be one of
+            # them. So it is not excluded.
             is_traced = len(order) == len(own)
             may_be_renamed = not len(own) and bool(self.foreign_names)
             self.logs[name] = (
@@ -132,9 +133,9 @@ def values_of(beats: pd.DataFrame, name: str) -> "pd.Series[Any] | None":
 
 
 def seems_excluded(beats: pd.DataFrame) -> Mask:
-    """Tell which rows are rejected in words that the rules do not use.
+    """Tell which rows are rejected with a reason that the automatic rules never give.
 
-    This is a guess, for rows that have no log to tell who rejected them.
+    Such a row was probably excluded by the user. This guess is for rows that have no log.
     """
     is_rejected = ~beats["accepted"].isin([True])
     if "reason" in beats:

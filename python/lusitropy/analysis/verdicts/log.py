@@ -98,7 +98,8 @@ class VerdictLog:
 
     def absorb(self, places: Integers, written: WrittenVerdicts) -> "VerdictLog":
         """Return the log with a decision wherever a table's rows differ from `verdicts`."""
-        # Nearly all rows are accepted in both, and comparing their texts would be most of the work.
+        # Nearly all beats are accepted in both the log and the table. They are skipped, since
+        # comparing their reasons would be most of the work.
         may_differ = self._is_any_rejected[places] | ~written.accepted
         if written.loop_accepted is not None:
             may_differ |= ~written.loop_accepted
@@ -119,7 +120,7 @@ class VerdictLog:
         return log.decide(places[excluded], "loop_excluded", words[excluded])
 
     def keep_only(self, places: Integers) -> "VerdictLog":
-        """Return the log with an exclusion of every other beat, whose row has been taken out."""
+        """Return the log with every beat excluded that is not in `places`: its row was removed."""
         is_gone = np.ones(len(self.automatic), bool)
         is_gone[places] = False
         if not is_gone.any():
@@ -128,10 +129,11 @@ class VerdictLog:
         return self.decide(np.flatnonzero(is_gone & ~is_out), "excluded")
 
     def standing_entries(self) -> Entries:
-        """Return the fewest decisions that say all that the log does, in order of time.
+        """Return the fewest decisions that give the same verdicts as the log, in order of time.
 
-        To restore what the rules accept only undoes an exclusion, so neither is listed. The
-        exception is an inherited exclusion: it lives on where it came from, and must be overruled.
+        If a beat that the rules accept was excluded and then restored, neither decision is listed.
+        The exception is a beat with an inherited decision. That decision still stands in the
+        manifest or file that it came from, so the restoration must be listed to overrule it.
         """
         if not len(self.entries):
             return self.entries
@@ -183,7 +185,7 @@ class VerdictLog:
         is_exclusion = self.entries["decision"] == exclusion
         excluded_at = self._latest(is_exclusion)
         restored_at = self._latest(self.entries["decision"] == restoration)
-        # To exclude a beat again without words keeps the words of the earlier exclusion.
+        # A second exclusion without a reason keeps the reason that the user gave for the first.
         worded_at = self._latest(is_exclusion & (self.entries["reason"] != ""))
         has_words = worded_at > restored_at
         words = np.full(len(self.automatic), "", object)
@@ -228,7 +230,7 @@ def _overrule(automatic: Texts, standing: _Standing) -> Texts:
 
 
 def _edits(reasons: Texts, accepted: Mask, written: Texts | None) -> tuple[Mask, Mask, Texts]:
-    """Return the rows that were restored, the rows that were excluded, and any new words."""
+    """Return masks of the rows that the user restored and excluded, and any reasons they typed."""
     was_accepted = reasons == ""
     words: Any = np.full(len(reasons), "", object)
     is_reworded = np.zeros(len(reasons), bool)

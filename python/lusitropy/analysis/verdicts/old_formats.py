@@ -48,9 +48,10 @@ def guess_automatic(beats: pd.DataFrame, fs: float, decisions: pd.DataFrame) -> 
 
 
 def count_loops_as_before(beats: pd.DataFrame) -> pd.DataFrame:
-    """Return the beats with ``loop_accepted`` false wherever those releases left the loop out.
+    """Return the beats with ``loop_accepted`` false for each beat that the user had excluded.
 
-    They saved the column as it stood, but counted no loop of a beat that an edit had excluded.
+    The releases that wrote formats 1 and 2 did not count the loop of a beat that was excluded by an
+    edit of the table. But they saved ``loop_accepted`` without that change.
     """
     if not {"accepted", "reason", "loop_accepted"} <= set(beats.columns):
         return beats

@@ -29,7 +29,7 @@ def warnings_about(
     evidence = Evidence(recording, settings, beats, fits, retry, threads)
     with np.errstate(all="ignore"):
         units = list(about_units(evidence))
-        # A pulse in another unit is not small.
+        # If the unit is wrong, the pulse only looks small, so it gets no warning of its own.
         found = [*about_rejections(evidence), *about_missing_taus(evidence)]
         found += units or about_small_pulses(evidence)
         found += [*about_floor(evidence), *about_chain(evidence)]

@@ -21,23 +21,28 @@ _MIN_HARMONICS = 13
 _MIN_FALL_SAMPLES = 10
 # A method may fail on this share of the accepted beats for want of samples.
 _MAX_STARVED_SHARE = 0.2
-# Harmonics 17 to 19 over the first. Clean simulated beats have 2.5e-4, and the public animals more.
-# Simulated low-passes and damped lines that lengthened tau by 15% left less than this.
+# A beat's sharpness is the size of its harmonics 17 to 19 relative to its first harmonic. Clean
+# simulated beats have 2.5e-4, and the public animals have more. Simulated low-pass filters and
+# damped lines that lengthened tau by 15% left less than this limit.
 _MIN_SHARPNESS = 1e-4
-# That holds for beats whose steeper edge would cover the pulse in this share of the period.
+# That limit is for quick beats: at their steepest slope, the pressure would cross the whole pulse
+# within this share of the period.
 _QUICK_EDGE_PERIODS = 0.12
-# Slower edges leave a sound beat less at those harmonics, about by this power of their time. Public
-# human beats with edges of 0.17 periods have 0.4e-4, and lines that slow an edge as much 0.1e-4.
+# A sound beat with slower edges is less sharp, so the limit falls with this power of the edge's
+# duration. Public human beats with edges of 0.17 periods have a sharpness of 0.4e-4. A damped line
+# that slows an edge to the same duration leaves 0.1e-4.
 _EDGE_EXPONENT = 5
-# However slow its edges, a sound beat has this much.
+# The limit never falls below this sharpness, however slow the edges are.
 _MIN_SLOW_SHARPNESS = 0.2e-4
 # Hum that passes the filter, as a share of the pulse. At 0.008 a rat's tau scatters by 20%.
 _MAX_HUM_SHARE = 0.002
-# A probe can err, so a fault must show in most of this many in a row.
+# A probe is a test of a few beats, and can err. So a fault must show in most of this many
+# consecutive probes.
 _RUN_PROBES = 3
-# Among more probes than this, a few in a row err by chance, so the run is longer.
+# With more than `_MANY_PROBES` probes, a few consecutive ones err by chance, so a longer run is
+# required.
 _MANY_PROBES, _LONG_RUN_PROBES = 200, 5
-# Probes that are nearer share most of their beats, and so err together.
+# Probes that are fewer beats apart than this share most of their beats, and so err together.
 _MIN_PROBE_DISTANCE_BEATS = 3
 # The frequencies of the core's probes, in the order of its columns.
 _MAINS_HZ = (50, 60)
@@ -71,7 +76,10 @@ def about_chain(evidence: Evidence) -> Iterator[str]:
 def _probed_spans(
     evidence: Evidence, probed: Numbers, known: NDArray[np.bool_], faulty: NDArray[np.bool_]
 ) -> list[Numbers]:
-    """Return the first and last beat of each span of faulty probes, to half way to the next."""
+    """Return the first and the last beat of each span in which the probes show a fault.
+
+    A span reaches halfway to the sound probe on each side of it.
+    """
     hits = probed[faulty & known]
     if not len(hits) or hits[-1] - hits[0] < _MIN_PROBE_DISTANCE_BEATS:
         return []
@@ -98,7 +106,7 @@ def _about_hum(evidence: Evidence, probed: Numbers, hz: int, hum_mmhg: Samples) 
 
 
 def _least_sharpness(evidence: Evidence, beats: Numbers) -> Samples:
-    """Return the sharpness that each of these beats has at least, if the line is sound."""
+    """Return the lowest sharpness to expect of each beat if nothing damps the pressure."""
     rise, fall, pulse, rate_bpm = (
         evidence.beats[name][beats]
         for name in ("dpdt_max_mmhg_s", "dpdt_min_mmhg_s", "p_pulse_mmhg", "heart_rate_bpm")

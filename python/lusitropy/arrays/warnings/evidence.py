@@ -18,7 +18,7 @@ Retry = Callable[[Samples, float], tuple[NDArray[Any], Samples]]
 # A fault lasts if it is common among this many beats in a row. A knock or a short run of ectopic
 # beats is then no warning: those beats are just rejected.
 RUN_BEATS = 20
-# A figure in a message rests on about this many beats, spread over its spans.
+# A value in a message is computed from about this many beats, spread over the message's spans.
 _MAX_SAMPLED_BEATS = 200
 # A message with more spans than this cannot be read.
 _MAX_LISTED_SPANS = 4
@@ -42,9 +42,10 @@ class Evidence:
 
     @cached_property
     def wanted_fits(self) -> Mapping[str, Columns]:
-        """The fits whose lack is worth a warning.
+        """The fits for which a missing tau deserves a warning.
 
-        Rousseau's 40 ms outlast many a sound relaxation, so it counts only if it was asked for.
+        Many normal relaxations are shorter than Rousseau's 40 ms. So that method counts only if the
+        user asked for it.
         """
         if tuple(self.fits) != DEFAULT_METHODS:
             return self.fits
@@ -72,7 +73,10 @@ class Evidence:
 def lasting(
     beats: Numbers, faulty: NDArray[np.bool_], share: float = 0.5, run: int = RUN_BEATS
 ) -> list[Numbers]:
-    """Return the faulty beats of each span in which more than this share of a run is faulty."""
+    """Return the faulty beats, grouped into the spans in which the fault lasts.
+
+    A fault lasts where more than `share` of `run` consecutive beats have it.
+    """
     run = min(run, len(beats))
     if np.count_nonzero(faulty) <= share * run:
         return []
@@ -84,7 +88,7 @@ def lasting(
 
 
 def sampled(beats: Numbers) -> Numbers:
-    """Return enough of the beats for a typical figure."""
+    """Return a sample of the beats that is large enough to give a typical value."""
     return beats[:: 1 + len(beats) // _MAX_SAMPLED_BEATS]
 
 

@@ -1,4 +1,4 @@
-"""Warnings about the size of the pressure: its unit, its floor and its pulse."""
+"""Warnings about the size of the pressure: its unit, its minimum and its pulse."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import numpy as np
 from ...base import METHODS
 from .evidence import Evidence, lasting, listed, quantile, sampled
 
-# A left ventricle in kPa peaks below this. So can a right one in mmHg.
+# A left ventricle in kPa peaks below this value. A right ventricle in mmHg can do so too.
 _MAX_KPA_PEAK = 25
 # A rodent's right ventricle is recorded so often that its limit is lower.
 _MAX_RODENT_KPA_PEAK = 20
@@ -15,14 +15,15 @@ _MAX_RODENT_KPA_PEAK = 20
 _MIN_RODENT_BPM = 220
 # No ventricle develops less, in mmHg or in kPa.
 _MIN_PULSE = 5
-# None develops more.
+# No ventricle develops more pressure than this.
 _MAX_PULSE_MMHG = 400
 # Suction takes a ventricle a few mmHg below zero, and a drifting catheter a few more.
 _MIN_FLOOR_MMHG = -30
-# A floor at this share of the end-systolic pressure lengthens Weiss's tau by a third or more. The
-# public pigs stay below 0.12, and a human with a minimum of 13 mmHg is near 0.17.
+# A minimum pressure at this share of the end-systolic pressure lengthens Weiss's tau by a third or
+# more. The public pigs stay below 0.12, and a human with a minimum of 13 mmHg is near 0.17.
 _MAX_FLOOR_SHARE = 0.25
-# A floor this far below zero shortens it by a sixth or more. The public pigs stay above -0.15.
+# A minimum pressure at this negative share shortens Weiss's tau by a sixth or more. The public pigs
+# stay above -0.15.
 _MIN_FLOOR_SHARE = -0.2
 # Suction takes a sound ventricle about this low in an occlusion (-5 in the public pig), which is
 # no fault of the recording.
@@ -72,7 +73,7 @@ def about_small_pulses(evidence: Evidence) -> Iterator[str]:
 
 
 def about_floor(evidence: Evidence) -> Iterator[str]:
-    """Yield warnings about the spans in which the floor misleads a method that assumes zero."""
+    """Yield warnings where the minimum pressure misleads the methods with a zero asymptote."""
     good, beats = evidence.accepted, evidence.beats
     methods = [name for name in evidence.fits if METHODS[name].asymptote == "zero"]
     if not methods:
@@ -82,7 +83,8 @@ def about_floor(evidence: Evidence) -> Iterator[str]:
     for far, effect in [(shares > _MAX_FLOOR_SHARE, "long"), (low, "short")]:
         if spans := lasting(good, far[good]):
             chosen = sampled(np.concatenate(spans))
-            # At dP/dt min, such a tau is P / |dP/dt|; the fall's own is (P - floor) / |dP/dt|.
+            # At dP/dt min, a tau with a zero asymptote is P over the size of dP/dt. The true tau
+            # has P less the minimum pressure in place of P.
             error = abs(1 / (1 - quantile(shares[chosen])) - 1)
             yield (
                 f"{evidence.when(spans)}, the pressure falls to a floor of about "

@@ -9,7 +9,7 @@ from .evidence import Evidence, listed, sampled
 
 
 def about_missing_taus(evidence: Evidence) -> Iterator[str]:
-    """Yield a warning about the methods that lack most taus, by the cause."""
+    """Yield warnings about the methods that give no tau for most beats, with the cause."""
     good, below_zero, few = evidence.accepted, [], []
     for name, fits in evidence.wanted_fits.items():
         statuses = fits["status"][sampled(good)]

@@ -1,4 +1,4 @@
-"""Warnings about the spans in which many beats are rejected, and about a summary of a minority."""
+"""Warnings about spans with many rejected beats, and about a summary that rests on few beats."""
 
 from collections.abc import Iterator
 

@@ -23,8 +23,9 @@ _MIN_SAVED_SHARE = 0.75
 _MAX_COST_SHARE = 0.15
 # A ripple up to this many times the cut-off still reaches the falls.
 _MAX_HARMFUL_RATIO = 1.5
-# A cut-off was chosen against a ripple if that lies between these multiples of it. They take in the
-# cut-offs that are tried, with room for the error of the frequency.
+# The user is taken to have chosen the cut-off against a ripple if the ripple's frequency lies
+# between these multiples of the cut-off. The range covers `_CUTOFF_SHARES`, with room for an error
+# in the frequency.
 _REMOVED_RATIOS = (1.25, 2.2)
 # The spectrum has this many points for each sample, to place its peak.
 _PADDING = 4

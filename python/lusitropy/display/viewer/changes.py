@@ -42,7 +42,7 @@ class Step(NamedTuple):
 
 
 def _essence(row: ReviewRow) -> tuple[object, ...]:
-    """Return what stays of a row when someone adds a note to it, or a spreadsheet rounds it."""
+    """Return the fields that identify a row, even after a note is added or a time is rounded."""
     times_s = (
         round(time_s or 0, _SAME_TIME_DECIMALS) for time_s in (row.time_s, row.start_s, row.stop_s)
     )
@@ -50,7 +50,7 @@ def _essence(row: ReviewRow) -> tuple[object, ...]:
 
 
 def _vanished(own: Sequence[ReviewRow], rows: Sequence[ReviewRow]) -> list[ReviewRow]:
-    """Return those of `own` that are not among the rows, and that no row has overruled."""
+    """Return this viewer's `own` rows whose beat or span no longer has any row in `rows`."""
     beats, spans = set(), defaultdict(list)
     for row in rows:
         if row.subject == "beat":

@@ -83,8 +83,8 @@ class Editor:
         entries, own = self._entries, set(own_rows)
         is_touched = np.isin(entries["place"], places)
         is_overruled = is_touched & np.isin(entries["decision"], _OVERRULED[decision])
-        # To overrule this viewer's own row, taking it out may say it all. Another viewer would
-        # put its row back, unless a later row overrules it.
+        # To overrule a row that this viewer made, removing the row may be enough. A row from
+        # another viewer needs a new row that overrules it, or that viewer would put it back.
         is_foreign = np.array([row not in own for row in self._decisions], bool)
         without = (
             self._first_log.inherit(entries[~is_overruled]) if is_overruled.any() else self._log
@@ -117,9 +117,10 @@ class Editor:
         return Step(tuple(overlapped), (*(row for row in staying if row != new), new))
 
     def name(self, condition: str, start_s: float, stop_s: float, old_span: Span | None) -> Step:
-        """Return the step that gives a span to a condition, or without a name, to none.
+        """Return the step that gives a span to a condition. An empty name clears the span.
 
-        If the condition's ends were moved, it gives up the rest of `old_span`.
+        If the user has dragged the ends of a condition, `old_span` is where it was, and is cleared
+        first.
         """
         if start_s >= stop_s:
             raise LusitropyError("That span has no length.")
@@ -133,7 +134,7 @@ class Editor:
         return Step.between(before, overlay_span(spans, new))
 
     def decided_beats(self) -> dict[str, NDArray[np.int64]] | None:
-        """Return the numbers to "exclude" and to "restore", or None if those cannot say it all."""
+        """Return the beat numbers to "exclude" and to "restore", or None if they are not enough."""
         entries = self._entries
         is_plain = np.isin(entries["decision"], ["excluded", "restored"]) & (
             entries["reason"] == ""

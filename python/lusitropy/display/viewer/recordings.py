@@ -48,7 +48,8 @@ class Recordings:
             file.create()  # A folder that cannot be written to shows now.
         self._kept_in = f"Kept in {file.path.name}" if file else "Not kept in a file"
         self.whereabouts = self._kept_in
-        # Applied at once, a decision that finds no beat is a warning in the user's own cell.
+        # The changes are applied now, so that a warning about a decision without a beat appears in
+        # the user's own cell.
         self._applied_rows = self._changes.by_recording
         self._result = apply_changes(self._before, self._applied_rows)
 
@@ -78,7 +79,7 @@ class Recordings:
         return self._variable + code_with_tables(self._before, rows)
 
     def short_code(self) -> str | None:
-        """Return `code` if it is short. That of a large study is not even worked out."""
+        """Return `code` if it is short, or else None. A large study's code is not even built."""
         if isinstance(self._original, Study):
             rows = self._changes.by_recording.values()
             count, most = sum(map(len, rows)), _MAX_CODE_CHARACTERS // _MIN_ROW_CHARACTERS
@@ -111,7 +112,10 @@ class Recordings:
         return self._editor
 
     def turn(self, place: int, by: int) -> str | None:
-        """Open a recording, or the next one this way that opens. Return why any was passed over."""
+        """Open the recording at `place` or, if that fails, the next one in the direction `by`.
+
+        Return a message if a recording could not be opened.
+        """
         if not 0 <= place < len(self._names):
             raise LusitropyError(f"This is the {'first' if place < 0 else 'last'} recording.")
         try:

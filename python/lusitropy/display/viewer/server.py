@@ -169,7 +169,10 @@ class Server:
         return problem
 
     def _step(self, view: View, by: int, rejected: bool) -> None:
-        """Select the next beat this way, or the next whose beat or loop is or was rejected."""
+        """Select the next beat in the direction `by`.
+
+        With `rejected`, skip to the next beat that is or was rejected, or whose loop is or was.
+        """
         editor, row = self._editor, self._row(view)
         if not rejected:
             self._select(view, min(max(row + by, 0), len(editor.scene.numbers) - 1))

@@ -21,7 +21,8 @@ _SHOWN_FIGURES = {
     "edpvr_beta": "EDPVR β",
     "edpvr_slope": "EDPVR slope",
 }
-# An occlusion of half a minute in a mouse has this many beats. More would not follow the mouse.
+# An occlusion of half a minute in a mouse has this many beats. Fitting more would be too slow to
+# keep up while the user drags the span.
 _MAX_FITTED_BEATS = 300
 # More loops than this merge into a blot.
 _MAX_DRAWN_LOOPS = 60

@@ -193,7 +193,7 @@ def _split_line(line: str, delimiter: str) -> list[str]:
 
 
 def _detect_delimiter(lines: list[str]) -> str:
-    """Return what parts the cells in the rows of numbers. A single column gets a tab."""
+    """Return the delimiter between the cells in the rows of numbers. A single column gets a tab."""
     if lines[0].startswith("Interval=\t"):  # LabChart.
         return "\t"
     lines = [line.rstrip("\r") for line in lines if line]

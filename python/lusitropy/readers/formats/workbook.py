@@ -114,8 +114,8 @@ def _read_columns(book: Workbook, sheet: str, max_cells: int) -> list[SheetColum
             f"its sheet {sheet!r} reaches far beyond the table that was saved, to more than "
             f"{max_cells:,} cells; delete the stray cells below the table and to its right"
         ) from None
-    # The core counts a run of clock times in seconds, and only its rows have them as text. They
-    # are rare, since times are saved as text: somebody has to have typed them in.
+    # The core returns a run of clock times as seconds, so their text must be read from the sheet's
+    # rows. This is rare: lusitropy saves times as text, so a user must have typed them in.
     has_times = any(runs for *_, runs in found)
     spelled = book.rows(sheet, 0, max_cells) if has_times else []
     columns = []

@@ -100,9 +100,10 @@ def name_channels(channels: list[Channel]) -> list[Channel]:
 
 
 def _refuse_logged_values(channels: list[Channel], *, is_dated: bool) -> None:
-    """Refuse a table whose rows are so far apart that each sums up whole beats.
+    """Refuse a table whose rows are so far apart that each row summarises whole beats.
 
-    Slow times alone may only have the wrong unit. Dates, or names such as "Sys", leave no doubt.
+    Widely spaced times alone prove nothing, since their unit may be wrong. Dates, or column names
+    such as "Sys", leave no doubt.
     """
     fs = max(channel.fs or np.inf for channel in channels)
     is_slow_table = fs <= _MAX_LOGGING_HZ and channels[0].rate_warning
@@ -148,7 +149,10 @@ def _align_to_pressure(pressure: Channel, channel: Channel) -> Samples:
 
 
 def _settle_rate(channel: Channel, given: float | None) -> tuple[float, str]:
-    """Return the channel's rate, and any warning about it. A given rate may be that of the rows."""
+    """Return the channel's sample rate, and any warning about it.
+
+    For a slow channel, the rate that the user has `given` may be the rate of the table's rows.
+    """
     own, warning, every = channel.fs, channel.rate_warning, channel.every
     if given is None:
         if not own:

@@ -104,12 +104,13 @@ def complete_column(
 ) -> Column:
     """Complete a column of plain numbers with its other cells, as the core gives them.
 
-    `rows` hold the `distinct` texts that `codes` point to, so that each is parsed once. In each of
-    the `runs`, the `values` count from the clock time in its first row.
+    The cell in ``rows[i]`` has the text ``distinct[codes[i]]``, so each text is parsed only once.
+    Each of the `runs` is a stretch of clock times. There, `values` are the seconds since the clock
+    time in the stretch's first row.
     """
     if not distinct:
         return Column(values) if len(values) else blank_column(count)
-    if not decimal or runs or not len(values):  # Or else the plain numbers have shown the mark.
+    if not decimal or runs or not len(values):  # Otherwise the plain numbers fixed the mark.
         decimal = decimal_mark(distinct, decimal)
     cells = [parse_cell(text, decimal) for text in distinct]
     typed = np.array([as_text(text) for text in distinct], object)

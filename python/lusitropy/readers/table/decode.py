@@ -83,7 +83,7 @@ class TextFile:
         self._hold(converted)
 
     def guess_code_page(self) -> bool:
-        """Look through all the text for its code page. Return whether its bytes have moved."""
+        """Guess the code page from all of the text. Return whether byte positions have changed."""
         if not self._is_settled:
             self._is_settled = True
             self._guessed = guess_code_page(self.raw_pieces(0, self.size)) or ""

@@ -11,9 +11,11 @@ from ..deferred import derive
 from ..model import Block
 from .timebase import Grid, Indices
 
-# The NaN that fill the gaps, over all channels: 400 MB. Past that, long gaps become pauses.
+# The most NaN values that may fill the gaps of all channels, which is 400 MB. Beyond that, long
+# gaps become pauses.
 MAX_GAP_VALUES = 50_000_000
-# The least NaN that stands for a pause. It is longer than a beat, so no beat seems to span it.
+# The shortest gap that stands for a pause in the arrays. It is longer than a beat, so that no beat
+# seems to span the pause.
 _MIN_STAND_IN_S = 1.0
 # A jump of more than a year is a wrong time, and no pause.
 _MAX_PAUSE_S = 366 * 86_400
@@ -40,10 +42,11 @@ def describe_jumps(grid: Grid, fs: float, place: str) -> str:
 
 
 def open_gaps(block: Block, stretches: list[Stretches], cause: str, *, pause: bool = False) -> None:
-    """Part each channel's stretches by NaN, and warn of the `cause`.
+    """Put NaN between each channel's stretches of samples, and warn of the `cause`.
 
-    If that takes too much memory, or if told to `pause`, whole seconds in which no channel has
-    samples are left out of all the channels alike, and noted as the block's pauses.
+    Long gaps become pauses if `pause` is true, or if the NaN would take too much memory. Whole
+    seconds in which no channel has samples are then left out of all channels, and are listed in the
+    block's `pauses`.
     """
     rates = [channel.fs or 1.0 for channel in block.channels]
     counts = [

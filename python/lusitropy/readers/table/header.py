@@ -36,7 +36,7 @@ _KEY_CELL = re.compile(
     r".*[:=]|(?:(?:signal|channel|column|trace|variable)s?[ _]?)?(?:(?:name|title|label)s?)?(?<=.)",
     re.IGNORECASE,
 )
-# A line that says when the recording began, or half of that.
+# A line that gives the date or the time of day at which the recording began, or both.
 _START_LINE = re.compile(
     r"\W*(?:(?:record(?:ing|ed)|start(?:ed)?|date|and|time|at|on|of first sample)[\s:=_/]*)+(.+)",
     re.IGNORECASE,
@@ -45,11 +45,12 @@ _START_LINE = re.compile(
 
 @dataclass
 class Header:
-    """The row on which the numbers begin, and each column's name and unit by its position.
+    """The row on which a table's numbers begin, and each column's name and unit by its position.
 
-    `fs` is what its `rates` settle on. `stray_unit` is a unit of pressure, other than mmHg, that it
-    mentions without giving it to a column. `began` is the date and time of the first sample
-    or, with `began_at_zero`, of the time 0.
+    `rates` are the sample rates that the header states, and `fs` is the one that is believed.
+    `stray_unit` is a unit of pressure, other than mmHg, that the header mentions without giving it
+    to a column. `began` is the date and time of the first sample. With `began_at_zero`, it is the
+    date and time at which the time column reads 0.
     """
 
     start: int = 0
@@ -183,8 +184,9 @@ def _find_first_data_row(rows: Rows, kinds: list[str], columns: list[int]) -> in
     numbered = list(rows[first]) == [str(i) for i in range(len(rows[first]))]
     if numbered and len(columns) > 1 and not any(names[:first]):
         return first + 1  # pandas numbers the columns that have no name.
-    # Rows just above may be samples with a spoilt cell. Under a row of names they all are;
-    # with none, a fraction tells them from names such as "Time, 1, 2".
+    # The rows just above may be samples with a spoilt cell. If a row of names stands above them,
+    # they all are samples. Otherwise only a number with a fraction tells a sample from a row of
+    # names such as "Time, 1, 2".
     top = first
     while top and (set(cells[top - 1]) & set("9?") or not any(rows[top - 1])):
         if names[top - 1] or "".join(rows[top - 1][:1]).endswith(("=", ":")):
@@ -223,7 +225,8 @@ def find_labels(above: Rows, columns: list[int]) -> tuple[dict[int, str], dict[i
             continue
         elif 2 * len(covered) >= len(columns) and not title and not stated_rates(row):
             labels.append(cells)
-    # Beside "ms" or "V", a name can pass for a unit; a row that has none above it is both.
+    # In a row with "ms" or "V", names can be mistaken for units. So if no row of names stands above
+    # the row of units, that row gives both the names and the units.
     if not labels or (units and len(labels[0]) < len(units)):
         return units, {i: unit for i, unit in units.items() if is_unit(unit)}
     # A row of descriptions may stand between the names and the numbers.

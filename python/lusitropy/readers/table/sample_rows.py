@@ -12,9 +12,10 @@ _EMPTY_RUN = 3
 
 
 def sample_rows_by_time(time: Column, filled: Mask) -> Mask:
-    """Mark the samples: the rows with a time, and those without for which the times leave room.
+    """Mark the rows that are samples, in a table with a time column.
 
-    `filled` marks the rows that have a number in any column.
+    A row is a sample if it has a time, or if the times around it leave room for it. `filled` marks
+    the rows that have a number in any column.
     """
     keep = ~np.isnan(time.values)
     if keep.all():

@@ -70,7 +70,7 @@ def join_side_by_side(blocks: list[Block], rate_warning: str) -> Block:
 
 
 def _keeps_step(table: Table, main: int, other: int) -> bool:
-    """Tell whether column `other` is only the `main` time again: as a clock, or in another unit."""
+    """Tell whether column `other` repeats the `main` time, as a clock time or in another unit."""
     first, second = table.columns[main].values, table.columns[other].values
     if differ_only_in_numbers(table.title(main), table.title(other)):
         return np.array_equal(first, second, equal_nan=True)
@@ -99,7 +99,7 @@ def _unit_s(table: Table, i: int) -> float | None:
 
 
 def _elapsed(times: Samples) -> float:
-    """Return how far times run. Where they start again, as in each cycle, that counts as a step."""
+    """Return the time that a column covers. A restart of the times counts as one ordinary step."""
     steps = np.diff(times)
     return float(np.where(steps < 0, np.median(steps), steps).sum())
 

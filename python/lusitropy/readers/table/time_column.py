@@ -16,8 +16,8 @@ from .rates import SAME_RATE
 from .table import Mask, Table
 from .timebase import Grid, nominal_rate, quick_median
 
-# Pressure is never sampled more slowly than this, so a time without a unit is in the longest unit
-# that gives this rate or more.
+# Pressure is never sampled more slowly than this. So a time column without a unit is taken to be in
+# the longest unit that gives at least this rate.
 MIN_RATE_HZ = 20
 # Above this rate, times that seem to be seconds may be minutes.
 _FASTEST_USUAL_HZ = 10_000

@@ -17,9 +17,11 @@ _MAX_MEDIAN_VALUES = 100_000
 
 
 class Grid(NamedTuple):
-    """Even sampling: the step, its relative uncertainty, and the samples lost before some rows.
+    """The even sampling behind a column of times.
 
-    The step `is_mean` if the times keep to it only on average, as stamps of packets do.
+    `step` is the sampling interval, and `error` is its relative uncertainty. `gap_lengths` counts
+    the samples that are lost before each of the `gap_rows`. `is_mean` says that the times keep to
+    the step only on average, as the time stamps of packets do.
     """
 
     step: float
@@ -39,7 +41,7 @@ def quick_median(values: Samples) -> float:
 
 
 def mend_times(times: Samples, *, clock: bool) -> tuple[Samples, Indices]:
-    """Carry a clock past midnight and blank lone mistyped times. Also give where time restarts."""
+    """Return the times continued past midnight and without lone typing errors, and any restarts."""
     known = times[: len(times) - np.argmin(np.isnan(times)[::-1])]  # A footer has no times.
     if np.all(known[1:] >= known[:-1]):
         return times, np.arange(0)
@@ -56,7 +58,11 @@ def fit_grid(times: Samples) -> Grid | None:
 
 
 def nominal_rate(step_s: float, error: float, stated: float | None = None) -> float:
-    """Return the stated rate, or else the roundest rate or interval, within a relative error."""
+    """Return the rate that the recorder was probably set to, since rounded times blur it.
+
+    It is the `stated` rate if that lies within the relative `error`. Otherwise it is the rate, or
+    the interval, with the fewest digits within that error: 1000 Hz rather than 999.98 Hz.
+    """
     rate = 1 / step_s
     candidates = [stated] if stated else []
     for digits in range(1, 13):

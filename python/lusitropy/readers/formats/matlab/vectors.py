@@ -171,9 +171,9 @@ def _looks_like_time(values: Any) -> bool:
 
 
 def _build_group_block(rates: list[StatedRate], tables: dict[int, list[_Vector]]) -> Block:
-    """Return a block of vectors, which `tables` holds by length.
+    """Return a block of vectors. `tables` holds the vectors by their length.
 
-    Only the longest get the time or the rate. Nothing says that it fits the others.
+    Only the longest vectors get the time or the rate, since nothing says that it fits shorter ones.
     """
     names, units, columns = zip(*tables.pop(count := max(tables)), strict=True)
     rivals = [table[0].name for length, table in tables.items() if length * _MIN_SHORTER > count]
