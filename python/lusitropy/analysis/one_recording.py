@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..base import Identity, RecordingNames, Settings, as_samples, as_spans, share_path_ending
+from ..base import Identity, Settings, as_samples, as_spans
 from ..errors import LusitropyError, warn
 from .aggregate import By, aggregate_table
 from .conditions import span_labels
+from .owners import match_one_recording
 from .recording_result import RecordingResult
-from .result import Result, Warnings, current_beats, identities_in, new_warnings, recordings_of
+from .recording_warnings import Warnings
+from .result import Result, current_beats, recordings_of
 from .summary import summary_table
 from .time_bins import count_from_origin, with_clock_times
 from .verdicts import VerdictLog
@@ -26,7 +28,10 @@ if TYPE_CHECKING:
 
 
 class Provenance(NamedTuple):
-    """The channel that was analysed, the span if not all of it was, and the version that did it."""
+    """Where an analysis came from: its channel, its span of time, and lusitropy's version.
+
+    `between_s` is None if the whole recording was analysed.
+    """
 
     channel: str
     between_s: tuple[float, float] | None
@@ -43,17 +48,24 @@ class OneRecording(Result):
     _channel_units: dict[str, str]
 
     def summary(self, by: By = None) -> pd.DataFrame:
-        """Return the spread of each method's tau over the accepted beats.
+        """Summarise each method's tau over the accepted beats.
 
         Parameters
         ----------
         by : str or list of str, optional
-            The columns of `beats` that make the groups, such as ``"condition"``.
+            The columns of `beats` that define the groups, such as ``"condition"``. By default all
+            accepted beats form one group.
 
         Returns
         -------
         DataFrame
-            A row per group and method: ``n``, the median, the quartiles, the mean and the SD.
+            One row per group and method. ``n`` is the number of accepted beats that have a tau by
+            that method. The other columns are ``median_ms``, the quartiles ``q1_ms`` and ``q3_ms``,
+            ``mean_ms`` and the standard deviation ``sd_ms``.
+
+        See Also
+        --------
+        - `aggregate`: Summarise every measure, not only tau.
         """
         return summary_table(self.beats, self.methods, by)
 
@@ -65,25 +77,38 @@ class OneRecording(Result):
         origin: str | None = None,
         statistic: str = "median",
     ) -> pd.DataFrame:
-        """Return every measure and tau of the accepted beats, with a row per group or time bin.
+        """Summarise every measure of the accepted beats, by group or by time bin.
 
         Parameters
         ----------
         by : str or list of str, optional
-            The columns of `beats` that make the groups, such as ``"condition"``.
+            The columns of `beats` that define the groups, such as ``"condition"``. By default all
+            beats form one group. If you group by condition, beats that have no condition are left
+            out.
         every_s : float, optional
-            The length of the time bins. The index ``time_s`` gives the start of each.
+            The length of the time bins in seconds, such as 3600 for one row per hour. By default
+            the beats are not divided by time.
         origin : str, optional
-            Where the bins and their ``time_s`` count from; by default the first sample.
-            ``"clock"`` is the midnight before it, so hourly bins start on the hour. Any other
-            text is a comment, such as the dose's, and bins before that have negative times.
+            The moment from which the time bins count. It needs `every_s`. The default is the first
+            sample of the recording. With ``"clock"`` it is the midnight before the first sample, so
+            that hourly bins start on the hour. Any other text names a comment, such as ``"dose"``.
+            The bins before that comment have negative times.
         statistic : {"median", "mean", "std", "sem", "min", "max"}
-            What to give of each measure.
+            The statistic that is taken of each measure, over the accepted beats of each group. The
+            default is the median.
 
         Returns
         -------
         DataFrame
-            ``n_beats``, ``n_accepted``, and each column of `beats` that holds a measure.
+            One row per group or time bin, and one column per measure. ``n_beats`` counts all beats,
+            and ``n_accepted`` counts the accepted beats. With a volume, ``n_loops`` counts the
+            accepted loops, and the measures of the loop are taken over those loops. With time bins,
+            the index ``time_s`` gives the start of each bin.
+
+        See Also
+        --------
+        - `summary`: The median, quartiles, mean and standard deviation of each tau.
+        - `with_conditions`: Give the beats a condition to group by.
 
         Examples
         --------
@@ -101,20 +126,31 @@ class OneRecording(Result):
         return with_clock_times(table, beats) if origin == "clock" else table
 
     def exclude(self, beats: ArrayLike | None = None, between_s: ArrayLike | None = None) -> "Self":
-        """Return a copy in which these beats and their loops are rejected.
+        """Return a copy in which some beats, and their loops, are rejected.
+
+        Give `beats`, `between_s`, or both.
 
         Parameters
         ----------
-        beats : int or list of int, optional
-            Numbers of beats. A mask also works, and one that is a Series goes by its index.
+        beats : int, list of int, or boolean mask, optional
+            The numbers of the beats to exclude. You may also give a mask, such as
+            ``result.beats["edp_mmhg"] > 20``. A mask that is a Series is matched to the beats by
+            its index.
         between_s : pair of float, or list of pairs, optional
-            The beats whose ``time_s`` lies in these spans, ends included. Time counts from the
-            first sample, whatever a file's own clock says.
+            Exclude the beats whose ``time_s`` lies between these two times, including both ends.
+            The times are seconds from the first sample, even if the file's own clock starts
+            elsewhere.
 
         Returns
         -------
         Analysis or SavedAnalysis
-            The copy. A beat that was rejected already keeps its reason.
+            A copy in which those beats have ``accepted`` False and the reason ``"excluded"``. A
+            beat that was already rejected keeps its earlier reason.
+
+        See Also
+        --------
+        - `restore`: Accept rejected beats.
+        - `decisions`: The list of your exclusions and restorations.
 
         Examples
         --------
@@ -138,35 +174,44 @@ class OneRecording(Result):
         return self._with_log(recording.log.decide(np.concatenate(chosen), "excluded"), warnings)
 
     def restore(self, beats: ArrayLike) -> "Self":
-        """Return a copy in which these beats are accepted, whatever they were rejected for.
+        """Return a copy in which some rejected beats are accepted, whatever their reason was.
 
         Parameters
         ----------
-        beats : int or list of int
-            Numbers of beats, or a mask, as for `exclude`.
+        beats : int, list of int, or boolean mask
+            The numbers of the beats to accept, or a mask as in `exclude`.
 
         Returns
         -------
         Analysis or SavedAnalysis
-            The copy. A loop that was excluded with its beat counts again, but one that the rules
-            rejected does not.
+            A copy in which those beats have ``accepted`` True. A loop that you excluded together
+            with its beat is accepted again. A loop that the automatic rules rejected stays
+            rejected.
+
+        See Also
+        --------
+        - `exclude`: Reject beats.
+        - `Settings`: Its ``accept`` turns off one reason for rejection in all beats.
         """
         recording = only_recording(self)
         places = chosen_places(self.beats, recording, beats)
         return self._with_log(recording.log.decide(places, "restored"), [])
 
     def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write one HTML file with the summary, the rejections, the plots and the methods used.
+        """Write an HTML report with the summary, the rejected beats, plots and a methods paragraph.
+
+        The report is a single file that opens in any browser. The report of a loaded analysis has
+        no plots of the pressure, because a loaded analysis has no samples.
 
         Parameters
         ----------
-        path : path
-            A name that ends in ``.html``.
+        path : str or Path
+            The file to write. Its name must end in ``.html``.
 
         Returns
         -------
         Path
-            The file. That of a loaded analysis has no plots of the pressure.
+            The file that was written.
         """
         from ..display import write_report
 
@@ -204,29 +249,7 @@ class OneRecording(Result):
         return self._copy(beats, logs, self._spans, {log.identity.name: warnings})
 
     def _owners_of(self, table: pd.DataFrame, what: str) -> tuple[list[str | None], Warnings]:
-        own, given = self._identity, identities_in(table)
-        named = [identity for identity in dict.fromkeys(given) if identity.name]
-        names = RecordingNames([own])
-        meant = [identity for identity in named if not own.name or names.find(identity)]
-        warnings = new_warnings()
-        if not meant and (meant := [each for each in named if _may_be_a_copy(each, own)]):
-            warnings[own.name].append(
-                f"The {what} for {meant[0].name} were used for {own.name}; check that they are "
-                "one file."
-            )
-        if len(rivals := sorted({each.name for each in meant})) > 1 and own.name not in rivals:
-            raise LusitropyError(
-                f"the {what} are for {rivals[0]}, {rivals[1]} and so on; choose the rows"
-            )
-        is_meant = set(meant)
-        owners = [own.name if not each.name or each in is_meant else None for each in given]
-        if given and own.name not in owners:
-            warnings[own.name].append(
-                f"None of the {what} is for {own.file or own.name}, but for others such as "
-                f"{named[0].file or named[0].name}. If it is the same recording, drop their column "
-                "recording."
-            )
-        return owners, warnings
+        return match_one_recording(self._identity, table, what)
 
     def _assign_spans(self, spans: pd.DataFrame) -> tuple[pd.DataFrame, Warnings]:
         name = self._identity.name
@@ -271,7 +294,7 @@ def provenance_of(result: OneRecording) -> Provenance:
 
 
 def chosen_places(beats: pd.DataFrame, recording: RecordingResult, wanted: Any) -> Any:
-    """Return the places of the beats that the user named, by a mask or by their numbers."""
+    """Return the positions in the log of the beats that the user named, by mask or by number."""
     places, all_numbers = _places_by_row(recording), recording.log.automatic.beat
     if isinstance(wanted, pd.Series) and pd.api.types.is_bool_dtype(wanted):
         is_marked = wanted.to_numpy(bool, na_value=False)
@@ -308,9 +331,3 @@ def _places_by_row(recording: RecordingResult) -> Any:
     """Return each row's place in the log, in the order of the user's table."""
     positions, places = recording.rows
     return places[np.argsort(positions)]
-
-
-def _may_be_a_copy(given: Identity, own: Identity) -> bool:
-    """Tell whether a name with other folders can be this recording in another place."""
-    has_same_samples = bool(own.checksum) and given.checksum == own.checksum
-    return share_path_ending(given.name, own.name) and (has_same_samples or not own.file)

@@ -1,30 +1,19 @@
 """What `Analysis`, `SavedAnalysis` and `Study` have in common: a table, its logs and its spans."""
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from ..arrays import Trace
-from ..base import Identity, Settings
+from ..base import Settings
 from ..errors import LusitropyError, warn
 from .chosen_runs import as_run_table, check_runs
-from .comments import (
-    NO_NAMED_COMMENT,
-    Names,
-    as_condition_names,
-    find_misspellings,
-    is_about_comments,
-    list_comments,
-    spans_of_named_comments,
-)
+from .comments import Names, as_condition_names, is_about_comments
 from .conditions import (
-    NOTHING_FOR,
     Spans,
     as_span_table,
     check_spans_fit,
@@ -32,41 +21,44 @@ from .conditions import (
     label_beats,
     span_labels,
     span_rows_by_recording,
-    spans_of_comments,
-    spans_of_occlusions,
     trim_spans,
 )
+from .found_spans import find_named_spans, find_spans
 from .occlusions import Direction, occlusion_table
+from .owners import rows_by_owner
 from .recording_result import ChosenRuns, RecordingResult
+from .recording_warnings import (
+    EDITED_TIMES,
+    Warnings,
+    decision_warnings,
+    has_edited_times,
+    new_warnings,
+)
 from .verdicts import EditedTable, VerdictLog, as_decisions, as_entries, decisions_table, pack_log
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-# The warnings about each recording, by its name.
-Warnings = dict[str, list[str]]
-
-# A warning with more times than this cannot be read.
-_MAX_LISTED = 5
-# A time that has moved by no more than this was only rounded.
-_ROUNDING_S = 0.06
 _VERDICT_COLUMNS = ["accepted", "reason", "loop_accepted", "loop_reason"]
 
 
 class Result(ABC):
     """The beats of one recording or of many, with the decisions and conditions that go with them.
 
-    Users edit `beats` freely. Each reading of it goes through an `EditedTable`, which logs the
-    edits. A copy, such as `with_decisions` gives, has them in its logs and its table alike.
+    Users edit `beats` freely. So the code reads that table only through an `EditedTable`, which
+    turns the edits into decisions. In a copy, such as `with_decisions` gives, the logs and the
+    table agree about every edit.
     """
 
     beats: pd.DataFrame
     methods: tuple[str, ...]
     # Whether `beats` and the tables that users get have a column ``recording``.
     _is_study: ClassVar[bool] = False
-    # The columns that tell which beat a row is. The peak does so even after the index was reset.
+    # The columns that can identify a row's beat, best first. ``peak_index`` still does so after the
+    # user has reset the index.
     _row_keys: ClassVar[tuple[str, ...]] = ("peak_index", "beat", "ed_index", "time_s")
-    # Each recording's log, by its name. Released dataclasses had a field of this name.
+    # Each recording's log, by the recording's name. The field keeps the name that it has in
+    # released dataclasses.
     _noted: dict[str, VerdictLog]
     # The spans of all recordings, as `trim_spans` gives them.
     _spans: pd.DataFrame
@@ -87,9 +79,10 @@ class Result(ABC):
 
     @property
     def conditions(self) -> pd.DataFrame:
-        """The spans behind ``condition``: its name, ``start_s`` and ``stop_s``.
+        """The time span of each condition, as a DataFrame with one row per span.
 
-        In a study, the first column is ``recording``.
+        The columns are ``condition``, ``start_s`` and ``stop_s``. A study also has the column
+        ``recording``. The table is empty if no conditions have been given.
         """
         spans = self._spans if "condition" in self.beats else self._spans[:0]
         spans = spans.dropna(subset="start_s", ignore_index=True)
@@ -97,29 +90,36 @@ class Result(ABC):
 
     @property
     def decisions(self) -> pd.DataFrame:
-        """A row per beat that a person excluded or restored, for `with_decisions`.
+        """The beats that you excluded or restored, as a DataFrame with one row per decision.
 
-        ``decision`` is ``excluded`` or ``restored``, or for the loop alone ``loop_excluded`` or
-        ``loop_restored``. ``reason`` has your words, or the fault that you overruled. The beat is
-        found again by ``time_s`` and ``peak_after_ms``, and its recording by ``recording``,
-        ``file`` and ``checksum``.
+        ``decision`` is ``excluded`` or ``restored``. A decision on the loop alone is
+        ``loop_excluded`` or ``loop_restored``. ``reason`` holds your own words for an exclusion, or
+        the automatic reason that a restoration overruled.
+
+        Give this table to `with_decisions` to repeat the decisions on another result. The columns
+        ``time_s`` and ``peak_after_ms`` identify the beat. The columns ``recording``, ``file`` and
+        ``checksum`` identify the recording.
         """
         return self._decisions_in([recording.log for recording in recordings_of(self)])
 
     def with_decisions(self, table: pd.DataFrame) -> "Self":
-        """Return a copy with the decisions of another result too, whatever its settings were.
+        """Return a copy that also has the exclusions and restorations of another result.
+
+        Use this to keep your review when you analyse a recording again. Each beat is found by the
+        time of its peak, so the two results may have different settings.
 
         Parameters
         ----------
         table : DataFrame
             The `decisions` of an analysis, a study or a loaded result. A table of your own needs
-            the columns ``time_s`` and ``decision``, and for a study ``recording``.
+            the columns ``time_s`` and ``decision``. For a study it also needs ``recording``.
 
         Returns
         -------
         Analysis, SavedAnalysis or Study
-            The copy. Where two decisions are on one beat, the one in `table` holds. A decision
-            that finds no beat gives a warning, and is kept.
+            A copy with the earlier decisions and the new ones. If a beat has both, the decision in
+            `table` wins. A decision that matches no beat gives a warning, and stays listed in
+            `decisions`.
 
         Examples
         --------
@@ -134,9 +134,9 @@ class Result(ABC):
         edited.check_traced()
         owners, warnings = self._owners_of(decisions, "decisions")
         entries, logs = as_entries(decisions), dict(edited.logs)
-        for name, rows in _rows_by_owner(owners).items():
+        for name, rows in rows_by_owner(owners).items():
             logs[name] = logs[name].inherit(entries[rows])
-            warnings[name] += _decision_warnings(logs[name], len(rows), edited.rows[name].places)
+            warnings[name] += decision_warnings(logs[name], len(rows), edited.rows[name].places)
         other = self._copy(edited.with_verdicts(logs), logs, self._spans, warnings)
         other._keep_strays(decisions.loc[[owner is None for owner in owners]])
         return other
@@ -149,30 +149,52 @@ class Result(ABC):
         skip_s: float = 0,
         last_s: float | None = None,
     ) -> "Self":
-        """Return a copy whose beats have a ``condition``, which is missing outside the spans.
+        """Return a copy in which each beat has a condition, such as "baseline" or "dobutamine".
+
+        A beat belongs to the span of time in which its ``time_s`` lies, including both ends. If two
+        spans share an end, a beat at that time belongs to the later span.
 
         Parameters
         ----------
         spans : dict, DataFrame, "events" or "occlusions"
-            ``{name: (start_s, stop_s)}``, or a table with ``condition``, ``start_s`` and
-            ``stop_s``. Both ends count, and None is the recording's start or end. With
-            ``"events"`` each comment starts a condition that lasts until the next. In a study,
-            spans hold for every recording unless the table has a column ``recording``, and its
-            other columns, such as ``dose``, label each span's beats.
+            The time span of each condition, in seconds from the first sample. Give one of these:
+
+            - A dict such as ``{"baseline": (0, 60), "drug": (120, None)}``. None stands for the
+              start or the end of the recording.
+            - A table with the columns ``condition``, ``start_s`` and ``stop_s``.
+            - ``"events"``: each comment in the recording starts a condition, which lasts until the
+              next comment.
+            - ``"occlusions"``: each occlusion is a condition, named ``occlusion 0``,
+              ``occlusion 1`` and so on.
+
+            In a study, a dict or a table applies to every recording, unless the table has a column
+            ``recording``. Further columns of the table, such as ``dose``, are copied to the study's
+            beats in each span.
         names : list of str or dict, optional
-            With ``"events"``, the comments that start a condition, in any letter case. The other
-            comments are notes, and change nothing. A dict gives each comment's condition, as in
-            ``{"baseline": "baseline", "basline": "baseline", "stop": None}``, where None ends
-            one. The conditions come in this order, and adjacent spans of one are one span.
+            With ``"events"``, the comments that start a condition. Letter case is ignored. All
+            other comments are then treated as notes. By default every comment starts a condition.
+
+            A dict maps each comment to its condition, as in
+            ``{"baseline": "baseline", "basline": "baseline", "stop": None}``. A comment that maps
+            to None ends the current condition. A comment that repeats the current condition starts
+            no new span. Tables list the conditions in the order of `names`.
         skip_s : float
-            The seconds to leave out at the start of each span, while the heart settles.
+            The number of seconds to leave out at the start of each span, while the heart settles.
+            By default nothing is left out.
         last_s : float, optional
-            The seconds to keep at the end of each span.
+            Keep only this many seconds at the end of each span. By default each span is kept whole.
 
         Returns
         -------
         Analysis, SavedAnalysis or Study
-            The copy. The new spans replace all earlier ones, and their labels.
+            A copy whose `beats` has the column ``condition``. The condition is missing for a beat
+            outside every span. The new spans replace all earlier spans. Columns that came with the
+            earlier spans, such as ``dose``, are removed.
+
+        See Also
+        --------
+        - `aggregate`: Summarise the beats of each condition.
+        - `conditions`: The spans as a table.
         """
         given, edited = as_span_table(spans), self._edited_table()
         recordings = self._recordings(edited)
@@ -182,43 +204,45 @@ class Result(ABC):
             if not (isinstance(given, str) and given == "events"):
                 raise LusitropyError('names chooses among the comments, so give it with "events"')
             conditions = as_condition_names(names)
-            table, warnings = self._find_named_spans(conditions)
+            table, warnings = find_named_spans(conditions, self._comments(), list(self._noted))
             order = [name for name in conditions.values() if name]
         elif isinstance(given, str):
-            table, warnings = self._find_spans(given, recordings)
+            table, warnings = find_spans(given, recordings, self._comments(), self._is_study)
         else:
             table, warnings = self._assign_spans(given)
             for name, own in span_rows_by_recording(table).items():
                 warnings[name] += self._check_spans(name, own, durations_s[name])
-            for recording in filter(_has_edited_times, recordings):
-                warnings[recording.name].append(
-                    "Its time_s has been edited, but spans count from the recording's first "
-                    "sample, as the beats' times did before the edit."
-                )
+            for recording in filter(has_edited_times, recordings):
+                warnings[recording.name].append(EDITED_TIMES)
         table = trim_spans(table, durations_s, skip_s, last_s)
         beats = edited.with_verdicts().drop(columns=span_labels(self._spans), errors="ignore")
         beats = label_beats(beats, recordings, table, order)
         other = self._with_spans(beats, edited.logs, table, warnings)
-        if isinstance(given, str):  # Unlike a table, these spans owe nothing to the earlier names.
+        if isinstance(given, str):  # Warnings about earlier `names` no longer apply.
             other._withdraw_warnings(is_about_comments, warnings)
         other._trimmed_s = float(skip_s), None if last_s is None else float(last_s)
         return other
 
     def with_occlusions(self, spans: Any) -> "Self":
-        """Return a copy whose runs of changing load are these, in place of those that are found.
+        """Return a copy with occlusions that you choose, in place of those found automatically.
 
         Parameters
         ----------
-        spans : list of (start_s, stop_s), or DataFrame
-            The runs, ends included. A table has the columns ``start_s`` and ``stop_s``, and for a
-            study perhaps ``recording``. Recordings that it does not name keep their runs. A row
-            without times, or an empty list, says that there is no run.
+        spans : list of pairs of float, or DataFrame
+            The start and the end of each occlusion, in seconds from the first sample, as in
+            ``[(8, 20), (65, 78)]``. Both ends are included. An empty list says that there is no
+            occlusion.
+
+            A table needs the columns ``start_s`` and ``stop_s``. In a study, the spans apply to
+            every recording unless the table has a column ``recording``. A recording that this
+            column does not name keeps its occlusions. A row without times says that its recording
+            has no occlusion.
 
         Returns
         -------
         Analysis, SavedAnalysis or Study
-            The copy. Its runs are saved with it, and hold in `occlusions`, `pressure_volume`, the
-            regressions and the reports.
+            A copy that uses your occlusions in `occlusions`, `pressure_volume`, `load_dependence`,
+            `load_independent_index` and the reports. They are saved with the copy.
         """
         table, edited = as_run_table(spans), self._edited_table()
         recordings = {recording.name: recording for recording in self._recordings(edited)}
@@ -229,7 +253,7 @@ class Result(ABC):
         )
         if "recording" in table:
             owners, warnings = self._owners_of(table[["recording"]], "occlusions")
-            rows = _rows_by_owner(owners)
+            rows = rows_by_owner(owners)
         chosen = {
             name: check_runs([pairs[row] for row in own], recordings[name])
             for name, own in rows.items()
@@ -239,19 +263,30 @@ class Result(ABC):
         return other
 
     def occlusions(self, *, direction: Direction = "falling") -> pd.DataFrame:
-        """Return a row per run of changing load.
+        """List the occlusions: the runs of beats over which the load changes steadily.
 
         Parameters
         ----------
         direction : {"falling", "rising", "both"}
-            Which runs to find. The last two add the column ``direction``. The runs of
-            `with_occlusions` are given whichever way they go.
+            Which runs to find. The default is falling load, as in a vena caval occlusion. The load
+            rises in an aortic occlusion, or when a caval occlusion is released. Runs that you chose
+            by `with_occlusions` are always listed, whatever their direction.
 
         Returns
         -------
         DataFrame
-            ``first_beat``, ``last_beat``, ``start_s`` and ``stop_s``. The runs of a recording are
-            numbered from 0: in the index, or in a study in ``occlusion``, beside ``recording``.
+            One row per run. ``first_beat`` and ``last_beat`` are beat numbers, and ``start_s`` and
+            ``stop_s`` are the times of those two beats. With ``"rising"`` or ``"both"`` there is
+            also a column ``direction``.
+
+            The runs of each recording are numbered from 0. For one recording, that number is the
+            index. A study has the columns ``recording`` and ``occlusion`` instead.
+
+        See Also
+        --------
+        - `with_occlusions`: Choose the runs yourself.
+        - `pressure_volume`: Contractility and stiffness from each run.
+        - `load_dependence`: How tau changes with the load.
         """
         table = occlusion_table(recordings_of(self), direction)
         if self._is_study:
@@ -294,7 +329,7 @@ class Result(ABC):
 
     @abstractmethod
     def _withdraw_warnings(self, is_outdated: Callable[[str], bool], renewed: Warnings) -> None:
-        """Drop from a new copy the warnings that are outdated, unless they were just `renewed`."""
+        """Drop outdated warnings from a new copy, but keep any that `renewed` has raised again."""
 
     def _with_spans(
         self,
@@ -303,18 +338,18 @@ class Result(ABC):
         spans: pd.DataFrame,
         warnings: Warnings,
     ) -> "Self":
-        """Return `_copy` with new spans. A study first looks at what they do to its labels."""
+        """Return `_copy` with new spans. A study also warns if the old spans' labels are lost."""
         return self._copy(beats, logs, spans, warnings)
 
     def _trace_in_memory(self) -> Trace | None:
         return None
 
     def _labels(self) -> pd.DataFrame:
-        """Return a row per recording with what names it in a table of results."""
+        """Return a row per recording with its name and labels. One analysis has no columns."""
         return pd.DataFrame(index=range(len(self._noted)))
 
     def _keep_strays(self, decisions: pd.DataFrame) -> None:  # noqa: B027
-        """Keep the decisions that were for other recordings, as only a study does."""
+        """Keep decisions that are for recordings this result lacks. Only a study keeps them."""
 
     def _decisions_in(self, logs: Sequence[VerdictLog]) -> pd.DataFrame:
         return decisions_table(logs)
@@ -345,40 +380,6 @@ class Result(ABC):
             for name, log in edited.logs.items()
         ]
 
-    def _find_spans(
-        self, source: str, recordings: Sequence[RecordingResult]
-    ) -> tuple[pd.DataFrame, Warnings]:
-        if source == "occlusions":
-            table = spans_of_occlusions(occlusion_table(recordings))
-        else:
-            table = spans_of_comments(self._comments())
-        table = table[table["recording"].isin(self._noted)]
-        if table.empty:
-            subject = "the recordings have" if self._is_study else "the recording has"
-            raise LusitropyError(f"{subject} {NOTHING_FOR[source]}")
-        with_spans = set(table["recording"])
-        lacking = [name for name in self._noted if name not in with_spans]
-        return table, new_warnings({name: [f"it has {NOTHING_FOR[source]}"] for name in lacking})
-
-    def _find_named_spans(self, names: dict[str, str | None]) -> tuple[pd.DataFrame, Warnings]:
-        events = self._comments()
-        events = events[events["recording"].isin(self._noted)]
-        table = spans_of_named_comments(events, names)
-        if table.empty:
-            raise LusitropyError(
-                f"no comment is among names; the comments are {list_comments(events)}"
-            )
-        warnings, with_spans = new_warnings(find_misspellings(events, names)), {*table["recording"]}
-        for name in self._noted:
-            if name not in with_spans and name not in warnings:
-                warnings[name].append(NO_NAMED_COMMENT)
-        if absent := sorted({name for name in names.values() if name} - {*table["condition"]}):
-            warn(
-                f"No comment starts the conditions {absent}, so no table has them. Check names "
-                f"against the comments, which are {list_comments(events)}."
-            )
-        return table, warnings
-
     def _check_spans(self, name: str, spans: list[Any], duration_s: float) -> list[str]:
         try:
             return check_spans_fit(spans, duration_s)
@@ -397,7 +398,10 @@ def current_beats(result: Result) -> pd.DataFrame:
 
 
 def recording_labels(result: Result) -> pd.DataFrame:
-    """Return a row for each of `recordings_of`: in a study its name and labels, or else nothing."""
+    """Return each recording's name and labels, in the order of `recordings_of`.
+
+    For one analysis, the table has one row and no columns.
+    """
     return result._labels()
 
 
@@ -407,7 +411,7 @@ def other_units_of(result: Result) -> dict[str, str]:
 
 
 def spans_of(result: Result) -> pd.DataFrame:
-    """Return the spans of all recordings, with those that were shortened to nothing."""
+    """Return the spans of all recordings. A span that was trimmed away is a row without times."""
     return result._spans
 
 
@@ -417,7 +421,10 @@ def trimming_of(result: Result) -> tuple[float, float | None]:
 
 
 def parts_to_save(result: Result) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
-    """Return entries for the header, and the beats, conditions and decisions, all in agreement."""
+    """Return the entries for a saved file's header, and the beats, conditions and decisions.
+
+    The verdict columns of the beats are brought up to date, so that they agree with the decisions.
+    """
     edited = result._edited_table()
     spans = result._spans if result._is_study else result._spans.drop(columns="recording")
     current, beats = edited.with_verdicts(), result.beats.copy()
@@ -435,7 +442,10 @@ def parts_to_save(result: Result) -> tuple[dict[str, Any], dict[str, pd.DataFram
 
 
 def copy_history(target: Result, source: RecordingResult) -> Any:
-    """Return a fresh analysis of a study's recording, with that study's decisions and spans."""
+    """Return a copy of the analysis `target` with the decisions, spans and occlusions of `source`.
+
+    `source` is the same recording as a study holds it.
+    """
     ((name, log),) = target._noted.items()
     log = replace(log, identity=source.log.identity).inherit(source.log.standing_entries())
     edited = target._edited_table()
@@ -445,67 +455,3 @@ def copy_history(target: Result, source: RecordingResult) -> Any:
     other = target._copy(beats, {name: log}, spans, {})
     other._chosen_runs = {} if source.chosen_runs is None else {name: source.chosen_runs}
     return other
-
-
-def new_warnings(warnings: Mapping[str, list[str]] | None = None) -> Warnings:
-    """Return warnings by recording, to which more can be added under any name."""
-    return defaultdict(list, warnings or {})
-
-
-def identities_in(table: pd.DataFrame) -> list[Identity]:
-    """Return the recording that each row of decisions or spans names."""
-
-    def texts(column: str) -> list[str]:
-        cells = (
-            table[column].to_numpy(object, na_value="") if column in table else [""] * len(table)
-        )
-        return [str(cell) for cell in cells]
-
-    return list(map(Identity, texts("recording"), texts("file"), texts("checksum")))
-
-
-def _has_edited_times(recording: RecordingResult) -> bool:
-    if not recording.has_column("time_s"):
-        return False
-    change_s = recording.measure("time_s") - recording.log.automatic.time_s
-    return bool((np.abs(change_s) > _ROUNDING_S).any())
-
-
-def _rows_by_owner(owners: Sequence[str | None]) -> dict[str, list[int]]:
-    rows = defaultdict(list)
-    for row, owner in enumerate(owners):
-        if owner is not None:
-            rows[owner].append(row)
-    return rows
-
-
-def _decision_warnings(log: VerdictLog, count: int, places_in_table: Any) -> list[str]:
-    """Return warnings about a log's last `count` decisions, if they did not act as meant."""
-    new = log.entries[-count:]
-    lost = new[new["place"] < 0]
-    found = new[new["place"] >= 0]
-    restored = found[log.verdicts.reason[found["place"]] == ""]
-    taken_out = restored[~np.isin(restored["place"], places_in_table)]
-    warnings = []
-    if len(lost):
-        warnings.append(
-            f"{len(lost)} of {count} decisions found no beat and changed nothing, at "
-            f"{_list_times(lost['time_s'])}. Look at the beats there, and decide again if need be."
-        )
-    if len(found) and log.verdicts.is_excluded.all():
-        warnings.append(
-            "The decisions exclude every beat of the recording, as they do if all its rows were "
-            "filtered out of beats. If that is not meant, drop its rows from the decisions."
-        )
-    if len(taken_out):
-        warnings.append(
-            f"The beats at {_list_times(taken_out['time_s'])} were to be restored, but their rows "
-            "have been taken out of beats, so they stay excluded. Analyse the recording again, "
-            "and give the decisions to that result."
-        )
-    return warnings
-
-
-def _list_times(times_s: Any) -> str:
-    listed = ", ".join(f"{time_s:.3f}" for time_s in times_s[:_MAX_LISTED])
-    return f"{listed}{', ...' if len(times_s) > _MAX_LISTED else ''} s"
