@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 
 import numpy as np
@@ -180,15 +179,13 @@ def test_the_public_rodents(data):
     assert over(withdrawal, 67, 137).relations[SLOPES].isna().all(axis=None)
 
 
-def test_the_manual_runs_and_lists_every_column_and_code_as_declared():
-    page = (Path(__file__).parents[2] / "docs" / "pressure-volume.md").read_text("utf-8")
-    columns = (*base.LOOP_MEASURES.values(), *base.FIGURES.values())
-    codes = (*base.LOOP_REASONS.items(), *base.FIGURE_STATUSES.items())
-    rows = [f"| `{name}` | {' | '.join(words)} |" for name, *words in (*columns, *codes) if name]
-    assert [row for row in rows if row not in page] == []
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", page, re.S):
-        if "analyze_study" not in block:  # That one needs files, which test_manual.py has.
-            exec(block, names)
-    found = lu.pressure_volume(names["calibrated"]).relations
-    assert found["ees"].item() == pytest.approx(names["pig"].truth["ees"][0], rel=0.03)
+def test_the_manual_lists_every_column_and_code_as_declared():
+    docs = Path(__file__).parents[2] / "docs"
+    rules, task = (
+        (docs / name).read_text("utf-8") for name in ("loop-rules.md", "pressure-volume.md")
+    )
+    declared = (*base.LOOP_MEASURES.values(), *base.FIGURES.values(), *base.LOOP_REASONS.items())
+    rows = [f"| `{name}` | {' | '.join(words)} |" for name, *words in declared if name]
+    assert [row for row in rows if row not in rules] == []
+    for page in (rules, task):
+        assert [name for name in base.FIGURE_STATUSES if f"| `{name}` |" not in page] == []

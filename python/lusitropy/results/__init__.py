@@ -1,4 +1,4 @@
-"""Results in files. docs/results.md gives the format, which every later version must read.
+"""Results in files. docs/saved-formats.md gives the format, which every later version must read.
 
 `document` says what is saved, `columns` how a table comes back exactly, and each kind of file
 has a module that only stores a header and tables.
