@@ -4,7 +4,7 @@ strict: true
 # The pages open from a folder, without a server.
 use_directory_urls: false
 exclude_docs: |
-  *.py
+  /pictures.py
   __pycache__/
   /templates/
 
@@ -54,28 +54,45 @@ plugins:
             show_source: false
 
 nav:
-  - index.md
-  - Tasks:
+  - Start:
+      - install.md
+      - index.md
+      - experiment.md
+  - A study:
+      - studies.md
       - conditions.md
+      - tables.md
+      - telemetry.md
+  - Load and volume:
       - load.md
       - pressure-volume.md
-      - studies.md
-      - telemetry.md
-      - real-time.md
+      - volume-calibration.md
       - perturbation.md
-  - Files and figures:
+  - During an experiment:
+      - real-time.md
+  - Data in:
+      - exporting.md
       - files.md
+  - Results out:
       - notebook.md
       - results.md
+      - sharing.md
       - command-line.md
   - Questions:
       - which-tau.md
       - rejected.md
-  - How it measures:
+  - Looking up:
+      - glossary.md
       - methods.md
       - columns.md
+      - reference.md
       - validation.md
-  - reference.md
-  - For contributors:
-      - architecture.md
       - speed.md
+  - Exact rules:
+      - reading-rules.md
+      - rejection-rules.md
+      - loop-rules.md
+      - saved-formats.md
+  - For contributors:
+      - contributing.md
+      - architecture.md
