@@ -29,6 +29,9 @@ const WHOLE_PACKETS_SHARE: f64 = 0.9;
 const MAX_LATE_PACKETS: f64 = 2.0;
 /// The mean rate of stamped packets may be off by this share, beyond what their scatter shows.
 const PACKET_RATE_ERROR: f64 = 2e-3;
+/// A step is exact if it is this near to a whole number of samples. The stamps of packets are
+/// further off, even where they are spread evenly and written to the microsecond.
+const MAX_EXACT_FRACTION_STEPS: f64 = 1e-5;
 /// The typical step is taken from at most about this many steps.
 const MAX_SAMPLED_STEPS: usize = 100_000;
 /// A clock starts again after a day.
@@ -107,13 +110,15 @@ pub fn fit_grid(times: ArrayView1<f64>) -> Option<Grid> {
         let known = known_times(times);
         let never_falls = known.is_sorted_by(|a, b| a.1 <= b.1);
         match never_falls.then(|| rounded_grid(&known)).flatten() {
-            Some(grid) if !has_gaps_between_packets(&grid) => Some(grid),
+            Some(grid) if !has_gaps_between_packets(&grid) || is_sampler_clock(&grid, &known) => {
+                Some(grid)
+            }
             other => mean_grid(&known).or(other),
         }
     })
 }
 
-/// Whether the gaps come after whole packets of one size. Samples are not lost so regularly.
+/// Whether the gaps come after whole packets of one size, as they do when packets are stamped.
 fn has_gaps_between_packets(grid: &Grid) -> bool {
     let mut lengths: Vec<usize> = grid.gaps.windows(2).map(|two| two[1].0 - two[0].0).collect();
     lengths.sort_unstable();
@@ -122,6 +127,18 @@ fn has_gaps_between_packets(grid: &Grid) -> bool {
     lengths.len() >= MIN_PACKETS
         && PACKET_ROWS.contains(&packet)
         && whole as f64 >= WHOLE_PACKETS_SHARE * lengths.len() as f64
+}
+
+/// Whether the times are too exact to be stamps on arrival, which jitter. Their gaps are then true.
+///
+/// Every step must be a whole number of samples. Stamps that are rounded to the length of a sample
+/// pass that test, so every gap must also be a multiple of the shortest, as lost packets are.
+fn is_sampler_clock(grid: &Grid, known: &[(usize, f64)]) -> bool {
+    let is_whole =
+        |count: f64| count > 0.5 && (count - count.round()).abs() < MAX_EXACT_FRACTION_STEPS;
+    let shortest = grid.gaps.iter().fold(f64::INFINITY, |least, &(_, lost)| lost.min(least));
+    known.windows(2).all(|two| is_whole((two[1].1 - two[0].1) / grid.step))
+        && grid.gaps.iter().all(|&(_, lost)| is_whole(lost / shortest))
 }
 
 /// The mean step of times that often jump, and yet never stray far from one straight line.

@@ -237,3 +237,22 @@ def test_a_coarse_clock_beside_a_counter_and_a_label_is_not_long_format(tick):
     columns = {"t": row // tick * tick / FS, "n": row % tick, "LVP": PRESSURE}
     recording = from_table(pd.DataFrame(columns).assign(phase=np.where(row % 400 < 99, "a", "b")))
     assert (recording.fs, len(recording.pressure)) == (FS, COUNT)
+
+
+@pytest.mark.parametrize("kept", [170, 190])
+def test_exact_times_show_packets_that_are_lost_regularly(kept):
+    row = np.arange(10_000 + kept)
+    frame = pd.DataFrame({"Time (s)": row / 1000, "LVP": row % 97.0})
+    is_kept = row % 200 < kept
+    with pytest.warns(LusitropyWarning, match="time jumps"):
+        recording = from_table(frame[is_kept])
+    assert recording.fs == 1000
+    assert_array_equal(recording.pressure, frame["LVP"].where(is_kept))
+
+
+def test_stamps_in_whole_ms_that_jitter_are_not_taken_for_gaps():
+    row = np.arange(5000)
+    late_ms = np.random.default_rng(0).integers(0, 4, len(row))[row // 10]
+    with pytest.warns(LusitropyWarning, match="uneven"):
+        recording = timed(row // 10 * 40 + late_ms + row % 10, "Time (ms)")
+    assert (recording.fs, len(recording.pressure)) == (250, len(row))
