@@ -19,6 +19,9 @@ pub struct Table {
     pub landmarks: [Vec<i64>; LANDMARKS.len()],
     /// The columns of [`MEASURES`].
     pub measures: [Vec<f64>; MEASURES.len()],
+    /// dP/dt max and min after the main filter. They are empty unless `measures` has those two
+    /// values after another filter.
+    pub main_extreme_slopes: [Vec<f64>; 2],
     /// The columns of [`WINDOW_SLOPES`].
     pub slopes: [Vec<f64>; WINDOW_SLOPES.len()],
     /// Each beat's [`crate::beats::Reason`].
@@ -113,11 +116,11 @@ impl Table {
         self.flat.push((origin + cycle.beat.flat) as i64);
     }
 
-    /// Gives the last beat these values of dP/dt max and min.
+    /// Gives the last beat these values of dP/dt max and min, and keeps those of the main filter.
     pub(super) fn replace_extreme_slopes(&mut self, slopes: [f64; 2]) {
-        for (column, slope) in EXTREME_SLOPES.into_iter().zip(slopes) {
-            self.measures[column].pop();
-            self.measures[column].push(slope);
+        for (i, column) in EXTREME_SLOPES.into_iter().enumerate() {
+            self.main_extreme_slopes[i].extend(self.measures[column].pop());
+            self.measures[column].push(slopes[i]);
         }
     }
 
@@ -136,6 +139,9 @@ impl Table {
         }
         extend(&mut self.landmarks, &next.landmarks, from);
         extend(&mut self.measures, &next.measures, from);
+        if !next.main_extreme_slopes[0].is_empty() {
+            extend(&mut self.main_extreme_slopes, &next.main_extreme_slopes, from);
+        }
         extend(&mut self.slopes, &next.slopes, from);
         self.findings.extend(&next.findings, from..next.flat.len());
         self.flat.extend(&next.flat[from..]);

@@ -14,6 +14,8 @@ type Columns<'py> = Bound<'py, PyDict>;
 
 /// The beats' columns, each method's columns, the settings that were found, and Thompson's
 /// spacing in samples. The beats' columns come with the recording's `checksums`.
+///
+/// `main_dpdt_max_mmhg_s` and `main_dpdt_min_mmhg_s` are always those of the main filter.
 #[pyfunction]
 fn measure<'py>(
     py: Python<'py>,
@@ -34,6 +36,16 @@ fn measure<'py>(
     }
     for ((column, _), values) in MEASURES.iter().zip(table.measures) {
         beats.set_item(column.name, values.into_pyarray(py))?;
+    }
+    for (name, values) in
+        ["dpdt_max_mmhg_s", "dpdt_min_mmhg_s"].into_iter().zip(table.main_extreme_slopes)
+    {
+        let main_name = format!("main_{name}");
+        if values.is_empty() {
+            beats.set_item(main_name, beats.get_item(name)?)?;
+        } else {
+            beats.set_item(main_name, values.into_pyarray(py))?;
+        }
     }
     for (column, values) in WINDOW_SLOPES.iter().zip(table.slopes) {
         beats.set_item(column.name, values.into_pyarray(py))?;

@@ -141,3 +141,21 @@ def test_a_study_gives_a_row_per_recording(tmp_path, methods, make):
     assert table["slope"]["a"] == pytest.approx(make(OCCLUSION, occlusion=0).slope)
     assert table[f"tau_{methods[0]}_ms"]["a"] > 0
     assert (table["n_beats"]["b"], np.isnan(table["slope"]["b"])) == (0, True)
+
+
+def test_a_chosen_run_keeps_its_number_without_its_first_row():
+    result = OCCLUSION.with_occlusions([(8, 16), (17, 25)])
+    first, last = result.occlusions().loc[0, ["first_beat", "last_beat"]].astype(int)
+    result.beats = result.beats.drop(first)
+    used = lu.load_dependence(result, occlusion=0).points.index
+    assert used.tolist() == [*range(first + 1, last + 1)]
+
+
+def test_an_occlusion_is_in_the_condition_of_most_of_its_beats():
+    (run,) = OCCLUSION.occlusions().itertuples()
+    third_s = OCCLUSION.beats["time_s"][run.first_beat + 2]
+    result = OCCLUSION.with_conditions({"rest": (0, third_s), "drug": (third_s, None)})
+    used = lu.load_dependence(result, condition="drug", occlusion=0).points.index
+    assert used.tolist() == [*range(run.first_beat + 2, run.last_beat + 1)]
+    with pytest.raises(lu.LusitropyError, match="finds 0 in 'rest'"):
+        lu.load_dependence(result, condition="rest", occlusion=0)

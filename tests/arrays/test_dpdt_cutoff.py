@@ -42,3 +42,25 @@ def test_the_methods_paragraph_names_the_filter(cutoff_hz, words):
     result = lu.analyze(lu.simulate("dog"), settings=lu.Settings(dpdt_cutoff_hz=cutoff_hz))
     assert result.settings.dpdt_cutoff_hz == cutoff_hz
     assert words in methods_text(result)[0]
+
+
+@pytest.mark.parametrize("methods", [["kinematic"], []])
+def test_the_load_independent_index_does_not_move(methods, tmp_path):
+    pig = lu.simulate("pig", fall="kinematic", occlusion=True)
+    usual, unfiltered = (
+        lu.analyze(pig, methods=methods, settings=lu.Settings(dpdt_cutoff_hz=cutoff_hz))
+        for cutoff_hz in ("same", None)
+    )
+    pd.testing.assert_frame_equal(
+        lu.load_independent_index(unfiltered).points, lu.load_independent_index(usual).points
+    )
+    with pytest.raises(lu.LusitropyError, match="has no samples"):
+        lu.load_independent_index(lu.load(unfiltered.save(tmp_path / "pig.csv")))
+
+
+@pytest.mark.parametrize("cutoff_hz", ["same", None, 7.3])
+def test_a_damped_line_is_a_warning_whatever_the_cutoff(cutoff_hz):
+    dog = lu.simulate("dog", noise_mmhg=0)
+    damped = signal.sosfilt(signal.butter(2, 16.5, fs=dog.fs, output="sos"), dog.pressure)
+    result = quietly(damped, dog.fs, settings=lu.Settings(dpdt_cutoff_hz=cutoff_hz))
+    assert any("unusually smooth" in text for text in result.warnings)

@@ -1,7 +1,7 @@
 """The runs of changing load in a recording."""
 
 from collections.abc import Iterable
-from typing import Literal, NamedTuple, cast, get_args
+from typing import Any, Literal, NamedTuple, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,9 @@ Direction = Literal["falling", "rising", "both"]
 
 # Beats with these faults say nothing about the load. Beats with other faults have no usable tau,
 # but their peak pressure still shows the load.
-_FAULTS_WITHOUT_LOAD = (*_core.ECTOPIC_REASONS, "interrupted", "not_ventricular")
+_FAULTS_WITHOUT_LOAD = ("premature", "interrupted", "not_ventricular")
+# A chosen run rises only if its peaks rise by more than this share. Less may be noise.
+_MIN_RISE_SHARE = 0.02
 _COLUMNS = {
     "recording": str,
     "occlusion": np.int64,
@@ -63,8 +65,18 @@ def direction_of(peaks_mmhg: Samples) -> str:
     A running median of three keeps a single odd beat from deciding.
     """
     peaks = pd.Series(peaks_mmhg).dropna().rolling(3).median().dropna().to_numpy()
-    is_rising = len(peaks) and peaks.max() - peaks[0] > peaks[0] - peaks.min()
+    is_rising = len(peaks) and peaks.max() - peaks[0] > max(
+        peaks[0] - peaks.min(), _MIN_RISE_SHARE * abs(peaks[0])
+    )
     return "rising" if is_rising else "falling"
+
+
+def condition_of_run(conditions: "pd.Series[Any]") -> Any:
+    """Return the condition that most of a run's beats have, or else that of its first beat."""
+    counts = conditions.value_counts()
+    if len(counts) and 2 * counts.iloc[0] > len(conditions):
+        return counts.index[0]
+    return conditions.iloc[0] if len(conditions) else np.nan
 
 
 def _find_runs(recording: RecordingResult, direction: Direction) -> list[Occlusion]:
@@ -74,8 +86,8 @@ def _find_runs(recording: RecordingResult, direction: Direction) -> list[Occlusi
     for fault in _FAULTS_WITHOUT_LOAD:
         shows_load &= verdicts.reason != fault
     # The beat after a premature one has had longer to fill, and is stronger.
-    is_premature = np.isin(verdicts.reason, _core.ECTOPIC_REASONS) | (
-        verdicts.is_excluded & np.isin(automatic.reason, _core.ECTOPIC_REASONS)
+    is_premature = (verdicts.reason == "premature") | (
+        verdicts.is_excluded & (automatic.reason == "premature")
     )
     shows_load[1:] &= ~is_premature[:-1]
     unknown = np.full(len(automatic), np.nan)
@@ -99,7 +111,7 @@ def occlusion_table(
 ) -> pd.DataFrame:
     """Return a row per run, starting with its recording and its number in that recording.
 
-    The table has the column ``direction`` only if rising runs are asked for.
+    The table has the column ``direction`` only if rising runs are asked for, or a chosen run rises.
     """
     direction = as_direction(direction)
     rows = [
@@ -108,4 +120,5 @@ def occlusion_table(
         for number, run in enumerate(occlusions_in(recording, direction))
     ]
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    return table.drop(columns="direction") if direction == "falling" else table
+    is_only_falling = direction == "falling" and (table["direction"] == "falling").all()
+    return table.drop(columns="direction") if is_only_falling else table

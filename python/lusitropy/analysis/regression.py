@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TYPE_CHECKING, Literal, get_args, overload
 
 import pandas as pd
 
 from .. import _core
-from ..base import COLUMNS, METHODS, Column, as_choice
+from ..base import COLUMNS, METHODS, Column, Settings, as_choice
 from ..errors import LusitropyError, warn
 from .one_recording import OneRecording, only_recording
-from .regression_beats import Choice
+from .recording_result import RecordingResult
+from .regression_beats import Choice, main_dpdt_min
 from .result import Result, recording_labels, recordings_of
 
 if TYPE_CHECKING:
@@ -91,8 +91,8 @@ class Regression:
         return plot_regression(self, self._axes, ax)
 
 
-# Gives the line through some beats, and its warnings.
-_Fit = Callable[[pd.DataFrame], tuple[Regression, list[str]]]
+# Gives the line through some beats of a recording, and its warnings.
+_Fit = Callable[[RecordingResult, pd.DataFrame], tuple[Regression, list[str]]]
 
 
 @overload
@@ -133,7 +133,8 @@ def load_independent_index(
     analysis : Analysis, SavedAnalysis or Study
         A result in which the load changes, as in a vena caval occlusion. If the method
         ``kinematic`` was not run, it is fitted now. A `SavedAnalysis` must already have that
-        method, because it has no samples.
+        method, because it has no samples. The index does not depend on ``dpdt_cutoff_hz``, but it
+        needs the samples if that setting was used.
     screen : {"median", "mean", "none"}
         Which beats to keep, judged by the root mean square error of their kinematic fit. The
         default, ``"median"``, keeps the better half. ``"mean"`` keeps the beats whose error is at
@@ -170,7 +171,14 @@ def load_independent_index(
     >>> round(index.slope, 1)
     1.4
     """
-    fit = partial(_fit_index, screen=as_choice(screen, "screen", get_args(Screen)))
+    kept = as_choice(screen, "screen", get_args(Screen))
+
+    def fit(recording: RecordingResult, beats: pd.DataFrame) -> tuple[Regression, list[str]]:
+        # c and Ek are fitted after the main filter, so dP/dt min must come from that filter too.
+        if _settings_of(analysis, recording).dpdt_cutoff_hz != "same":
+            beats = beats.assign(dpdt_min_mmhg_s=main_dpdt_min(recording, beats))
+        return _fit_index(beats, kept)
+
     return _regress_result(analysis, fit, Choice("kinematic", condition, occlusion))
 
 
@@ -215,8 +223,9 @@ def load_dependence(
         are used whatever their condition.
     occlusion : int, optional
         Use only the beats of this occlusion, counted from 0 as ``occlusions()`` lists them. If you
-        also give `condition`, only the occlusions that start in that condition are counted. By
-        default the beats outside the occlusions are used too.
+        also give `condition`, only the occlusions in that condition are counted. An occlusion is in
+        the condition that most of its beats have, or else in that of its first beat. By default the
+        beats outside the occlusions are used too.
 
     Returns
     -------
@@ -240,8 +249,13 @@ def load_dependence(
     >>> round(lu.load_dependence(lu.analyze(recording), method="logistic").slope, 1)
     0.1
     """
-    fit = partial(_fit_dependence, method=as_choice(method, "method", METHODS))
-    return _regress_result(analysis, fit, Choice(method, condition, occlusion))
+    choice = Choice(as_choice(method, "method", METHODS), condition, occlusion)
+    return _regress_result(analysis, lambda _, beats: _fit_dependence(beats, choice.method), choice)
+
+
+def _settings_of(result: Result, recording: RecordingResult) -> Settings:
+    settings = result.settings
+    return settings if isinstance(settings, Settings) else settings[recording.name]
 
 
 def _regress_result(result: Result, fit: _Fit, choice: Choice) -> Regression | pd.DataFrame:
@@ -253,7 +267,8 @@ def _regress_result(result: Result, fit: _Fit, choice: Choice) -> Regression | p
     choice.check_condition(result.beats)
     if not isinstance(result, OneRecording):
         return _regress_each_recording(result, fit, choice)
-    line, warnings = fit(choice.beats_in(only_recording(result)))
+    recording = only_recording(result)
+    line, warnings = fit(recording, choice.beats_in(recording))
     for warning in warnings:
         warn(warning)
     return line
@@ -266,7 +281,7 @@ def _regress_each_recording(study: Result, fit: _Fit, choice: Choice) -> pd.Data
     for recording in recordings_of(study):
         try:
             beats = choice.beats_in(recording)
-            line, warnings = fit(beats)
+            line, warnings = fit(recording, beats)
         except (LusitropyError, OSError) as error:
             rows.append({"n_beats": 0, "warning": str(error)})
             continue
@@ -322,10 +337,10 @@ def _fit_dependence(beats: pd.DataFrame, method: str) -> tuple[Regression, list[
     if METHODS[method].asymptote == "zero" and _spread(shares) > _MAX_FLOOR_CHANGE_SHARE:
         low, high = beats["p_min_mmhg"].quantile([0.05, 0.95])
         warnings.append(
-            f"{_describe_span(beats)}, the floor lies between {low:.1f} and {high:.1f} mmHg, and "
-            f"changes against the pressure. Tau by {method} assumes a zero asymptote and moves "
-            "with the floor, so it has a slope even if relaxation does not change. Use "
-            "method='logistic'."
+            f"{_describe_span(beats)}, the minimum pressure varies between {low:.1f} and "
+            f"{high:.1f} mmHg, out of proportion to the end-systolic pressure. Tau by {method} "
+            "assumes a zero asymptote and moves with the minimum pressure, so it has a slope even "
+            "if relaxation does not change. Use method='logistic'."
         )
     return line, warnings
 

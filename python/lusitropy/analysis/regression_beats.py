@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ..arrays import asymptote_of
-from ..base import METHODS, as_choice, as_count
+from ..base import METHODS, Samples, as_choice, as_count
 from ..errors import LusitropyError
-from .occlusions import occlusions_in
+from .occlusions import Occlusion, condition_of_run, occlusions_in
 from .recording_result import RecordingResult
 
 
@@ -41,8 +42,7 @@ class Choice:
         if self.condition is not None:
             chosen = beats["condition"].astype(str) == str(self.condition)
         if self.occlusion is not None:
-            may_start = beats.index[chosen]
-            runs = [run for run in occlusions_in(recording) if run.first_beat in may_start]
+            runs = [run for run in occlusions_in(recording) if self._is_in_condition(run, beats)]
             if self.occlusion >= len(runs):
                 raise LusitropyError(
                     f"occlusion={self.occlusion} counts from 0, but occlusions() finds {len(runs)}"
@@ -51,6 +51,12 @@ class Choice:
             run = runs[self.occlusion]
             chosen &= (beats.index >= run.first_beat) & (beats.index <= run.last_beat)
         return beats[chosen & beats["accepted"] & beats["tau_ms"].notna()]
+
+    def _is_in_condition(self, run: Occlusion, beats: pd.DataFrame) -> bool:
+        if self.condition is None:
+            return True
+        conditions = beats["condition"].loc[run.first_beat : run.last_beat]
+        return str(condition_of_run(conditions)) == str(self.condition)
 
     def _with_fit(self, recording: RecordingResult) -> pd.DataFrame:
         """Return the beats with the method's fit. Columns that the table lacks are fitted now."""
@@ -71,3 +77,18 @@ class Choice:
             again = trace.fits(self.method).set_axis(trace.measured.beats["peak_index"])
             fit |= {name: again[name].reindex(peaks).array for name in lacking}
         return beats.assign(**fit)
+
+
+def main_dpdt_min(recording: RecordingResult, beats: pd.DataFrame) -> Samples:
+    """Return the dP/dt min of these beats after the main filter, whatever `dpdt_cutoff_hz` is."""
+    try:
+        measured = recording.signal().measured.beats
+    except LusitropyError as error:
+        raise LusitropyError(
+            "the index needs dP/dt min after the main filter, but Settings.dpdt_cutoff_hz gave the "
+            f"table other values, and {error}"
+        ) from None
+    automatic = recording.log.automatic
+    peaks = pd.Series(automatic.peak_index, automatic.beat)[beats.index]
+    slopes = pd.Series(measured["main_dpdt_min_mmhg_s"], measured["peak_index"])
+    return np.asarray(slopes.reindex(peaks), float)

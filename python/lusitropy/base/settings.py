@@ -61,7 +61,8 @@ class Settings:
     dpdt_cutoff_hz : float, "same" or None
         A separate cut-off in Hz for the values of dP/dt max and dP/dt min, which the main filter
         makes smaller. The default, ``"same"``, uses `cutoff_hz`. None takes the two values without
-        a low-pass filter. This setting changes no landmark, window or tau.
+        a low-pass filter. The slope of dP/dt max against EDV follows this setting too. It changes
+        no landmark, window or tau, and not the load-independent index.
     filter_order : int
         The order of the Butterworth low-pass filter, from 1 to 20. The filter runs forward and
         backward, so it does not shift the pressure in time.

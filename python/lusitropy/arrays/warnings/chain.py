@@ -101,16 +101,15 @@ def _about_hum(evidence: Evidence, probed: Numbers, hz: int, hum_mmhg: Samples) 
         yield (
             f"{evidence.when(spans)}, there is mains hum of about {quantile(hum_mmhg[faulty]):.2g} "
             f"mmHg at {hz} Hz. It scatters tau and dP/dt from beat to beat, and can bias them. "
-            f"Settings(notch_hz={hz}) removes it, with what the beats hold within 0.5 Hz of it."
+            f"Settings(notch_hz={hz}) removes it. That filter also removes any part of the true "
+            f"pressure between {hz - 0.5:g} and {hz + 0.5:g} Hz."
         )
 
 
 def _least_sharpness(evidence: Evidence, beats: Numbers) -> Samples:
     """Return the lowest sharpness to expect of each beat if nothing damps the pressure."""
-    rise, fall, pulse, rate_bpm = (
-        evidence.beats[name][beats]
-        for name in ("dpdt_max_mmhg_s", "dpdt_min_mmhg_s", "p_pulse_mmhg", "heart_rate_bpm")
-    )
+    names = ("main_dpdt_max_mmhg_s", "main_dpdt_min_mmhg_s", "p_pulse_mmhg", "heart_rate_bpm")
+    rise, fall, pulse, rate_bpm = (evidence.beats[name][beats] for name in names)
     edge_periods = pulse / np.fmax(rise, -fall) * rate_bpm / 60
     least = _MIN_SHARPNESS * (_QUICK_EDGE_PERIODS / edge_periods) ** _EDGE_EXPONENT
     return np.fmin(np.fmax(least, _MIN_SLOW_SHARPNESS), _MIN_SHARPNESS)
