@@ -79,7 +79,8 @@ _Volume: TypeAlias = tuple[_Floats, float, Any, float]
 
 LOOP_MEASURES: list[list[str]]
 LOOP_REASONS: list[tuple[str, str]]
-ECTOPIC_REASONS: list[str]
+BASELINE_LOOPS: int
+MAX_DISTORTED_LOOPS: int
 FIGURES: list[list[str]]
 FIGURE_FITS: list[list[str]]
 FIGURE_STATUSES: list[tuple[str, str]]

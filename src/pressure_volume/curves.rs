@@ -22,6 +22,10 @@ pub struct Straight {
 }
 
 impl Straight {
+    /// What too few points give.
+    pub const UNKNOWN: Self =
+        Self { line: Line { slope: f64::NAN, intercept: f64::NAN }, unexplained: f64::NAN };
+
     pub fn through(x: &[f64], y: &[f64]) -> Self {
         let (line, level) = (Line::through(x, y), Line { slope: 0.0, intercept: mean(y) });
         Self { line, unexplained: (line.rmse(x, y) / level.rmse(x, y)).powi(2) }

@@ -14,7 +14,7 @@ mod volume;
 
 pub use ending::{beats_on_line, steady_rate_beats};
 pub use loops::{LOOP_MEASURES, Loop, LoopSpan, measure, upper_systole};
-pub use relations::{FIGURES, FITS, FigureStatus, Point, Stated};
-pub use spread::{Relations, relations};
-pub use verdict::{ECTOPIC_REASONS, LoopReason, judge};
+pub use relations::{BASELINE_LOOPS, FIGURES, FITS, FigureStatus, Point, Stated};
+pub use spread::{MAX_DISTORTED_LOOPS, Relations, relations};
+pub use verdict::{LoopReason, judge};
 pub use volume::Volume;

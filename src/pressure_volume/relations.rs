@@ -3,6 +3,7 @@
 use super::curves::{Exponential, Parabola, Straight, extent};
 use crate::codes;
 use crate::names::{Column, column};
+use crate::occlusion::MIN_BEATS;
 use crate::signal::{median, quantile};
 
 /// A relation explains at least this share of the variance. Scatter in the volume flattens a
@@ -15,17 +16,19 @@ const MIN_EFFECT_SD: f64 = 2.0;
 const MIN_SPAN_WIDTHS: f64 = 0.2;
 /// End-systole is placed anew at most this often. As a rule it has settled after three rounds.
 const MAX_ROUNDS: usize = 20;
-/// This many loops before a run show what the beats do at a steady load. They hold two breaths.
-pub(super) const BASELINE_LOOPS: usize = 14;
+/// This many loops before a run show what the beats do at a steady load. They hold two breaths
+/// if a breath lasts up to seven beats.
+pub const BASELINE_LOOPS: usize = 14;
 
 codes! {
     /// How far a value can be trusted. With `too_few_beats` or any later status, the value is NaN.
     FigureStatus {
         Ok = "ok": "The beats fix it.",
-        Extrapolated = "extrapolated": "It lies outside the beats, or rests on a figure that does, so it depends on the model.",
-        Uncertain = "uncertain": "It is given, but other choices of beats, or their scatter, move Ees or PRSW by over 10%, or fewer than eight beats came before the points left their line.",
+        Extrapolated = "extrapolated": "It lies outside the beats, or is calculated from a value that does, so it depends on the model.",
+        Uncertain = "uncertain": "The value is given, but is in doubt. Other choices of beats, their scatter, or beats off the line in a run that you chose, move Ees or PRSW by over 10%. Or fewer than eight beats came before the points left their line. Or the ESPVR goes through more than two distorted beats.",
         TooFewBeats = "too_few_beats": "There are fewer than six loops.",
         SteadyLoad = "steady_load": "The volume changes by less than a quarter of a loop's width.",
+        EndedEarly = "ended_early": "The run was ended early, before the volume had changed by a quarter of a loop's width.",
         NoSlope = "no_slope": "The relation falls, or its slope is within two standard errors of zero.",
         Scattered = "scattered": "The relation explains less than 70% of the variance.",
         NotCurved = "not_curved": "The curve fits no better than a line.",
@@ -50,10 +53,12 @@ pub struct Point {
     pub systole: Vec<[f64; 2]>,
     /// The loop's area.
     pub stroke_work: f64,
-    /// The steepest rise of the pressure.
-    pub dpdt_max: f64,
+    /// The steepest rise of the pressure, if it can be trusted.
+    pub dpdt_max: Option<f64>,
     /// The largest volume less the smallest.
     pub width: f64,
+    /// Whether the beat's fall is distorted, as by a spike that is taken for end-systole.
+    pub is_distorted: bool,
 }
 
 impl Point {
@@ -92,6 +97,8 @@ pub struct Fits<'a> {
     parabola: Parabola,
     prsw: Straight,
     dpdt_edv: Straight,
+    /// The EDV of each loop that has a dP/dt max.
+    edv_with_dpdt: Vec<f64>,
     edpvr_line: Straight,
     edpvr: Option<Exponential>,
 }
@@ -101,11 +108,17 @@ impl<'a> Fits<'a> {
         let of = |value: fn(&Point) -> f64| points.iter().map(value).collect::<Vec<_>>();
         let (edv, edp) = (of(|point| point.edv), of(|point| point.edp_mmhg));
         let (esv, esp) = end_systoles(points);
+        let (edv_with_dpdt, dpdt_max): (Vec<f64>, Vec<f64>) =
+            points.iter().filter_map(|point| Some((point.edv, point.dpdt_max?))).unzip();
         Self {
             espvr: Straight::through(&esv, &esp),
             parabola: Parabola::through(&esv, &esp),
             prsw: Straight::through(&edv, &of(|point| point.stroke_work)),
-            dpdt_edv: Straight::through(&edv, &of(|point| point.dpdt_max)),
+            dpdt_edv: if dpdt_max.len() < 2 {
+                Straight::UNKNOWN
+            } else {
+                Straight::through(&edv_with_dpdt, &dpdt_max)
+            },
             edpvr_line: Straight::through(&edv, &edp),
             edpvr: Exponential::through(&edv, &edp),
             points,
@@ -113,6 +126,7 @@ impl<'a> Fits<'a> {
             esv,
             esp,
             edv,
+            edv_with_dpdt,
             edp,
         }
     }
@@ -141,14 +155,17 @@ impl<'a> Fits<'a> {
                 (self.edpvr_line, curve.min(self.edpvr_line.unexplained), false)
             }
         };
+        let edv =
+            if matches!(relation, Relation::DpdtEdv) { &self.edv_with_dpdt } else { &self.edv };
         // The F test of one more parameter, which is the square of the t test.
         let gains = |before: f64, after: f64, parameters: usize| {
-            (before - after) * (self.points.len() - parameters) as f64
-                >= MIN_EFFECT_SD.powi(2) * after
+            (before - after) * (edv.len() - parameters) as f64 >= MIN_EFFECT_SD.powi(2) * after
         };
         // A change of afterload alone moves the ESV, and is enough for the end-systolic relation.
-        let is_systolic = matches!(relation, Relation::Espvr | Relation::Parabola);
-        if !(self.varies(&self.edv) || is_systolic && self.varies(&self.esv)) {
+        let load_varies = self.varies(edv) || relation.is_end_systolic() && self.varies(&self.esv);
+        if edv.len() < MIN_BEATS {
+            FigureStatus::TooFewBeats
+        } else if !load_varies {
             FigureStatus::SteadyLoad
         } else if !(line.line.slope > 0.0 && gains(1.0, line.unexplained, 2)) {
             FigureStatus::NoSlope
@@ -227,6 +244,13 @@ pub enum Relation {
     Edpvr,
     /// The exponential if there is one, and else the line.
     EitherEdpvr,
+}
+
+impl Relation {
+    /// Whether it goes through the end-systolic points.
+    pub(super) fn is_end_systolic(self) -> bool {
+        matches!(self, Self::Espvr | Self::Parabola)
+    }
 }
 
 /// Where on its relation a figure lies.

@@ -28,6 +28,9 @@ const MAX_OK_DOUBT_SHARE: f64 = 0.1;
 const MAX_CONTRACTILITY_SPREAD_SHARE: f64 = 0.25;
 /// With this standard error, nine in ten of β are within a half of the truth.
 const MAX_BETA_ERROR_SHARE: f64 = 0.3;
+/// The ESPVR is `ok` with up to this many distorted beats. A few odd points show in its scatter or
+/// leave its line, but many can draw a straight line of their own.
+pub const MAX_DISTORTED_LOOPS: usize = 2;
 
 /// What the loops of one occlusion give.
 #[derive(Debug, Default)]
@@ -39,7 +42,7 @@ pub struct Relations {
     /// Each loop's end-systolic volume and pressure, and its pressure-volume area.
     pub points: Vec<[f64; 3]>,
     /// The swing of breathing that was taken off each loop's EDP.
-    pub breathing_mmhg: Vec<f64>,
+    pub edp_corrections_mmhg: Vec<f64>,
 }
 
 /// The relations through `points[first..]`, which are in order from the baseline outwards.
@@ -54,7 +57,7 @@ pub fn relations(points: &[Point], first: usize, on_line: usize, stated: Stated)
             figures: vec![(f64::NAN, f64::NAN, FigureStatus::TooFewBeats); FIGURES.len()],
             r_squared: vec![f64::NAN; FITS.len()],
             points: points[first..].iter().map(corner).collect(),
-            breathing_mmhg: vec![0.0; count],
+            edp_corrections_mmhg: vec![0.0; count],
         };
     }
     let swing = swing_mmhg(points, first).unwrap_or_else(|| vec![0.0; points.len()]);
@@ -71,12 +74,14 @@ pub fn relations(points: &[Point], first: usize, on_line: usize, stated: Stated)
         let values: Vec<f64> = others.iter().map(of).filter(|value| value.is_finite()).collect();
         if 2 * values.len() > others.len() { aview1(&values).std(1.0) } else { f64::NAN }
     };
+    let distorted_loops = points[first..].iter().filter(|point| point.is_distorted).count();
     let figures = FIGURES.iter().map(|&(_, relation, reach, formula)| {
         let (value, slope) = (formula(&fits), fits.slope(relation));
         let doubts = Doubts {
             spread: spread(&|other| other.slope(relation)) / slope,
             error: fits.slope_error_share(relation),
             bad_beats: sound.as_ref().map_or(0.0, |it| (slope / it.slope(relation) - 1.0).abs()),
+            is_distorted: relation.is_end_systolic() && distorted_loops > MAX_DISTORTED_LOOPS,
         };
         let status = match (fits.status(relation), doubts.status(relation)) {
             (FigureStatus::Ok, _) if !(value + slope).is_finite() => FigureStatus::NotReached,
@@ -99,12 +104,12 @@ pub fn relations(points: &[Point], first: usize, on_line: usize, stated: Stated)
     Relations {
         r_squared: FITS.iter().map(|(_, formula)| formula(&fits)).collect(),
         points: (0..count).map(point).collect(),
-        breathing_mmhg: swing[first..].to_vec(),
+        edp_corrections_mmhg: swing[first..].to_vec(),
         figures,
     }
 }
 
-/// How far a relation's slope might be off, each as a share of that slope.
+/// How far a relation's slope might be off. Each number is a share of that slope.
 struct Doubts {
     /// Its standard deviation over the choices of beats, which is NaN if most give no slope.
     spread: f64,
@@ -112,6 +117,8 @@ struct Doubts {
     error: f64,
     /// How far it is moved by the beats that have left the line.
     bad_beats: f64,
+    /// Whether too many of its points are those of distorted beats.
+    is_distorted: bool,
 }
 
 impl Doubts {
@@ -123,7 +130,7 @@ impl Doubts {
         let is_spoilt = !is_contractility && self.bad_beats > MAX_SPREAD_SHARE;
         if self.spread.is_nan() || self.spread > max_spread || is_spoilt {
             FigureStatus::Unstable
-        } else if is_contractility && largest > MAX_OK_DOUBT_SHARE {
+        } else if self.is_distorted || (is_contractility && largest > MAX_OK_DOUBT_SHARE) {
             FigureStatus::Uncertain
         } else if matches!(relation, Relation::Edpvr) && self.error > MAX_BETA_ERROR_SHARE {
             FigureStatus::Imprecise

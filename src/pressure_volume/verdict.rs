@@ -36,22 +36,16 @@ codes! {
     }
 }
 
-/// The names of each [`Reason`] that marks an ectopic beat. Such a beat and the next say nothing
-/// about the load, so they are no part of an occlusion, and their loops are rejected.
-pub const ECTOPIC_REASONS: [&str; 1] = ["premature"];
-
-/// The other faults of a beat that spoil its loop too. Each has the name of its [`Reason`].
-const INHERITED: [LoopReason; 5] = {
+/// The faults of a beat that spoil its loop too. Each has the name of its [`Reason`].
+const INHERITED: [LoopReason; 6] = {
     use LoopReason::*;
-    [Incomplete, Gap, Clipped, NotVentricular, Interrupted]
+    [Incomplete, Gap, Clipped, NotVentricular, Premature, Interrupted]
 };
 
 /// The verdict on each beat's loop.
 pub fn judge(beats: &[LoopSpan], loops: &[Loop]) -> Vec<LoopReason> {
-    let fault_of = |name| {
-        let namesake = INHERITED.into_iter().find(|&it| LoopReason::CODES[it as usize].0 == name);
-        namesake.or(ECTOPIC_REASONS.contains(&name).then_some(LoopReason::Premature))
-    };
+    let fault_of =
+        |name| INHERITED.into_iter().find(|&it| LoopReason::CODES[it as usize].0 == name);
     let by_code: Vec<_> = Reason::CODES.iter().map(|code| fault_of(code.0)).collect();
     let inherited = |i: usize| {
         by_code[usize::from(beats[i].reason)]

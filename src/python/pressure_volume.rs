@@ -92,7 +92,7 @@ fn filtered_volume<'py>(
 /// breathing in each EDP.
 type PyRelations = (Vec<(f64, f64, u8)>, Vec<f64>, Vec<[f64; 3]>, Vec<f64>);
 
-/// The measures of one loop, under the names of their columns.
+/// The measures of one loop, under the names of their columns, and two faults of its beat.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct PyLoop {
@@ -104,6 +104,8 @@ struct PyLoop {
     stroke_work: f64,
     dpdt_max_mmhg_s: f64,
     loop_width: f64,
+    is_artefact: bool,
+    is_distorted: bool,
 }
 
 impl PyLoop {
@@ -115,8 +117,10 @@ impl PyLoop {
             corner: [self.esv, self.pv_esp_mmhg],
             systole,
             stroke_work: self.stroke_work,
-            dpdt_max: self.dpdt_max_mmhg_s,
+            // A spike or lost samples leave the loop as it was, but can double dP/dt max.
+            dpdt_max: (!self.is_artefact).then_some(self.dpdt_max_mmhg_s),
             width: self.loop_width,
+            is_distorted: self.is_distorted,
         }
     }
 }
@@ -145,7 +149,7 @@ fn relations(
     })?;
     let figures =
         found.figures.iter().map(|&(value, spread, status)| (value, spread, status as u8));
-    Ok((figures.collect(), found.r_squared, found.points, found.breathing_mmhg))
+    Ok((figures.collect(), found.r_squared, found.points, found.edp_corrections_mmhg))
 }
 
 /// How many of the beats come before the heart rate changes.
@@ -164,7 +168,8 @@ fn beats_on_line(py: Python<'_>, loops: Vec<PyLoop>, first: usize) -> PyResult<u
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("LOOP_MEASURES", columns(LOOP_MEASURES.iter().map(|it| &it.0)))?;
     module.add("LOOP_REASONS", LoopReason::CODES)?;
-    module.add("ECTOPIC_REASONS", core::ECTOPIC_REASONS)?;
+    module.add("BASELINE_LOOPS", core::BASELINE_LOOPS)?;
+    module.add("MAX_DISTORTED_LOOPS", core::MAX_DISTORTED_LOOPS)?;
     module.add("FIGURES", columns(FIGURES.iter().map(|it| &it.0)))?;
     module.add("FIGURE_FITS", columns(FITS.iter().map(|it| &it.0)))?;
     module.add("FIGURE_STATUSES", FigureStatus::CODES)?;

@@ -112,12 +112,12 @@ def test_a_ventilators_swing_is_taken_off_the_edp():
     heart = Heart("rat", breathing_mmhg=2, breath_beats=5.3)
     found = lu.pressure_volume(analysed(heart))
     row = only_row(found)
-    assert row.breathing_mmhg == pytest.approx(2, rel=0.4)
+    assert row.breathing_swing_mmhg == pytest.approx(2, rel=0.4)
     assert row.edpvr_beta == pytest.approx(truth(heart)["edpvr_beta"], rel=0.25)
     np.testing.assert_allclose(
         found.points["edp_mmhg"], analysed(heart).beats["edp_mmhg"][found.points["beat"]]
     )
-    assert only_row(lu.pressure_volume(analysed(Heart()))).breathing_mmhg == 0
+    assert only_row(lu.pressure_volume(analysed(Heart()))).breathing_swing_mmhg == 0
 
 
 def test_beta_is_withheld_under_a_breath_too_slow_to_be_seen_twice():
@@ -142,3 +142,57 @@ def test_two_collapsed_beats_leave_the_public_pigs_ees(data):
         found = lu.pressure_volume(lu.analyze(pressure, 250, volume=volume, methods=[]))
     assert found.points.query("beat >= 28")["reason"].tolist() == ["left_line"] * 2
     assert only_row(found).ees == pytest.approx(0.325, rel=0.1)
+
+
+def test_a_spike_in_every_beat_makes_the_espvr_uncertain():
+    heart, phase = Heart(), np.arange(200) / 200
+    pressure, volume = recorded(heart)
+    heights = np.interp(np.arange(len(pressure) // 200), [14, 29, 35], [20, 35, 20])
+    spikes = np.outer(heights, np.exp(-(((phase - 0.48) / 0.035) ** 2))).ravel()
+    with muted():
+        result = lu.analyze(pressure + spikes, heart.fs, volume=volume, methods=[])
+    with pytest.warns(lu.LusitropyWarning, match="are distorted, as when the wall entraps"):
+        row = only_row(lu.pressure_volume(result))
+    assert row.ees < 0.8 * truth(heart)["ees"]
+    assert {row.ees_status, row.ees_over_ea_status, row.esv_at_esp_status} == {"uncertain"}
+    assert row.edpvr_beta_status == "ok"
+
+
+def test_lost_samples_leave_the_slope_of_dpdt_max():
+    heart, beat = Heart(), 27
+    clean = analysed(heart)
+    lost = clean.beats["dpdt_max_index"][beat] + np.arange(-1, 2)
+    pressure, volume = (np.delete(signal, lost) for signal in recorded(heart))
+    result = lu.analyze(pressure, heart.fs, volume=volume, methods=[])
+    assert result.beats.loc[beat, ["reason", "loop_reason"]].tolist() == ["artefact", ""]
+    found = lu.pressure_volume(result)
+    others = found.points.query("used and beat != @beat")
+    slope = only_row(found).dpdt_edv_slope
+    assert slope == pytest.approx(np.polyfit(others["edv"], others["dpdt_max_mmhg_s"], 1)[0])
+    assert slope == pytest.approx(only_row(lu.pressure_volume(clean)).dpdt_edv_slope, rel=0.05)
+
+
+def test_a_run_that_is_ended_before_the_volume_has_moved_is_no_steady_load():
+    heart = Heart(fault="volume_step", fall_beats=40, onset=0.25, seed=1)
+    found = lu.pressure_volume(analysed(heart))
+    assert "left_line" in found.points["reason"].tolist()
+    assert only_row(found).ees_status == "ended_early"
+
+
+def test_a_long_compression_is_no_release():
+    heart = Heart(manoeuvre="compression", fall_beats=40)
+    row = only_row(lu.pressure_volume(analysed(heart), direction="rising"))
+    assert row.baseline_beat == row.first_beat == BASELINE_BEATS
+
+
+def test_a_release_is_known_after_a_long_occlusion():
+    heart, held_beats = Heart("rat"), 70
+    stop = 200 * heart.release_beat
+    pressure, volume = (
+        np.r_[signal[:stop], np.tile(signal[stop - 200 : stop], held_beats), signal[stop:]]
+        for signal in recorded(heart)
+    )
+    with muted():
+        result = lu.analyze(pressure, heart.fs, volume=volume, methods=[])
+    row = only_row(lu.pressure_volume(result, direction="rising"))
+    assert row.baseline_beat == row.last_beat

@@ -22,7 +22,7 @@ from ...base import (
     volume_factor,
 )
 from ...errors import LusitropyError, muted, warn
-from ..occlusions import Direction, as_direction, occlusions_in
+from ..occlusions import Direction, as_direction, condition_of_run, occlusions_in
 from ..recording_result import RecordingResult
 from ..result import Result, recording_labels, recordings_of
 from .runs import LOOP_COLUMNS, Run, as_records, runs_in
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_POINTS = [*LOOP_COLUMNS[:-1], "pva", "efficiency", "used", "reason", "breathing_mmhg"]
+_POINTS = [*LOOP_COLUMNS[:-1], "pva", "efficiency", "used", "reason", "edp_correction_mmhg"]
 _RUN = {"first_beat": int, "last_beat": int, "start_s": float, "stop_s": float, "n_beats": int}
 
 
@@ -227,7 +227,7 @@ def pressure_volume(
     ]
     own = ["occlusion", *_RUN, "end_systole", "stated_esp_mmhg", "stated_edp_mmhg"]
     own += [f"{name}{part}" for name in FIGURES for part in ("", "_spread", "_status")]
-    own += [*FIGURE_FITS, "direction", "baseline_beat", "breathing_mmhg"]
+    own += [*FIGURE_FITS, "direction", "baseline_beat", "breathing_swing_mmhg"]
     # A label must not take the name of one of the relations' own columns.
     keys = {name: f"{name}_label" if name in own else name for name in map(str, labels)}
     rows, drawn = [], []
@@ -310,16 +310,18 @@ def _fit_run(
     )
     row = _describe_run(run) | {"end_systole": "corner" if trace is None else "tangent"}
     row |= {"stated_esp_mmhg": stated[0], "stated_edp_mmhg": stated[1]}
-    row |= {"breathing_mmhg": np.ptp(swings_mmhg or [0.0])}
+    row |= {"breathing_swing_mmhg": np.ptp(swings_mmhg or [0.0])}
     row |= dict(zip(FIGURE_FITS, fits, strict=True))
-    is_cut_short = run.is_cut_short
+    is_cut_short, is_ended_early = run.is_cut_short, run.is_ended_early
     for name, (value, spread, code) in zip(FIGURES, figures, strict=True):
         status = "uncertain" if is_cut_short and np.isfinite(value) else [*FIGURE_STATUSES][code]
+        if status == "steady_load" and is_ended_early:
+            status = "ended_early"
         row |= {name: value, f"{name}_spread": spread, f"{name}_status": status}
     is_used = run.beats["reason"] == ""
-    points = run.beats.assign(used=is_used, pva=np.nan, breathing_mmhg=np.nan)
+    points = run.beats.assign(used=is_used, pva=np.nan, edp_correction_mmhg=np.nan)
     points.loc[is_used, ["esv", "pv_esp_mmhg", "pva"]] = np.reshape(corners, (-1, 3))
-    points.loc[is_used, "breathing_mmhg"] = np.array(swings_mmhg, float)
+    points.loc[is_used, "edp_correction_mmhg"] = np.array(swings_mmhg, float)
     points["efficiency"] = points["stroke_work"] / points["pva"]
     return row, points[_POINTS].sort_index().reset_index(names="beat"), curves
 
@@ -332,15 +334,8 @@ def _describe_run(run: Run) -> dict[str, Any]:
     row = dict(zip(_RUN, ends, strict=True))
     row |= {"direction": run.direction, "baseline_beat": beats.index[0]}
     if "condition" in beats:
-        row["condition"] = _main_condition(in_order["condition"])
+        row["condition"] = condition_of_run(in_order["condition"])
     return row
-
-
-def _main_condition(conditions: "pd.Series[Any]") -> Any:
-    """Return the condition that most of the beats have, or else that of the first."""
-    counts = conditions.value_counts()
-    is_most = len(counts) and 2 * counts.iloc[0] > len(conditions)
-    return counts.index[0] if is_most else conditions.iloc[0]
 
 
 def _round_inside(pressures: Sequence["pd.Series[float]"]) -> float:
@@ -360,7 +355,13 @@ def _name_recordings(sources: Sequence[_Source]) -> str:
 
 def _explain_no_run(sources: Sequence[_Source], direction: Direction) -> str:
     """Return the warning that no run was found. It mentions any run in the opposite direction."""
-    start = f"No occlusion was found{_name_recordings(sources)}, so there are no relations."
+    if names := _name_recordings(sources):
+        subject = "that recording has" if len(sources) == 1 else "those recordings have"
+        start = f"No occlusion was found{names}, so {subject} no relations."
+        how_to_choose = "with_occlusions a table with the columns recording, start_s and stop_s"
+    else:
+        start = "No occlusion was found, so there are no relations."
+        how_to_choose = "between_s=(start, stop)"
     other: Direction = "rising" if direction == "falling" else "falling"
     opposite = [
         (source, runs[0]) for source in sources if (runs := occlusions_in(source.recording, other))
@@ -370,7 +371,7 @@ def _explain_no_run(sources: Sequence[_Source], direction: Direction) -> str:
         return (
             f"{start} One needs six beats over which the volume {change} steadily by a quarter of "
             "a loop's width, and the peak pressure by 5%. To choose the beats yourself, give "
-            "between_s=(start, stop)."
+            f"{how_to_choose}."
         )
     (source, run), *others = opposite
     also = f", and also{_name_recordings([source for source, _ in others])}" if others else ""

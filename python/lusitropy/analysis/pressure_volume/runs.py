@@ -17,13 +17,15 @@ LOOP_COLUMNS = [
     "loop_width",
 ]  # fmt: skip
 _NEEDED = [*LOOP_COLUMNS, "heart_rate_bpm", "cycle_duration_ms", "ed_index", "dpdt_min_index"]
-# The usual load is judged from the beats on each side of a run, up to this many run lengths away.
+# The usual load is judged from the beats up to this many run lengths from a run.
 _NEARBY_RUNS = 5
+# Before a run it is judged over at least this long, which reaches back past most occlusions.
+_MIN_LOOK_BACK_S = 20
+# This many loops before a run show the usual load. With fewer, the later loops must help.
+_MIN_EARLIER_LOOPS = 10
 # The load at the start of that stretch is the median of this many beats, so that one odd beat does
 # not move it.
 _START_BEATS = 5
-# The baseline covers at least this many loops, or two breaths, even before a short run.
-_MIN_BASELINE_BEATS = 14
 # A departure from the line is looked for only after six beats. If it is found at the seventh or the
 # eighth beat, it may have begun earlier, among the beats that are kept.
 _MIN_BEATS_BEFORE_DEPARTURE = 8
@@ -37,7 +39,8 @@ class Run(NamedTuple):
     Attributes
     ----------
     beats : DataFrame
-        The beats, with a ``reason`` if they are dropped.
+        The beats, with a ``reason`` if they are dropped. ``beat_reason`` is the verdict on the
+        beat's tau.
     baseline : DataFrame
         The accepted loops on the baseline's side of the run.
     direction : str
@@ -62,6 +65,11 @@ class Run(NamedTuple):
         return pd.concat([self.baseline, self.used]) if len(self.baseline) else self.used
 
     @property
+    def is_ended_early(self) -> bool:
+        """Whether its later beats were dropped, for a change of rate or for leaving the line."""
+        return bool(self.beats["reason"].isin(["rate_changed", "left_line"]).any())
+
+    @property
     def is_cut_short(self) -> bool:
         """Whether the points left their line so soon that the used beats may be spoilt too."""
         has_left = (self.beats["reason"] == "left_line").any()
@@ -80,7 +88,8 @@ def runs_in(
     whole = recording.all_beats
     if missing := [name for name in _NEEDED if name not in whole]:
         raise LusitropyError(f"beats has lost its column {missing[0]!r}, which the relations need")
-    beats = whole.filter([*_NEEDED, "condition"]).assign(reason=whole["loop_reason"])
+    beats = whole.filter([*_NEEDED, "condition"])
+    beats = beats.assign(reason=whole["loop_reason"], beat_reason=whole["reason"])
     # A loop that was accepted by hand may lack its measures.
     beats.loc[beats["reason"].eq("") & beats[_NEEDED].isna().any(axis=1), "reason"] = "incomplete"
     times_s, peaks_mmhg = beats["time_s"].to_numpy(), recording.measure("p_max_mmhg")
@@ -98,23 +107,27 @@ def runs_in(
         own_direction = known_direction or direction_of(peaks_mmhg[first:end])
         run = _from_baseline(beats, first, end, own_direction)
         runs.append(_keep_whole(run, span) if is_chosen else _end_early(run))
+        _warn_of_distorted_beats(runs[-1], span)
     return runs
 
 
 def as_records(loops: pd.DataFrame) -> list[dict[Any, Any]]:
     """Return these loops as the core takes them."""
-    return loops[LOOP_COLUMNS].astype(float).to_dict("records")
+    reasons = loops["beat_reason"].to_numpy(object)
+    faults = {"is_artefact": reasons == "artefact", "is_distorted": reasons == "distorted"}
+    return loops[LOOP_COLUMNS].astype(float).assign(**faults).to_dict("records")
 
 
 def _from_baseline(beats: pd.DataFrame, first: int, end: int, direction: str) -> Run:
     """Return the run of the beats ``first:end``, with the baseline loops next to it.
 
-    No beat is dropped yet. A release is reversed, so that it too starts from its baseline.
+    No beat is dropped yet. A rising release is reversed, so that it too starts from its baseline. A
+    falling run always starts from its first beat.
     """
     if direction == "rising" and _is_release(beats, first, end):
         beats, first, end = beats[::-1], len(beats) - end, len(beats) - first
     own = beats.iloc[first:end].copy()
-    count = max(len(own), _MIN_BASELINE_BEATS)
+    count = max(len(own), _core.BASELINE_LOOPS)
     earlier = beats.iloc[max(0, first - count) : first]
     # No loop counts that lies beyond a pause in the recording.
     reach_s = 2 * count * own["cycle_duration_ms"].median() / 1000
@@ -126,12 +139,20 @@ def _from_baseline(beats: pd.DataFrame, first: int, end: int, direction: str) ->
 def _is_release(beats: pd.DataFrame, first: int, end: int) -> bool:
     """Tell whether a rising load returns to the baseline, rather than rising away from it."""
     reach = _NEARBY_RUNS * (end - first)
-    own, nearby = (
+    look_back = beats["time_s"].searchsorted(beats["time_s"].iloc[first] - _MIN_LOOK_BACK_S)
+    start = max(0, min(first - reach, int(look_back)))
+    own, earlier, around = (
         part[part["reason"] == ""]
-        for part in (beats.iloc[first:end], beats.iloc[max(0, first - reach) : end + reach])
+        for part in (
+            beats.iloc[first:end],
+            beats.iloc[start:first],
+            beats.iloc[start : end + reach],
+        )
     )
     if own.empty:
         return False
+    # A long compression raises most of the beats around it, so the earlier beats decide.
+    nearby = earlier if len(earlier) >= _MIN_EARLIER_LOOPS else around
     rises = own[["edv", "esv"]].max() - own[["edv", "esv"]].iloc[0]
     is_afterload = rises["esv"] > rises["edv"]
     midway = own["edv"].iloc[0] + rises["edv"] / 2
@@ -163,6 +184,17 @@ def _keep_whole(run: Run, span: str) -> Run:
             "beats are used, and move Ees or PRSW, so consider a span without them."
         )
     return run._replace(n_on_line=run.n_on_line - len(off_line))
+
+
+def _warn_of_distorted_beats(run: Run, span: str) -> None:
+    count = int(run.used["beat_reason"].eq("distorted").sum())
+    if count > _core.MAX_DISTORTED_LOOPS:
+        warn(
+            f"{count} of the {len(run.used)} beats that are used {span} are distorted, as when the "
+            "wall entraps the catheter. A spike of pressure is then taken for end-systole, so Ees "
+            "and the other values of the ESPVR are uncertain at best. Look at the loops, and "
+            "consider a span without those beats."
+        )
 
 
 def _after_rate_change(run: Run) -> pd.DataFrame:
