@@ -7,32 +7,55 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base import as_samples, as_spans
-from ..errors import LusitropyError
+from ..base import Samples, as_samples
+from ..errors import LusitropyError, warn
+from .occlusions import occlusions_in
 from .recording_result import ChosenRuns, RecordingResult
+
+_TIMES = ["start_s", "stop_s"]
 
 
 def as_run_table(spans: Any) -> pd.DataFrame:
     """Return the user's spans as a table with ``start_s``, ``stop_s`` and perhaps ``recording``.
 
-    A row without times says that its recording has no run, and so does an empty list.
+    A row without times says that its recording has no run. A table or a list without rows says
+    that no recording has one.
     """
     if not isinstance(spans, pd.DataFrame):
-        pairs = as_spans(spans)
-        rows = pairs if len(pairs) else np.full((1, 2), np.nan)
-        return pd.DataFrame(rows, columns=["start_s", "stop_s"])
-    table = spans.reset_index(drop="recording" not in spans.index.names)
-    if missing := [name for name in ("start_s", "stop_s") if name not in table]:
+        # With its start filled in, (None, None) is the whole recording, and no row without times.
+        spans = pd.DataFrame(_as_pairs(spans), columns=_TIMES).fillna({"start_s": 0})
+    table: pd.DataFrame = spans.reset_index(drop="recording" not in spans.index.names)
+    if missing := [name for name in _TIMES if name not in table]:
         raise LusitropyError(
             f"the table of occlusions has no column {missing[0]}; it needs start_s and stop_s"
         )
-    times = {name: as_samples(table[name], name) for name in ("start_s", "stop_s")}
+    if table.empty:
+        return pd.DataFrame([(np.nan, np.nan)], columns=_TIMES)
+    times = {name: as_samples(table[name], name) for name in _TIMES}
     return table.filter(["recording"]).assign(**times)
 
 
+def _as_pairs(spans: Any) -> Samples:
+    """Return one span, or several, as rows of a start and a stop. None becomes NaN."""
+    advice = "give each occlusion as (start, stop) in seconds, as in [(8, 20), (65, 78)]"
+    try:
+        pairs = as_samples(spans, "spans", allow_rows=True)
+    except LusitropyError:
+        raise LusitropyError(advice) from None
+    if pairs.size and pairs.shape[-1] != 2:
+        raise LusitropyError(advice)
+    return pairs.reshape(-1, 2)
+
+
 def check_runs(spans: Sequence[tuple[float, float]], recording: RecordingResult) -> ChosenRuns:
-    """Return a recording's runs in order of time. Each must hold beats, and none may overlap."""
-    runs = sorted((float(a), float(b)) for a, b in spans if not (np.isnan(a) and np.isnan(b)))
+    """Return a recording's runs in order of time. Each must hold beats, and none may overlap.
+
+    A missing start is the start of the recording, and a missing stop is its end.
+    """
+    ends = np.array(spans, float).reshape(-1, 2)
+    ends = ends[~np.isnan(ends).all(axis=1)]
+    ends = np.where(np.isnan(ends), [0, recording.duration_s], ends)
+    runs = sorted((float(start_s), float(stop_s)) for start_s, stop_s in ends)
     where, times_s = (
         f" in {recording.name!r}" if recording.name else "",
         recording.log.automatic.time_s,
@@ -40,8 +63,8 @@ def check_runs(spans: Sequence[tuple[float, float]], recording: RecordingResult)
     for start_s, stop_s in runs:
         if not (np.isfinite(start_s + stop_s) and start_s <= stop_s):
             raise LusitropyError(
-                f"an occlusion{where} runs from {start_s:g} to {stop_s:g} s; give both times, with "
-                "the start first"
+                f"an occlusion{where} runs from {start_s:g} to {stop_s:g} s; give two times within "
+                "the recording, with the start first"
             )
         if times_s.searchsorted(start_s) == times_s.searchsorted(stop_s, "right"):
             raise LusitropyError(
@@ -54,3 +77,21 @@ def check_runs(spans: Sequence[tuple[float, float]], recording: RecordingResult)
                 f"the occlusions from {start_s:g} s and from {next_start_s:g} s{where} overlap"
             )
     return tuple(runs)
+
+
+def warn_of_mixed_directions(
+    chosen: Sequence[RecordingResult], others: Sequence[RecordingResult]
+) -> None:
+    """Warn if every run of the `chosen` recordings rises, while `others` keep falling runs."""
+    directions = {run.direction for recording in chosen for run in occlusions_in(recording)}
+    if directions != {"rising"}:
+        return
+    falling = [one.name for one in others if one.chosen_runs is None and occlusions_in(one)]
+    if falling:
+        more = f" and {len(falling) - 1} more" if len(falling) > 1 else ""
+        warn(
+            f"The load rises in all the runs that you chose, but your table has no row for "
+            f"{falling[0]!r}{more}. Such a recording keeps the runs of falling load that were "
+            "found, so the study mixes the two directions. To say that a recording has no run, "
+            "give it a row without times."
+        )

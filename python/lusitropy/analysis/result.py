@@ -11,7 +11,7 @@ import pandas as pd
 from ..arrays import Trace
 from ..base import Settings
 from ..errors import LusitropyError, warn
-from .chosen_runs import as_run_table, check_runs
+from .chosen_runs import as_run_table, check_runs, warn_of_mixed_directions
 from .comments import Names, as_condition_names, is_about_comments
 from .conditions import (
     Spans,
@@ -228,15 +228,17 @@ class Result(ABC):
 
         Parameters
         ----------
-        spans : list of pairs of float, or DataFrame
+        spans : list of pairs of float, DataFrame or None
             The start and the end of each occlusion, in seconds from the first sample, as in
-            ``[(8, 20), (65, 78)]``. Both ends are included. An empty list says that there is no
-            occlusion.
+            ``[(8, 20), (65, 78)]``. Both ends are included. A time of None stands for the start or
+            the end of the recording. An empty list says that there is no occlusion.
 
             A table needs the columns ``start_s`` and ``stop_s``. In a study, the spans apply to
             every recording unless the table has a column ``recording``. A recording that this
             column does not name keeps its occlusions. A row without times says that its recording
-            has no occlusion.
+            has no occlusion, and a table without rows says that no recording has one.
+
+            None in place of all the spans goes back to the occlusions that are found automatically.
 
         Returns
         -------
@@ -244,13 +246,15 @@ class Result(ABC):
             A copy that uses your occlusions in `occlusions`, `pressure_volume`, `load_dependence`,
             `load_independent_index` and the reports. They are saved with the copy.
         """
-        table, edited = as_run_table(spans), self._edited_table()
+        edited = self._edited_table()
+        if spans is None:
+            other = self._copy(edited.with_verdicts(), edited.logs, self._spans, new_warnings())
+            other._chosen_runs = {}
+            return other
+        table = as_run_table(spans)
         recordings = {recording.name: recording for recording in self._recordings(edited)}
         pairs = list(zip(table["start_s"], table["stop_s"], strict=True))
-        rows, warnings = (
-            {name: list(range(len(pairs))) for name in recordings if pairs},
-            new_warnings(),
-        )
+        rows, warnings = {name: list(range(len(pairs))) for name in recordings}, new_warnings()
         if "recording" in table:
             owners, warnings = self._owners_of(table[["recording"]], "occlusions")
             rows = rows_by_owner(owners)
@@ -258,6 +262,10 @@ class Result(ABC):
             name: check_runs([pairs[row] for row in own], recordings[name])
             for name, own in rows.items()
         }
+        warn_of_mixed_directions(
+            [replace(recordings[name], chosen_runs=runs) for name, runs in chosen.items()],
+            [recording for name, recording in recordings.items() if name not in chosen],
+        )
         other = self._copy(edited.with_verdicts(), edited.logs, self._spans, warnings)
         other._chosen_runs = self._chosen_runs | chosen
         return other
@@ -276,8 +284,8 @@ class Result(ABC):
         -------
         DataFrame
             One row per run. ``first_beat`` and ``last_beat`` are beat numbers, and ``start_s`` and
-            ``stop_s`` are the times of those two beats. With ``"rising"`` or ``"both"`` there is
-            also a column ``direction``.
+            ``stop_s`` are the times of those two beats. There is also a column ``direction`` if you
+            ask for ``"rising"`` or ``"both"``, or if a run that you chose rises.
 
             The runs of each recording are numbered from 0. For one recording, that number is the
             index. A study has the columns ``recording`` and ``occlusion`` instead.
