@@ -14,7 +14,8 @@ use crate::view::View;
 pub const MAX_DETAILS: usize = 5;
 /// A fitted exponential may head below the beat's lowest pressure by this many times the fall from
 /// dP/dt min to there. The public animals' usual beats have up to 0.8, and falls with a shoulder,
-/// whose tau is several times too long, have 2 to 10. How slow the fall is plays no part.
+/// whose tau is several times too long, have 2 to 10. A sound fall can pass the limit too
+/// if it is so slow that it hardly bends within the window. The limit then drops the longest taus.
 const MAX_EXPONENTIAL_UNDERSHOOT: f64 = 1.5;
 /// A logistic curve through the same samples levels off sooner: it then has about this much.
 const MAX_LOGISTIC_UNDERSHOOT: f64 = 0.5;

@@ -166,3 +166,10 @@ def test_a_coarse_recorder_holds_no_values():
 
 def test_no_beats_names_the_settings_that_find_them():
     assert "typical_rate_bpm" in warning(quietly(np.zeros(5000), 500), "typical_pulse_mmhg")
+
+
+def test_losing_the_longest_taus_is_a_warning():
+    result = quietly(lu.simulate("human", tau_ms=60))
+    lost = result.fits.query("method == 'thompson' and status == 'undetermined'")
+    assert 0.2 < len(lost) / len(result.beats) < 0.5
+    assert f"{len(lost)} by thompson" in warning(result, "biased short")
