@@ -21,8 +21,8 @@ const MAX_FURTHER_PERIODS: f64 = 0.025;
 const MAX_SLOPE_NOISE_SHARE: f64 = 0.015;
 /// A lull above this share of the upstroke's height is never the foot, but ringing or a shoulder.
 const MAX_FOOT_LEVEL_SHARE: f64 = 0.5;
-/// From this share of the height up to that level, a lull is ringing if the pressure rose steeply
-/// just before it, and otherwise a high EDP.
+/// Between this share of the height and `MAX_FOOT_LEVEL_SHARE`, a lull is ringing if the pressure
+/// rose steeply just before it, and otherwise a high EDP.
 const MIN_RINGING_LEVEL_SHARE: f64 = 0.2;
 /// "Steeply" is above this share of dP/dt max. It separates the upstroke from an atrial wave.
 const MIN_STEEP_SLOPE_SHARE: f64 = 0.3;

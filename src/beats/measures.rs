@@ -141,7 +141,7 @@ pub const LANDMARKS: [Formula<usize>; 4] = [
 pub const MEASURES: [Formula<f64>; 16] = [
     (column("time_s", "s", "Time of end-diastole, from the first sample"),
         |c| (c.trace.origin + c.beat.ed) as f64 / c.trace.fs),
-    (column("heart_rate_bpm", "bpm", "Heart rate, from this cycle, or from the one before if this one has no end"),
+    (column("heart_rate_bpm", "bpm", "Heart rate, from this beat's cycle, or from the previous cycle if no beat follows"),
         |c| c.heart_rate()),
     (column("edp_mmhg", "mmHg", "End-diastolic pressure"),
         |c| c.edp()),

@@ -126,7 +126,8 @@ impl<'a> Plan<'a> {
         let ecg = ecg.filter(|_| wanted).unwrap_or(aview1(&[]));
         require!(
             !wanted || ecg.len() == pressure.len(),
-            "ecg has {} samples and pressure has {}; give both over the same time at the same rate",
+            "ecg has {} samples and pressure has {}; give both over the same time at the same rate, \
+            or name the ECG's channel in a file or its column in a table",
             ecg.len(),
             pressure.len()
         );

@@ -12,7 +12,7 @@ codes! {
         LevelNotReached = "level_not_reached": "The pressure did not fall to the level that ends the window.",
         PastRelaxation = "past_relaxation": "The window has a fixed length, and runs past the end of isovolumic relaxation.",
         TooFewSamples = "too_few_samples": "The window holds fewer samples than the method needs.",
-        NonPositive = "non_positive": "A value whose logarithm or half is needed is zero or negative.",
+        NonPositive = "non_positive": "The pressure, or another value whose logarithm the method takes, is zero or negative.",
         NoDecay = "no_decay": "The best curve rises, is straight, or has a tau longer than a whole beat.",
         FewTriples = "few_decaying_triples": "Fewer than three of Thompson's triples decay, or fewer than half of them.",
         NoConvergence = "no_convergence": "The search for the best curve did not settle.",

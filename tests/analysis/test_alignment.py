@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import lusitropy as lu
+from lusitropy.errors import muted
 
 DOG = lu.simulate("dog", duration_s=6, volume=True)
 SECONDS = pd.Index(np.arange(len(DOG.pressure)) / DOG.fs, name="Time (s)")
@@ -35,3 +36,16 @@ def test_other_row_numbers_give_a_warning():
     pressure, volume = signals(pd.RangeIndex(len(SECONDS)))
     with pytest.warns(lu.LusitropyWarning, match="paired by position"):
         lu.analyze(pressure[:-5], DOG.fs, volume=volume[5:])
+
+
+def test_indexes_that_start_together_are_told_apart_by_their_lengths():
+    pressure, volume = signals(SECONDS)
+    with pytest.warns(lu.LusitropyWarning, match="has 5,940 times, .* pressure has 6,000"):
+        lu.analyze(pressure, volume=volume.iloc[:-60])
+
+
+def test_a_column_given_as_samples_across_a_pause_is_to_be_named():
+    times_s = SECONDS + 600 * (SECONDS >= 3)
+    table = pd.DataFrame({"Time (s)": times_s, "LVP": DOG.pressure, "Q": DOG.pressure / 2})
+    with muted(), pytest.raises(lu.LusitropyError, match=r"name .* the table's column"):
+        lu.analyze(table, other_channels={"flow": table["Q"]})

@@ -21,25 +21,35 @@ def align_with_pressure(signal: Any, source: object, name: str) -> tuple[Any, li
     own, wanted = signal.index, source.index
     if len(own) < 2 or len(wanted) < 2 or own.equals(wanted):
         return signal, []
-    starts = f"The index of the {name} starts at {own[0]}, and that of the pressure at {wanted[0]}."
+    difference = _describe_difference(own, wanted, name)
     if own.dtype.kind == wanted.dtype.kind and own.dtype.kind in "fmM":
         aligned = _at_times(signal, wanted, name)
         if aligned is signal or np.array_equal(aligned, signal, equal_nan=True):
             return aligned, []
         warning = (
-            f"{starts} Their samples were paired by those times. To pair them by position, give "
-            f"{name}.to_numpy()."
+            f"{difference} Their samples were paired by those times. To pair them by position, "
+            f"give {name}.to_numpy()."
         )
     elif own.dtype.kind in "iu" and wanted.dtype.kind in "iu" and own[0] != wanted[0]:
         aligned = signal
         warning = (
-            f"{starts} Their samples were paired by position, which shifts one against the other. "
-            f"Take both from the same rows, or give {name}.to_numpy() if the shift is meant."
+            f"{difference} Their samples were paired by position, which shifts one against the "
+            f"other. Take both from the same rows, or give {name}.to_numpy() if the shift is meant."
         )
     else:
         return signal, []
     warn(warning)
     return aligned, [warning]
+
+
+def _describe_difference(own: "pd.Index[Any]", wanted: "pd.Index[Any]", name: str) -> str:
+    """Return a sentence on how the signal's index differs from the pressure's."""
+    subject = f"The index of the {name}"
+    if own[0] != wanted[0]:
+        return f"{subject} starts at {own[0]}, and that of the pressure at {wanted[0]}."
+    if len(own) != len(wanted):
+        return f"{subject} has {len(own):,} times, and that of the pressure has {len(wanted):,}."
+    return f"{subject} starts with that of the pressure, but goes on with other times."
 
 
 def _at_times(signal: "pd.Series[Any]", times: "pd.Index[Any]", name: str) -> "pd.Series[Any]":

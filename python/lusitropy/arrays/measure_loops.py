@@ -40,7 +40,8 @@ def with_loops(trace: Trace, samples: Samples, unit: str, threads: int | None) -
         warnings.append(
             f"The volume has {len(samples):,} samples and the pressure has {count:,}, so no loop "
             "was measured. Give both over the same time at the same rate, or name the volume's "
-            "channel in a file, which may have any rate. Tau is not affected."
+            "channel in a file or its column in a table. A channel that you name may have any "
+            "rate, and keeps the pressure's gaps and pauses. Tau is not affected."
         )
         samples = np.broadcast_to(np.nan, count)
     stops = beats["ed_index"] + np.rint(np.nan_to_num(beats["cycle_duration_ms"]) * fs / 1000)

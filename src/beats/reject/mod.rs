@@ -39,15 +39,15 @@ codes! {
         Accepted = "": "The beat is accepted.",
         Incomplete = "incomplete": "The recording starts after its end-diastole, or ends before its fall does.",
         Gap = "gap": "It touches missing samples.",
-        Clipped = "clipped": "Its top or its floor is cut flat at the recorder's limit.",
+        Clipped = "clipped": "Its top or its bottom is cut flat at the recorder's limit.",
         Premature = "premature": "It broke into a regular rhythm, alone or in a run, or came early and weak or slow to relax; or its QRS complex is ectopic.",
         Interrupted = "interrupted": "The next contraction cut its relaxation short, or landed on the fall.",
         Ringing = "ringing": "The pressure oscillates, as when the line resonates or the catheter whips.",
         Artefact = "artefact": "It has a spike, a step, a notch, a dive, or a jump or a straight line over lost samples, or it is noise or unlike any beat nearby.",
-        NoRWave = "no_r_wave": "End-diastole is to be at the R wave, and the ECG shows none. It is measured from the foot.",
+        NoRWave = "no_r_wave": "The ECG shows no R wave for it, so its end-diastole was placed at the foot of the upstroke.",
         Excluded = "excluded": "You excluded it.",
         NotVentricular = "not_ventricular": "It is an arterial beat, a calibration pulse, a flush or the swing of a pull-back.",
-        Distorted = "distorted": "Its fall has a shoulder or a second lobe that those around it lack, or starts from a spike.",
+        Distorted = "distorted": "Its fall starts from a spike, or has a shoulder or a second steep part that the neighbouring beats lack.",
     }
 }
 

@@ -87,9 +87,10 @@ def about_floor(evidence: Evidence) -> Iterator[str]:
             # has P less the minimum pressure in place of P.
             error = abs(1 / (1 - quantile(shares[chosen])) - 1)
             yield (
-                f"{evidence.when(spans)}, the pressure falls to a floor of about "
+                f"{evidence.when(spans)}, the pressure falls to a minimum of about "
                 f"{evidence.typical('p_min_mmhg', chosen):.3g} mmHg, far from zero. Tau by "
                 f"{listed(methods)} assumes a zero asymptote, so there it is too {effect} by "
-                f"{error:.0%} or more, or missing, and follows the floor. Use logistic, glantz or "
-                "exponential, or correct the catheter's zero with Settings(offset_mmhg=...)."
+                f"{error:.0%} or more, or missing, and moves with the minimum pressure. Use "
+                "logistic, glantz or exponential, or correct the catheter's zero with "
+                "Settings(offset_mmhg=...)."
             )
