@@ -49,7 +49,7 @@ def grid(species):
     for mmhg in (1, 3):
         yield f"hum of {mmhg} mmHg", "mains", faults.hum(base, mmhg)
     yield "entrapment", "entrap", faults.entrapment(base)
-    yield "drift of 20 mmHg", "drift|floor", faults.drift(base, 20)
+    yield "drift of 20 mmHg", "drift|far from zero", faults.drift(base, 20)
     yield "ventilation", "breath", faults.ventilation(base)
     yield "pacing spikes", "spike|artefact", faults.pacing_spikes(base)
     spikes = faults.pacing_spikes(base, fixed_bpm=1.13 * rate_bpm)
@@ -66,7 +66,7 @@ def grid(species):
     if species == "human":
         yield "fibrillation", "premature", faults.fibrillation()
     if species == "rat":
-        yield "Langendorff", "pulse|floor", faults.langendorff((10, 40, 10, 40))
+        yield "Langendorff", "pulse|far from zero", faults.langendorff((10, 40, 10, 40))
 
 
 def score(recording, cause=""):

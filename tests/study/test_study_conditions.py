@@ -209,7 +209,7 @@ def test_reports_give_the_conditions_and_say_when_methods_disagree(study, tmp_pa
     # Raised above zero, a quicker fall seems slower to a method whose asymptote is zero.
     quicker = {"tau_ms": 12, "offset_mmhg": 25}
     write_experiment(tmp_path / "dog.txt", {"rest": {"tau_ms": 15}, "<drug>": quicker}, "dog", 8)
-    with pytest.warns(lu.LusitropyWarning, match="floor"):
+    with pytest.warns(lu.LusitropyWarning, match="minimum pressure"):
         one = lu.analyze(tmp_path / "dog.txt", methods=["weiss", "logistic"])
     page = one.with_conditions("events").report(tmp_path / "dog.html").read_text("utf-8")
     assert "disagree in direction" in page

@@ -70,7 +70,8 @@ def find_other_channel(recording: Recording, name: str, wanted: Any) -> OtherCha
         raise LusitropyError(
             f"the other channel {name!r} has {len(samples):,} samples and the pressure has "
             f"{len(recording.pressure):,}. Give both over the same time at the same rate, or name "
-            "a channel of a file or a Recording, which may have any rate"
+            f"the file's channel or the table's column, as in other_channels={{{name!r}: 'AoP'}}. "
+            "A channel that you name may have any rate, and keeps the pressure's gaps and pauses"
         )
     label = str(getattr(wanted, "name", None) or "")
     return OtherChannel(samples, recording.fs, split_unit(label)[1])

@@ -129,9 +129,9 @@ def _loops(ax: Axes, row: Any, points: pd.DataFrame, curves: Curves, unit: str) 
     diastolic = _caption(row, "edpvr_beta", "β", unit)
     if is_straight := np.isnan(row["edpvr_beta"]):
         diastolic += f"\n{_caption(row, 'edpvr_slope', 'EDPVR slope', unit)}"
-    if row["breathing_mmhg"] > 0:
-        diastolic += f"\nEDP without {row['breathing_mmhg']:.1f} mmHg of breathing"
-    edp_mmhg = used["edp_mmhg"] - used["breathing_mmhg"]
+    if row["breathing_swing_mmhg"] > 0:
+        diastolic += f"\nEDP without {row['breathing_swing_mmhg']:.1f} mmHg of breathing"
+    edp_mmhg = used["edp_mmhg"] - used["edp_correction_mmhg"]
     volumes = _dots(ax, used["edv"], edp_mmhg, BLUE, diastolic)
     if is_straight:
         pressures = edp_mmhg.mean() + row["edpvr_slope"] * (volumes - used["edv"].mean())
