@@ -75,3 +75,27 @@ def test_a_file_of_format_2_keeps_its_decisions_also_when_saved_again(kind, suff
         assert loaded.aggregate()[["n_accepted", "n_loops"]].iloc[0].tolist() == [7, 3]
         assert loaded.conditions["condition"].tolist() == ["rest"]
         assert len(loaded.with_conditions({"late": (3, None)}).aggregate("condition")) == 1
+
+
+def test_it_can_be_built_from_its_public_fields(result, tmp_path):
+    saved = lu.load(result.exclude(3).save(tmp_path / "dog.csv"))
+    names = ["beats", "fits", "methods", "settings", "warnings", "name", "channel", "fs"]
+    fields = {name: getattr(saved, name) for name in names}
+    for built in (
+        lu.SavedAnalysis(**fields),
+        lu.SavedAnalysis(*fields.values(), "0.1", None, "mL"),
+    ):
+        assert built.decisions["time_s"].tolist() == [result.beats["time_s"][3]]
+        assert built.restore(3).beats.loc[3, "reason"] == ""
+        assert built.with_conditions({"all": (0, None)}).beats["condition"].notna().all()
+        assert_frame_equal(lu.load(built.save(tmp_path / "built.csv")).beats, saved.beats)
+    assert (built.version, built.volume_unit) == ("0.1", "mL")
+
+
+def test_a_new_name_reaches_its_decisions_conditions_and_occlusions(saved):
+    marked = saved.exclude(3).with_conditions({"rest": (0, 4)}).with_occlusions([(6, 12)])
+    renamed = replace(marked, name="z")
+    assert renamed.decisions["recording"].tolist() == ["z"]
+    assert_frame_equal(renamed.occlusions(), marked.occlusions())
+    assert_frame_equal(renamed.conditions, marked.conditions)
+    assert marked.decisions["recording"].tolist() == [saved.name]

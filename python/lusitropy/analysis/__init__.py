@@ -66,8 +66,10 @@ from .verdicts import (
     as_entries,
     count_loops_as_before,
     guess_automatic,
+    guess_duration_s,
     no_decisions,
     unpack_log,
+    with_decisions_in_table,
 )
 
 __all__ = [
@@ -78,11 +80,12 @@ __all__ = [
     "as_span_table", "average_beats", "beats_of", "bin_times", "calibrate_volume",
     "check_spans_fit", "columns_of_channel", "conductance_alpha", "copy_history",
     "count_from_origin", "count_loops_as_before", "current_beats", "decimals_for",
-    "describe_measures", "groups_or_conditions", "guess_automatic", "has_spans", "identities_in",
-    "klotz_edpvr", "label_beats", "list_bins", "load_dependence", "load_independent_index",
-    "main_columns", "measure_title", "measures_in", "new_warnings", "no_decisions", "no_spans",
-    "only_recording", "other_units_of", "parallel_volume", "parts_to_save", "provenance_of",
-    "recordings_of", "rows_for_grouping", "sheet_of_columns", "span_labels", "span_rows",
-    "span_rows_by_recording", "spans_of", "spread", "summarise_groups", "trace_of", "trim_spans",
-    "trimming_of", "unpack_log", "with_clock_times", "with_empty_groups",
+    "describe_measures", "groups_or_conditions", "guess_automatic", "guess_duration_s", "has_spans",
+    "identities_in", "klotz_edpvr", "label_beats", "list_bins", "load_dependence",
+    "load_independent_index", "main_columns", "measure_title", "measures_in", "new_warnings",
+    "no_decisions", "no_spans", "only_recording", "other_units_of", "parallel_volume",
+    "parts_to_save", "provenance_of", "recordings_of", "rows_for_grouping", "sheet_of_columns",
+    "span_labels", "span_rows", "span_rows_by_recording", "spans_of", "spread", "summarise_groups",
+    "trace_of", "trim_spans", "trimming_of", "unpack_log", "with_clock_times",
+    "with_decisions_in_table", "with_empty_groups",
 ]  # fmt: skip

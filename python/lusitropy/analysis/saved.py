@@ -1,8 +1,9 @@
 """An analysis in a file."""
 
+import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from .._core import __version__
 from ..arrays import Trace
-from ..base import Settings
+from ..base import Identity, Settings
 from ..errors import LusitropyError
 from ..results import Sheet, as_target, write_results
 from .aggregate import has_spans
@@ -20,13 +21,23 @@ from .recording_result import ChosenRuns
 from .result import parts_to_save
 from .sheets import sheet_of_columns
 from .titles import describe_measures
-from .verdicts import VerdictLog
+from .verdicts import (
+    VerdictLog,
+    guess_automatic,
+    guess_duration_s,
+    no_decisions,
+    with_decisions_in_table,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+def _no_comments() -> pd.DataFrame:
+    return pd.DataFrame({"time_s": pd.Series(dtype=float), "text": pd.Series(dtype=str)})
+
+
+@dataclass(eq=False, repr=False)
 class SavedAnalysis(OneRecording):
     """An `Analysis` that `load` has read from a file.
 
@@ -51,16 +62,16 @@ class SavedAnalysis(OneRecording):
         The name of the pressure channel.
     fs : float
         The sample rate in Hz.
-    duration_s : float
-        The length of the recording in seconds.
-    events : DataFrame
-        The recording's comments, in the columns ``time_s`` and ``text``.
     version : str
         The version of lusitropy that measured the beats.
     between_s : pair of float, or None
         The span that was analysed, in seconds. It is None if the whole recording was analysed.
     volume_unit : str or None
         The unit of every volume, or None if no volume was analysed.
+    duration_s : float
+        The length of the recording in seconds. If it is not given, it is estimated from the beats.
+    events : DataFrame
+        The recording's comments, in the columns ``time_s`` and ``text``.
     """
 
     beats: pd.DataFrame
@@ -71,15 +82,31 @@ class SavedAnalysis(OneRecording):
     name: str
     channel: str
     fs: float
-    duration_s: float
-    events: pd.DataFrame
     version: str = __version__
     between_s: tuple[float, float] | None = None
     volume_unit: str | None = None
-    _noted: dict[str, VerdictLog]
+    duration_s: float = math.nan
+    events: pd.DataFrame = field(default_factory=_no_comments)
+    _noted: dict[str, VerdictLog] = field(default_factory=dict)
     _spans: pd.DataFrame = field(default_factory=no_spans)
     _chosen_runs: dict[str, ChosenRuns] = field(default_factory=dict)
     _channel_units: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """Complete a result that was built from tables, or renamed by `dataclasses.replace`."""
+        if self._noted:
+            (log,) = self._noted.values()
+        else:
+            automatic = guess_automatic(self.beats, self.fs, no_decisions())
+            log = VerdictLog(Identity(self.name), automatic)
+            log = with_decisions_in_table(log, self.beats, self._row_keys)
+        if log.identity.name != self.name:
+            log = replace(log, identity=log.identity._replace(name=self.name))
+            self._spans = self._spans.assign(recording=self.name)
+            self._chosen_runs = dict(zip([self.name], self._chosen_runs.values(), strict=False))
+        self._noted = {self.name: log}
+        if math.isnan(self.duration_s):
+            self.duration_s = guess_duration_s(log, self._spans)
 
     def plot(
         self,

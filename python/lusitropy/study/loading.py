@@ -16,6 +16,7 @@ from ..analysis import (
     as_entries,
     count_loops_as_before,
     guess_automatic,
+    guess_duration_s,
     no_decisions,
     no_spans,
     unpack_log,
@@ -23,14 +24,13 @@ from ..analysis import (
 from ..base import Identity, Settings, as_path
 from ..errors import LusitropyError, warn
 from ..results import read_results
+from .guessed_logs import guess_logs
 from .locations import RecordingFinder
 from .study import Study, no_events
 
 Header = dict[str, Any]
 Tables = dict[str, pd.DataFrame]
 
-# Older files do not say how long a recording is. It ends about a slow cycle after its last beat.
-_LAST_CYCLE_S = 2.0
 # A warning with more names than this cannot be read.
 _MAX_LISTED = 3
 
@@ -112,7 +112,7 @@ def _build_analysis(header: Header, tables: Tables) -> SavedAnalysis:
         name=name,
         channel=header["channel"],
         fs=header["fs_hz"],
-        duration_s=header.get("duration_s") or _guess_duration_s(log, spans),
+        duration_s=header.get("duration_s") or guess_duration_s(log, spans),
         events=tables.get("events", no_events().drop(columns="recording")),
         version=header["lusitropy_version"],
         between_s=tuple(header.get("between_s") or ()) or None,
@@ -130,7 +130,7 @@ def _build_study(header: Header, tables: Tables, folder: Path, root: Path | None
     if "automatic" in header:
         logs = {name: unpack_log(name, packed) for name, packed in header["automatic"].items()}
     else:
-        logs = _guess_logs(tables, decisions, sources)
+        logs = guess_logs(tables["beats"], tables["recordings"], decisions, sources)
     # A decision for a file of the same name in another folder has another checksum.
     checksums = decisions["recording"].map({n: log.identity.checksum for n, log in logs.items()})
     is_own = checksums.notna() & (
@@ -143,7 +143,7 @@ def _build_study(header: Header, tables: Tables, folder: Path, root: Path | None
     for name, log in logs.items():
         source = sources.setdefault(name, {})
         if "duration_s" not in source:
-            source["duration_s"] = _guess_duration_s(log, no_spans())
+            source["duration_s"] = guess_duration_s(log, no_spans())
     return Study(
         beats=tables["beats"],
         fits=tables.get("fits"),
@@ -165,25 +165,6 @@ def _build_study(header: Header, tables: Tables, folder: Path, root: Path | None
 
 def _chosen_runs(header: Header) -> dict[str, ChosenRuns]:
     return {name: tuple(map(tuple, runs)) for name, runs in header.get("occlusions", {}).items()}
-
-
-def _guess_logs(tables: Tables, decisions: pd.DataFrame, sources: Header) -> dict[str, VerdictLog]:
-    """Return the logs, without their decisions, of a study in format 1 or 2."""
-    beats, logs = tables["beats"], {}
-    has_names = "recording" in (*beats.columns, *beats.index.names)
-    rows = beats.groupby("recording", observed=True).indices if has_names else {}
-    for name, file, fs in tables["recordings"][["recording", "file", "fs_hz"]].to_numpy():
-        block = sources.get(name, {}).get("reading", {}).get("block")
-        identity = Identity(name, file, block=block if isinstance(block, int) else None)
-        own_decisions = decisions[decisions["recording"] == name]
-        automatic = guess_automatic(beats.iloc[rows.get(name, [])], fs, own_decisions)
-        logs[name] = VerdictLog(identity, automatic)
-    return logs
-
-
-def _guess_duration_s(log: VerdictLog, spans: pd.DataFrame) -> float:
-    ends_s = [*(log.automatic.time_s[-1:] + _LAST_CYCLE_S), *spans["stop_s"].dropna()]
-    return float(max(ends_s, default=_LAST_CYCLE_S))
 
 
 def _with_found_files(

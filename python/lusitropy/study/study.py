@@ -19,6 +19,7 @@ from ..analysis import (
     VerdictLog,
     Warnings,
     groups_or_conditions,
+    guess_duration_s,
     new_warnings,
     no_decisions,
     no_spans,
@@ -31,6 +32,7 @@ from ..base import Identity, Settings
 from ..errors import LusitropyError, muted, warn
 from . import conditions, tables
 from .by_group import aggregate_study, plot_by_group, summarise_study
+from .guessed_logs import missing_logs
 from .labels import warn_of_merged_labels
 from .names import find_recordings, match_recordings, unknown_recording
 from .other_units import common_units
@@ -111,6 +113,13 @@ class Study(Result):
     _chosen_runs: dict[str, ChosenRuns] = field(default_factory=dict)
     _trimmed_s: tuple[float, float | None] = (0, None)
     _is_study: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        """Complete a study that was built from tables, such as those of two studies joined."""
+        if logs := missing_logs(self.beats, self.recordings, self._noted, self._row_keys):
+            spans = no_spans()
+            lengths = {n: {"duration_s": guess_duration_s(log, spans)} for n, log in logs.items()}
+            self._noted, self._sources = self._noted | logs, lengths | self._sources
 
     @property
     def volume_unit(self) -> str | None:
@@ -430,7 +439,8 @@ class Study(Result):
     def _recording(self, name: str) -> RecordingResult:
         """Return one recording's result, without tracing the rows of all the others."""
         rows = self.beats["recording"] == name if "recording" in self.beats else slice(None)
-        one = replace(self, beats=self.beats[rows], _noted={name: self._noted[name]})
+        one = copy(self)
+        one.beats, one._noted = self.beats[rows], {name: self._noted[name]}  # noqa: SLF001
         with muted():
             return next(iter(recordings_of(one)))
 

@@ -1,8 +1,10 @@
-"""The rules' verdicts in files of formats 1 and 2, which did not store them.
+"""The rules' verdicts where only a table of beats is left.
 
+That is so for files of formats 1 and 2, and for a result that a user has built from tables.
 Here it has to be guessed who rejected a beat: a reason that the rules can give is taken as theirs.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +13,15 @@ import pandas as pd
 from ...base import LOOP_REASONS
 from .automatic import AutomaticVerdicts, Texts
 from .decisions import as_entries
-from .edited_table import FAULTS, seems_excluded, values_of
+from .edited_table import FAULTS, EditedTable, seems_excluded, values_of
+from .log import VerdictLog
 
 _LOOP_FAULTS = set(LOOP_REASONS) - {"", "excluded"}
 # In a study, these mark the recordings that have no loops.
 _WITHOUT_LOOPS = ["no_volume", "other_unit"]
 _LANDMARKS = ("ed_index", "peak_index", "dpdt_min_index")
+# If a recording's length is not known, it is taken to end about a slow cycle after its last beat.
+_LAST_CYCLE_S = 2.0
 
 
 def guess_automatic(beats: pd.DataFrame, fs: float, decisions: pd.DataFrame) -> AutomaticVerdicts:
@@ -45,6 +50,23 @@ def guess_automatic(beats: pd.DataFrame, fs: float, decisions: pd.DataFrame) -> 
     reasons = automatic.reason.copy()
     reasons[places[places >= 0]] = restored["reason"][places >= 0]
     return replace(automatic, reason=reasons)
+
+
+def with_decisions_in_table(
+    log: VerdictLog, beats: pd.DataFrame, keys: Sequence[str]
+) -> VerdictLog:
+    """Return a guessed log with the decisions that its recording's rows show.
+
+    `keys` are the columns that can tell a row's beat, as for `EditedTable`.
+    """
+    (edited,) = EditedTable(beats, {log.identity.name: log}, False, keys).logs.values()
+    return log.inherit(edited.standing_entries())
+
+
+def guess_duration_s(log: VerdictLog, spans: pd.DataFrame) -> float:
+    """Return a length for a recording that holds all its beats and its spans."""
+    ends_s = [*(log.automatic.time_s[-1:] + _LAST_CYCLE_S), *spans["stop_s"].dropna()]
+    return float(max(ends_s, default=_LAST_CYCLE_S))
 
 
 def count_loops_as_before(beats: pd.DataFrame) -> pd.DataFrame:
