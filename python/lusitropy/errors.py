@@ -3,12 +3,13 @@
 import inspect
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
-_muted = ContextVar("muted", default=False)
+# The messages that the innermost `muted` has silenced, or None outside it.
+_silenced: ContextVar[list[str] | None] = ContextVar("silenced", default=None)
 
 
 class LusitropyError(ValueError):
@@ -28,7 +29,8 @@ class LusitropyWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a `LusitropyWarning` that points at the user's line, however deep the call."""
-    if is_muted():
+    if (silenced := _silenced.get()) is not None:
+        silenced.append(message)
         return
     level = 1
     frame = inspect.currentframe()
@@ -39,15 +41,24 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def muted() -> Iterator[None]:
-    """Silence `warn` in this thread alone, which `warnings.catch_warnings` cannot do."""
-    token = _muted.set(True)
+def muted() -> Iterator[list[str]]:
+    """Silence `warn` in this thread alone, which `warnings.catch_warnings` cannot do.
+
+    It yields a list, which gathers the messages that were silenced.
+    """
+    messages: list[str] = []
+    token = _silenced.set(messages)
     try:
-        yield
+        yield messages
     finally:
-        _muted.reset(token)
+        _silenced.reset(token)
 
 
 def is_muted() -> bool:
     """Tell whether this thread works for a caller that reports for it."""
-    return _muted.get()
+    return _silenced.get() is not None
+
+
+def list_first(items: Sequence[str], most: int) -> str:
+    """Return up to `most` items for a message, followed by "..." if there are more."""
+    return ", ".join([*items[:most], "..."] if len(items) > most else items)

@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 import numpy as np
 import pandas as pd
 
-from ..errors import LusitropyError
+from ..errors import LusitropyError, list_first
 from .conditions import SPAN_COLUMNS, spans_of_comments
 
 Names = Mapping[str, str | None] | Iterable[str]
@@ -34,7 +34,7 @@ def fold_comment(text: object) -> str:
 def list_comments(events: pd.DataFrame) -> str:
     """Return the different comments, for an error."""
     texts = [repr(text) for text in events["text"].dropna().unique()]
-    return ", ".join(texts[:_MAX_LISTED]) + (", ..." if len(texts) > _MAX_LISTED else "") or "none"
+    return list_first(texts, _MAX_LISTED) or "none"
 
 
 def as_condition_names(names: object) -> dict[str, str | None]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..base import as_number
-from ..errors import LusitropyError, warn
+from ..errors import LusitropyError, list_first, warn
 from .comments import fold_comment, list_comments
 
 # About as many rows as a sheet in Excel holds.
@@ -37,9 +37,8 @@ def count_from_origin(
     else:
         times_s, lacking = _since_comment(beats, owners, origin, events), f"comment {origin!r}"
     if len(names := owners[times_s.isna()].unique()):
-        listed = ", ".join(map(repr, names[:_MAX_LISTED]))
         warn(
-            f"There is no {lacking} in {listed}{', ...' if len(names) > _MAX_LISTED else ''}, "
+            f"There is no {lacking} in {list_first([*map(repr, names)], _MAX_LISTED)}, "
             f"so {len(names)} of {owners.nunique()} recordings are left out of the bins. Give an "
             "origin that all have, or none to count from each one's first sample."
         )

@@ -22,7 +22,7 @@ from ..analysis import (
     unpack_log,
 )
 from ..base import Identity, Settings, as_path
-from ..errors import LusitropyError, warn
+from ..errors import LusitropyError, list_first, warn
 from ..results import read_results
 from .guessed_logs import guess_logs
 from .locations import RecordingFinder
@@ -192,7 +192,7 @@ def _warn_of_unused_root(result: Study | SavedAnalysis, root: Path) -> None:
         if not (os.path.isfile(file) and _is_under(Path(file), root))
     ]
     if missing:
-        listed = ", ".join(missing[:_MAX_LISTED]) + (", ..." if len(missing) > _MAX_LISTED else "")
+        listed = list_first(missing, _MAX_LISTED)
         warn(
             f"{len(missing)} of {len(result.recordings)} recordings are not under {root}: "
             f"{listed}. The tables are whole, but study[name], the viewer and the pressure-volume "
