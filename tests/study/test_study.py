@@ -11,6 +11,7 @@ from pandas.testing import assert_frame_equal
 
 import lusitropy as lu
 from lab import PATTERN, table, write_csv, write_labchart, write_workbook
+from lusitropy.study.manifest import read_listing
 
 SITES = {"RA": 12.0, "BV": 14.0, "LV": 16.0, "RV": 18.0}
 
@@ -261,6 +262,23 @@ def test_a_manifest_gives_columns_and_exclusions(tmp_path):
         assert a.loc[a["reason"] == "excluded", "beat"].tolist() == [0, 2, 3]
         assert b["accepted"][:3].tolist() == (b["time_s"][:3] > 0.9).tolist()
         assert not b["accepted"].iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "warning"),
+    [
+        ("exclude_between_s", "1,200-1,300", "read as 1.2 s"),
+        ("exclude_between_s", "0,5-0,7; 1.200-1.300", "read as 1.2 s"),
+        ("exclude_between_s", "0,5-0,7; 1,200-1,300", None),
+        ("exclude_between_s", "1.200-1.300", None),
+        ("exclude_beats", "1,020", "the two numbers 1 and 20"),
+        ("restore_beats", "5,120", "the two numbers 5 and 120"),
+        ("exclude_beats", "3,5,120; 5, 120", None),
+    ],
+)
+def test_exclusions_that_may_be_in_the_thousands_are_a_warning(column, cell, warning):
+    found = read_listing(pd.DataFrame({"file": ["a.csv"], column: [cell]})).warnings
+    assert [warning in text for text in found] == ([True] if warning else [])
 
 
 def test_what_a_manifest_and_a_folder_disagree_on_is_listed(tmp_path):

@@ -27,6 +27,12 @@ _SPAN = re.compile(_SECONDS + _TO + _SECONDS)
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?")
 # A number such as 1,234, whose comma could be a decimal mark or a thousands separator.
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+# A time such as 1,234 or 1.234, whose mark could be a decimal mark or a thousands separator.
+_UNCLEAR_TIME = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+# Two beats such as 1,020 or 1 020 that could be one number, and are not part of a longer list.
+_UNCLEAR_BEATS = re.compile(
+    r"(?<![0-9])(?<![0-9][, ])([1-9][0-9]{0,2})[, ]([0-9]{3})(?![, ]?[0-9])"
+)
 # A rate such as 1.000. No pressure is sampled below 20 Hz, so its point separates the thousands.
 _RATE_IN_THOUSANDS = re.compile(r"(?:1[0-9]|[1-9])\.[0-9]{3}")
 # Spreadsheets write TRUE and FALSE in the user's language.
@@ -206,6 +212,7 @@ def read_listing(manifest: Manifest, encoding: str | None = None) -> Listing:
     warnings.sort(key=lambda text: "partner" in text)
     records = table.to_dict("records")
     rows = [_row(row, headings) for row in records]
+    warnings += [*_unclear_times(table)[:1], *_unclear_beats(table)[:1]]
     labels = table.drop(columns=["file", *not_labels], errors="ignore")
     labels = labels if given else labels.apply(_typed)
     for (file, options), row in zip(rows, records, strict=True):
@@ -214,6 +221,43 @@ def read_listing(manifest: Manifest, encoding: str | None = None) -> Listing:
         if has_spans:
             options["spans"] = _span(row)
     return Listing(rows, labels, warnings)
+
+
+def _texts_in(table: pd.DataFrame, column: str) -> list[tuple[str, str]]:
+    """Return the file and the cell of each row that has text in a column."""
+    cells = zip(table["file"], table.get(column, ()), strict=False)
+    return [(file, cell) for file, cell in cells if isinstance(cell, str)]
+
+
+def _unclear_times(table: pd.DataFrame) -> list[str]:
+    """Return a warning for each time to exclude, such as 1,200, that may be in the thousands.
+
+    The decimal mark is taken to be a point, unless all the column's clear times have a comma.
+    """
+    cells = _texts_in(table, "exclude_between_s")
+    times = [(file, time) for file, cell in cells for time in re.findall(_SECONDS, cell)]
+    clear = "".join(time for _, time in times if not _UNCLEAR_TIME.fullmatch(time))
+    other_mark = "." if "," in clear and "." not in clear else ","
+    return [
+        f"The manifest's exclude_between_s for {file} has {time}, which was read as "
+        f"{float(time.replace(',', '.')):g} s. If it is {time.replace(other_mark, '')} s, write it "
+        "with no mark between thousands. Otherwise write it with one more decimal, as in "
+        f"{time}0."
+        for file, time in times
+        if other_mark in time and _UNCLEAR_TIME.fullmatch(time)
+    ]
+
+
+def _unclear_beats(table: pd.DataFrame) -> list[str]:
+    """Return a warning for each pair of beats, such as 1,020, that may be one number."""
+    return [
+        f"The manifest's {column} for {file} has {found[0]}, which was read as the two numbers "
+        f"{found[1]} and {int(found[2])}. If it is beat {found[1]}{found[2]}, write it with no "
+        "mark between thousands. Otherwise put a semicolon between the numbers."
+        for column in ("exclude_beats", "restore_beats")
+        for file, cell in _texts_in(table, column)
+        for found in _UNCLEAR_BEATS.finditer(cell)
+    ]
 
 
 def _find_option_headings(table: pd.DataFrame) -> tuple[dict[str, str], list[str]]:
