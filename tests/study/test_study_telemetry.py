@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -96,6 +97,22 @@ def test_an_origin_that_is_missing_or_repeated_is_never_passed_over(study, tmp_p
         study.aggregate(origin="clock")
     with pytest.raises(lu.LusitropyError, match="needs the column clock_time"):
         lu.analyze(RAT, 500).aggregate(every_s=1, origin="clock")
+
+
+def test_bins_that_average_an_animals_days_are_a_warning(study):
+    one_rat = study.with_decisions(study.decisions)
+    one_rat.beats["animal"] = "a"
+    for origin in ("clock", None):
+        with pytest.warns(lu.LusitropyWarning, match="different days.*add 'recording' to by"):
+            one_rat.aggregate("animal", every_s=HOUR, origin=origin)
+    table = one_rat.aggregate(["animal", "recording"], every_s=HOUR, origin="clock")
+    assert table["n_recordings"].max() == 1
+
+
+def test_blocks_that_are_not_joined_follow_one_another_by_the_clock(folder):
+    blocks = lu.analyze_study(folder / "a.txt", methods="weiss")
+    table = blocks.aggregate(every_s=HOUR, origin="clock")
+    assert table["n_recordings"].sum() == np.count_nonzero(table["n_beats"]) == 12
 
 
 def test_blocks_without_a_schedule_stay_apart_with_a_warning(tmp_path):

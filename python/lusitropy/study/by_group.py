@@ -19,10 +19,11 @@ from ..analysis import (
     span_labels,
     spans_of,
     spread,
+    summarise_groups,
     with_clock_times,
 )
 from ..base import METHODS, as_choice
-from ..errors import LusitropyError, warn
+from ..errors import LusitropyError, muted, warn
 from . import tables
 from .labels import in_sheet_order, warn_of_merged_labels
 
@@ -43,9 +44,15 @@ def aggregate_study(
     beats = count_from_origin(_in_sheet_order(study, beats, keys), origin, every_s, study.events)
     binned = beats
     if every_s is not None:
-        for warning in tables.binned_blocks(study.recordings):
-            warn(warning)
         binned, keys = bin_times(beats, every_s), list(dict.fromkeys([*keys, "time_s"]))
+        blocks = tables.binned_blocks(study.recordings) if origin is None else []
+        days = (
+            tables.binned_days(beats, binned[keys], study.recordings)
+            if origin in (None, "clock")
+            else []
+        )
+        for warning in blocks or days:
+            warn(warning)
     rows = tables.rows_by_recording(binned, spans_of(study), keys, _measures(study, keys))
     if every_s is not None:
         rows = tables.with_empty_bins(rows, keys, spans_of(study), every_s)
@@ -57,6 +64,15 @@ def aggregate_study(
             "use table(by). For each recording's own scatter, add 'recording' to by."
         )
     return with_clock_times(table, beats) if origin == "clock" else table
+
+
+def mean_of_animals(study: "Study", by: By) -> pd.DataFrame:
+    """Return the table of `Study.aggregate`, but with each animal counted once, as in `table`."""
+    groups = as_names(by, "by", study.beats.columns)
+    per = tables.animal_or_recording(study.beats)
+    with muted():  # It stands beside a table that has warned of the labels.
+        animals = aggregate_study(study, [*groups, per], None, None, "median").reset_index()
+    return summarise_groups(animals.drop(columns=list({per} - set(groups))), groups, "mean")
 
 
 def summarise_study(study: "Study", by: By, per: str | None) -> pd.DataFrame:

@@ -194,3 +194,30 @@ def binned_blocks(recordings: pd.DataFrame) -> list[str]:
         "join_blocks=True."
         for name in blocks["recording"][:1]
     ]
+
+
+def binned_days(beats: pd.DataFrame, bins: pd.DataFrame, recordings: pd.DataFrame) -> list[str]:
+    """Return a warning if a time bin holds an animal's recordings that began on different days.
+
+    `bins` has each beat's group and bin. The ``time_s`` of `beats` counts from the first sample or
+    from the midnight before it. Without a column of animals, a file's blocks count as one animal.
+    """
+    if "clock_time" not in beats or beats["clock_time"].dtype.kind != "M" or "recording" in bins:
+        return []
+    firsts = beats.drop_duplicates("recording").set_index("recording", drop=False)
+    starts = firsts["clock_time"] - pd.to_timedelta(firsts["time_s"], "s")
+    if (per := animal_or_recording(beats)) == "recording":
+        files = recordings.set_index("recording")
+        animals = files["file"] + files["channel"]
+    else:
+        animals = firsts[per]
+    days = pd.DataFrame({"_animal": animals, "_day": starts.dt.round("s").dt.normalize()}).dropna()
+    if not days.drop_duplicates()["_animal"].duplicated().any():
+        return []
+    rows = bins.assign(_name=beats["recording"].array).drop_duplicates()
+    rows = rows.join(days, "_name", "inner").drop_duplicates([*bins, "_animal", "_day"])
+    return [
+        f"{name} and another recording of that animal began on different days, and the bins "
+        "average the same hours of those days. To keep the days apart, add 'recording' to by."
+        for name in rows["_name"][rows.duplicated([*bins, "_animal"])][:1]
+    ]
