@@ -108,7 +108,8 @@ SMALL = [("a", "x", 30), ("b", "x", 36), ("c", "x", 42), ("a", "y", 20), ("b", "
 def test_the_text_names_its_spread_and_gives_n():
     table = small_study([*SMALL, ("a", "z", 29.99), ("a", "zz", np.nan)]).table(baseline="x")
     text = table.text()
-    assert text.columns.name == "Mean ± SEM (n)"
+    assert text.index.name == "Mean ± SEM (n)"
+    assert table.text("sd").to_csv().startswith("Mean ± SD (n),x,y")
     assert text.loc["Tau by Weiss (ms)"].to_dict() == {
         "x": "36.0 ± 3.5 (3)",
         "y": "24.0 ± 4.0 (2)",
@@ -212,8 +213,10 @@ def test_relations_come_from_each_conditions_occlusions(tmp_path, monkeypatch):
     assert relations["animal"].tolist() == ["a", "a", "b"]
     relations.loc[0, "prsw_mmhg_status"] = "unstable"
     with monkeypatch.context() as patch:
-        patch.setattr("lusitropy.study.animals.pressure_volume", lambda *_, **__: found)
-        table = study.table("condition")
+        patch.setattr("lusitropy.study.occlusion_values.pressure_volume", lambda *_, **__: found)
+        with pytest.warns(lu.LusitropyWarning, match="lie in occlusions"):
+            table = study.table("condition")
+    assert "PRSW was left out for 1 of 3 occlusions (unstable: 1)." in repr(table)
     animals = table.animals.set_index(["condition", "animal"])
     ees, prsw = relations["ees"], relations["prsw_mmhg"]
     np.testing.assert_allclose(animals.loc["all", "ees"], [ees[:2].mean(), ees[2], np.nan])
@@ -222,11 +225,11 @@ def test_relations_come_from_each_conditions_occlusions(tmp_path, monkeypatch):
     assert table.text().loc[["Ees (mmHg/mL)", "End-diastolic volume (mL)"], "all"].str[
         -3:
     ].tolist() == ["(2)", "(3)"]
-    with pytest.warns(lu.LusitropyWarning, match="3 of 3 occlusions begin outside"):
+    with pytest.warns(lu.LusitropyWarning, match="3 of 3 occlusions belong to no"):
         late = study.with_conditions({"end": (19, None)}).table("condition", measures="ees")
     assert late.groups["n"].tolist() == [0]
     dosed = pd.DataFrame({"condition": ["end"], "start_s": 19, "stop_s": 20, "dose": 5})
-    with pytest.warns(lu.LusitropyWarning, match="3 of 3 occlusions begin outside"):
+    with pytest.warns(lu.LusitropyWarning, match="3 of 3 occlusions belong to no"):
         late = study.with_conditions(dosed).table("dose", measures="ees")
     assert late.groups[["dose", "n"]].to_numpy().tolist() == [[5, 0]]
 
@@ -302,6 +305,41 @@ def test_the_methods_count_the_beats_of_a_renamed_condition(study):
     renamed.beats["condition"] = renamed.beats["condition"].cat.rename_categories({"drug": "dobu"})
     count = len(study.beats.query("accepted and condition == 'drug'"))
     assert f"dobu, {count} beats." in study_methods_text(renamed)[0]
+
+
+def test_a_tables_paragraph_is_of_that_table_as_it_was_made(study, tmp_path, monkeypatch):
+    monkeypatch.setattr("lusitropy.display.study_table.table_figure_html", lambda _: "")
+    edited = study.with_decisions(study.decisions)
+    table = edited.table("condition", measures="tau_logistic_ms")
+    edited.beats.loc[:49, "accepted"] = False
+    page = table.save(tmp_path / "table.html").read_text("utf-8")
+    assert "The analyst excluded 0 " in page
+    assert "Logistic: " in page
+    assert "Glantz" not in page
+
+
+def test_spans_are_known_whatever_the_type_of_the_column(study, folder):
+    as_text = study.with_decisions(study.decisions)
+    as_text.beats["condition"] = as_text.beats["condition"].astype(object)
+    with pytest.warns(lu.LusitropyWarning, match="mixes them, and also counts the beats outside"):
+        as_text.table("group")
+    assert "began within these windows" in study_methods_text(as_text)[0]
+    files = [folder / "wt_c_1.txt", folder / "ko_d_1.txt"]
+    labelled = lu.analyze_study(files, pattern="{condition}_{animal}_{}", methods="weiss")
+    with pytest.warns(lu.LusitropyWarning, match=r"mixes them\. To keep"):
+        labelled.table()
+    labelled.beats["condition"] = pd.Categorical(labelled.beats["condition"], ["wt", "ko"])
+    assert "these windows" not in study_methods_text(labelled)[0]
+
+
+def test_a_name_in_two_genotypes_is_one_animal_only_if_the_table_says_so():
+    study = small_study([("wt", "1", 30), ("ko", "1", 40)], ("genotype", "animal", "tau_weiss_ms"))
+    apart, paired = study.table("genotype"), study.table("genotype", baseline="wt")
+    for table, lengths in ((apart, [1, 1]), (paired, [2])):
+        lines = [line for line in table.plot().axes[0].lines if line.get_marker() == "o"]
+        assert [len(line.get_xdata()) for line in lines] == lengths
+    assert "taken for one animal, whatever their genotype" in repr(paired)
+    assert "one animal" not in repr(small_study(SMALL).table(baseline="x"))
 
 
 def test_one_command_gives_the_table_its_figure_and_its_workbook(study, folder, tmp_path, capsys):

@@ -9,6 +9,8 @@ import pandas as pd
 from ..arrays import asymptote_of
 from ..base import LOOP_MEASURES, METHODS, as_choice
 from ..errors import LusitropyError
+from .conditions import span_labels
+from .result import Result, spans_of
 from .time_bins import bin_times, list_bins
 
 By = str | Iterable[str] | None
@@ -77,9 +79,17 @@ def rows_for_grouping(
     return pd.DataFrame({key: beats[key].array for key in keys} | counts | values)
 
 
-def has_spans(beats: pd.DataFrame) -> bool:
+def has_spans(result: Result) -> bool:
     """Tell whether ``condition`` stands for spans of time, and is not a label of whole files."""
-    return "condition" in beats and isinstance(beats["condition"].dtype, pd.CategoricalDtype)
+    return "condition" in result.beats and not spans_of(result).empty
+
+
+def groups_by_span(result: Result, keys: Iterable[str]) -> bool:
+    """Tell whether the keys name the spans' condition, or a label of the spans such as a dose.
+
+    Beats outside the spans then belong to no group.
+    """
+    return has_spans(result) and bool({*keys} & {"condition", *span_labels(spans_of(result))})
 
 
 def with_empty_groups(rows: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +101,7 @@ def with_empty_groups(rows: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
 
 def keep_rows_in_conditions(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """Keep one recording's rows that lie in a condition. A condition without beats is listed."""
-    if not has_spans(rows):
+    if "condition" not in rows or not isinstance(rows["condition"].dtype, pd.CategoricalDtype):
         return rows
     names = list(rows["condition"].cat.categories) if len(keys) == 1 else []
     return with_empty_groups(rows[rows["condition"].notna()], pd.DataFrame({"condition": names}))

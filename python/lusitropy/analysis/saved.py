@@ -174,7 +174,7 @@ class SavedAnalysis(OneRecording):
         return write_results(target, header, large | small, self._overviews)
 
     def _overviews(self) -> dict[str, Sheet]:
-        by = "condition" if has_spans(self.beats) else None
+        by = "condition" if has_spans(self) else None
         table = self.aggregate(by).reset_index(drop=not by)
         return {"summary": sheet_of_columns(table, describe_measures(self), [])}
 

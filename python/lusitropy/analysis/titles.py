@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import asymptote_of
 from ..base import COLUMNS, FIGURE_FITS, FIGURES, LOOP_MEASURES, METHODS, Column, in_unit
@@ -20,6 +21,8 @@ _COUNTS = {
     "n_accepted": "Accepted beats",
     "n_loops": "Accepted loops",
 }
+# The measures that are read at a stated pressure, each with the column that holds that pressure.
+STATED_PRESSURES = {"esv_at_esp": "stated_esp_mmhg", "edv_at_edp": "stated_edp_mmhg"}
 
 
 def describe_measures(result: Result) -> dict[str, Column]:
@@ -39,6 +42,16 @@ def describe_measures(result: Result) -> dict[str, Column]:
             name = f"{channel}_{statistic}"
             known[name] = Column(name, unit, f"{words} {statistic}")
     return known
+
+
+def with_stated_pressures(known: dict[str, Column], relations: pd.DataFrame) -> dict[str, Column]:
+    """Return the columns with titles such as "ESV at 80 mmHg", by these relations' pressures."""
+    titled = dict(known)
+    for name, column in STATED_PRESSURES.items():
+        for pressure in relations[column].dropna()[:1]:
+            meaning = known[name].meaning.replace("the stated pressure", f"{pressure:g} mmHg")
+            titled[name] = known[name]._replace(meaning=meaning)
+    return titled
 
 
 def measure_title(known: dict[str, Column], name: str) -> str:

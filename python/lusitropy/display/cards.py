@@ -53,13 +53,11 @@ def analysis_html(analysis: OneRecording) -> str:
         title("Analysis", name_of(analysis)),
         facts(analysis_facts(analysis)),
         warnings(analysis.warnings),
-        _by_condition(analysis, "The median of the accepted beats")
-        if has_spans(analysis.beats)
-        else "",
+        _by_condition(analysis, "The median of the accepted beats") if has_spans(analysis) else "",
         table(summary(analysis), SUMMARY_CAPTION),
         table(rejections(beats_of(analysis)), "Rejected beats"),
         table(missing_taus(analysis), "Accepted beats without a tau"),
-        loops_table(analysis, "condition" if has_spans(analysis.beats) else None),
+        loops_table(analysis, "condition" if has_spans(analysis) else None),
     )
 
 

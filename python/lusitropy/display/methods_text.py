@@ -8,18 +8,20 @@ import pandas as pd
 
 from ..analysis import (
     OneRecording,
+    PressureVolume,
     RecordingResult,
     Result,
     beats_of,
     current_beats,
-    has_spans,
+    groups_by_span,
     only_recording,
     other_units_of,
     provenance_of,
     recordings_of,
     trimming_of,
 )
-from ..base import FIGURES, REASONS, Settings
+from ..arrays import asymptote_of
+from ..base import FIGURES, METHODS, REASONS, Settings
 from ..study import Study, StudyTable, design_of, usual_table
 from .methods_signal import (
     count_beats,
@@ -29,7 +31,7 @@ from .methods_signal import (
     list_sources,
     volume_cutoffs,
 )
-from .pressure_volume import loops_text
+from .pressure_volume import found_relations, loops_text
 
 # A paragraph with more numbers of beats than this cannot be read.
 _MAX_LISTED = 20
@@ -49,29 +51,58 @@ def methods_text(analysis: OneRecording) -> tuple[str, list[str]]:
     accepted = (recording.log.verdicts.reason == "").sum()
     sentences.append(f"The summary is of the {count_beats(accepted)} accepted.")
     sentences += _other_channels(analysis)
-    sentences += [*_conditions(analysis), *loops_text(analysis, volume_cutoffs([settings]))]
+    sentences += _conditions(analysis)
+    if found := found_relations(analysis)[0]:
+        sentences += loops_text(analysis, volume_cutoffs([settings]), found.relations)
     return " ".join(sentences), list_sources(analysis.methods, settings)
 
 
-def study_methods_text(study: Study, table: StudyTable | None = None) -> tuple[str, list[str]]:
-    """Return a study's methods paragraph, and the references that it cites.
+def study_methods_text(
+    study: Study, table: StudyTable | None = None, found: PressureVolume | None = None
+) -> tuple[str, list[str]]:
+    """Return the methods paragraph of a study's report, and the references that it cites.
 
-    A setting that was found for each recording is given as a range. The counts of beats are those
-    behind `table`, which by default is `usual_table`.
+    The counts of beats are those behind `table`, which by default is `usual_table`. Give the
+    study's relations as `found` if they are at hand, to save fitting them again.
     """
     if not study.settings:
         return "No recording could be analysed.", []
+    found = found or found_relations(study)[0]
+    relations = None if found is None else found.relations
+    return _study_text(study, table or usual_table(study), study.methods, relations)
+
+
+def table_methods_text(
+    study: Study, table: StudyTable, relations: pd.DataFrame | None
+) -> tuple[str, list[str]]:
+    """Return the same for a table alone, with only the methods and relations that it shows."""
+    if not study.settings:
+        return study_methods_text(study)
+    measures = set(design_of(table).measures)
+    shown = [name for name in study.methods if measures & _columns_of_method(name)]
+    return _study_text(study, table, shown, relations)
+
+
+def _columns_of_method(name: str) -> set[str]:
+    details = (f"{name}_{detail.name}" for detail in METHODS[name].details)
+    return {METHODS[name].tau.name, asymptote_of(name), *details}
+
+
+def _study_text(
+    study: Study, table: StudyTable, methods: Sequence[str], relations: pd.DataFrame | None
+) -> tuple[str, list[str]]:
+    """Return a paragraph in which a setting that was found for each recording is a range."""
     each = list(study.settings.values())
-    settings = each[0]
+    settings, where = each[0], f" in {len(each):,} recording{'' if len(each) == 1 else 's'}"
     sentences = [
         *describe_signal(each, study.recordings["fs_hz"], study.version),
-        *describe_estimates_from_settings(study.methods, each),
-        *_verdicts(recordings_of(study), settings, f" in {len(each):,} recordings"),
+        *describe_estimates_from_settings(methods, each),
+        *_verdicts(recordings_of(study), settings, where),
         *_other_channels(study),
-        *loops_text(study, volume_cutoffs(each)),
-        *_table_text(study, table or usual_table(study)),
+        *loops_text(study, volume_cutoffs(each), relations),
+        *_table_text(study, table),
     ]
-    return " ".join(sentences), list_sources(study.methods, settings)
+    return " ".join(sentences), list_sources(methods, settings)
 
 
 def _verdicts(
@@ -109,7 +140,7 @@ def _other_channels(result: Result) -> Iterator[str]:
 def _table_text(study: Study, table: StudyTable) -> Iterator[str]:
     """Yield what the table rests on, and how its values were made."""
     design, beats = design_of(table), count_beats(table.animals["n_beats"].sum())
-    if has_spans(study.beats) and not design.pools_conditions:
+    if groups_by_span(study, design.by):
         yield from _trimming(*trimming_of(study))
         accepted = current_beats(study).loc[lambda rows: rows["accepted"].isin([True])]
         yield (
@@ -131,6 +162,7 @@ def _table_text(study: Study, table: StudyTable) -> Iterator[str]:
         )
     if design.baseline is not None:
         yield f"Changes from {design.baseline[1]} were paired."
+    yield from design.remarks
 
 
 def _trimming(skip_s: float, last_s: float | None) -> Iterator[str]:

@@ -1,15 +1,13 @@
 """Pressure-volume loops in cards, reports and the methods paragraph."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
 
-from ..analysis import By, OneRecording, PressureVolume, recordings_of
-from ..analysis.pressure_volume import pressure_volume
+from ..analysis import By, OneRecording, PressureVolume, recordings_of, with_stated_pressures
 from ..base import FIGURES, LOOP_MEASURES, LOOP_REASONS, ML_PER, in_unit, with_spread
-from ..errors import muted
-from ..study import Study
+from ..study import Study, mean_of_animals, relations_and_warnings
 from . import html
 
 # The columns that say where each occlusion lies, with their titles on a page.
@@ -43,24 +41,22 @@ def relations_table(result: PressureVolume, why_no_run: str) -> str:
         return f"<p>{html.text(why_no_run or 'There is no occlusion.')}</p>"
     if len(rows) > 1:
         main = html.table(
-            main_figures(result, titled=True), f"Each figure {_SPREAD_MEANING}", _MAX_ROWS
+            main_figures(result, titled=True), f"Each value {_SPREAD_MEANING}", _MAX_ROWS
         )
         return main + _dropped_note(result) + _calibration_note(unit)
     row = rows.iloc[0]
-    stated = {"esv_at_esp": "ESV at {stated_esp_mmhg:g} mmHg"}
-    stated |= {"edv_at_edp": "EDV at {stated_edp_mmhg:g} mmHg"}
     figures = [
         (
-            stated[name].format(**row) if name in stated else column.meaning.partition(",")[0],
+            column.meaning.partition(",")[0],
             name,
             with_spread(row[name], row[f"{name}_spread"]),
             in_unit(column, unit).unit,
             row[f"{name}_status"],
         )
-        for name, column in FIGURES.items()
+        for name, column in with_stated_pressures(FIGURES, rows).items()
         if name in row
     ]
-    table = pd.DataFrame(figures, columns=["Figure", "Column", "Value", "Unit", "Status"])
+    table = pd.DataFrame(figures, columns=["Measure", "Column", "Value", "Unit", "Status"])
     beats = f"Beats {row['first_beat']} to {row['last_beat']}, {_SPREAD_MEANING}"
     return html.table(table, beats, _MAX_ROWS) + _dropped_note(result) + _calibration_note(unit)
 
@@ -94,17 +90,20 @@ def _dropped_note(result: PressureVolume) -> str:
     return f"<p>Beats were dropped ({html.text(causes)}).</p>" if causes else ""
 
 
-def found_relations(result: OneRecording | Study) -> PressureVolume:
-    """Return the relations for a page, which says itself if there is no occlusion."""
-    with muted():
-        return pressure_volume(result)
+def found_relations(result: OneRecording | Study) -> tuple[PressureVolume | None, list[str]]:
+    """Return the relations for a page, or None without a volume, and the warnings about them."""
+    return relations_and_warnings(result) if _has_loops(result) else (None, [])
 
 
 def loops_table(result: OneRecording | Study, by: By = None, max_groups: int = _MAX_GROUPS) -> str:
     """Return the loops' measures in each group, or nothing without a volume."""
-    if result.volume_unit is None or "loop_accepted" not in result.beats:
+    if not _has_loops(result):
         return ""
-    groups = result.aggregate(by)[:max_groups]
+    if isinstance(result, Study):
+        groups = mean_of_animals(result, by)[:max_groups]
+        caption = "The median loop of each recording, averaged as in the summary"
+    else:
+        groups, caption = result.aggregate(by)[:max_groups], "The median loop"
     table = pd.DataFrame(
         {
             in_unit(column, result.volume_unit).label: groups[name].map(with_spread)
@@ -115,34 +114,55 @@ def loops_table(result: OneRecording | Study, by: By = None, max_groups: int = _
     table.insert(0, "Accepted loops", groups["n_loops"].astype(str))
     names = [", ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in groups.index]
     table = table.T.set_axis(names, axis="columns").reset_index(names=" ")
-    return html.table(table, "The median loop", len(table))
+    return html.table(table, caption, len(table))
 
 
-def loops_section(result: OneRecording | Study, by: By) -> str:
-    """Return a report's tables of loops and relations, or nothing without a volume."""
-    if not (measures := loops_table(result, by, _MAX_ROWS)):
+def loops_section(
+    result: OneRecording | Study, by: By, found: PressureVolume | None, warnings: Collection[str]
+) -> str:
+    """Return a report's tables of loops and relations, from what `found_relations` gave."""
+    if found is None:
         return ""
+    measures = loops_table(result, by, _MAX_ROWS)
     counts = _count_loops(result).drop("", errors="ignore")
     rows = [(name, count, LOOP_REASONS.get(str(name), "")) for name, count in counts.items()]
     rejected = html.table(pd.DataFrame(rows, columns=["Reason", "Loops", "Meaning"]), "Rejected")
-    found = found_relations(result)
-    why_no_run = "No occlusion was found."
-    if found.relations.empty and len(result.occlusions(direction="rising")):
-        why_no_run += (
-            " There is a run of rising load. To have its relations here, make the report of "
-            'result.with_occlusions(result.occlusions(direction="rising")).'
-        )
+    why_no_run = _explain_no_run(result) if found.relations.empty else ""
     return (
         f'<h2>Pressure-volume loops</h2><div style="overflow-x:auto">{measures}</div>{rejected}'
-        f"{relations_table(found, why_no_run)}"
+        f"{relations_table(found, why_no_run)}{html.warnings(warnings)}"
     )
 
 
-def loops_text(result: OneRecording | Study, cutoffs_hz: str) -> Iterator[str]:
-    """Yield the sentences of the methods paragraph about the volume, if there is one."""
-    if (unit := result.volume_unit) is None or "loop_accepted" not in result.beats:
+def _explain_no_run(result: OneRecording | Study) -> str:
+    is_chosen = [recording.chosen_runs is not None for recording in recordings_of(result)]
+    if all(is_chosen):
+        return "The analyst ruled out any occlusion."
+    text = "No occlusion was found."
+    if any(is_chosen):
+        text = f"{_ruled_out(sum(is_chosen))} In the other recordings, none was found."
+    if len(result.occlusions(direction="rising")):
+        text += (
+            " There is a run of rising load. To have its relations here, make the report of "
+            'result.with_occlusions(result.occlusions(direction="rising")).'
+        )
+    return text
+
+
+def _ruled_out(count: int) -> str:
+    return f"The analyst ruled out any occlusion in {count:,} recording{'' if count == 1 else 's'}."
+
+
+def loops_text(
+    result: OneRecording | Study, cutoffs_hz: str, relations: pd.DataFrame | None
+) -> Iterator[str]:
+    """Yield the sentences of the methods paragraph about the volume, if there is one.
+
+    `relations` are those that the page shows, or None if it shows none.
+    """
+    if not _has_loops(result):
         return
-    each = result.settings
+    unit, each = result.volume_unit, result.settings
     settings = next(iter(each.values())) if isinstance(each, dict) else each
     filtered, lag = "not filtered", settings.volume_lag_ms
     if settings.volume_cutoff_hz is not None:
@@ -160,12 +180,14 @@ def loops_text(result: OneRecording | Study, cutoffs_hz: str) -> Iterator[str]:
         f"Loops were judged apart from tau: {accepted:,} were accepted, "
         f"and {f'{counts.sum():,} rejected ({causes})' if causes else 'none rejected'}."
     )
-    yield from _relations_text(result)
+    if relations is not None:
+        yield from _relations_text(result, relations)
 
 
-def _relations_text(result: OneRecording | Study) -> Iterator[str]:
+def _relations_text(result: OneRecording | Study, relations: pd.DataFrame) -> Iterator[str]:
     """Yield the sentences about the runs and their relations, if there is a run."""
-    n_chosen = sum(len(recording.chosen_runs or ()) for recording in recordings_of(result))
+    chosen = [recording.chosen_runs for recording in recordings_of(result)]
+    n_chosen = sum(len(runs or ()) for runs in chosen)
     n_found = len(result.occlusions()) - n_chosen
     if n_found > 0:
         yield (
@@ -179,17 +201,33 @@ def _relations_text(result: OneRecording | Study) -> Iterator[str]:
             f"{_count_runs(n_chosen)} of changing load {'was' if n_chosen == 1 else 'were'} chosen "
             "by hand, and used whole but for rejected loops."
         )
-    if n_found or n_chosen:
+    if n_without := chosen.count(()):
+        yield _ruled_out(n_without)
+    if len(relations):
         yield (
             "Over a run, relations were fitted by least squares: the end-systolic relation as the "
-            "line ESP = Ees (ESV \N{MINUS SIGN} V0), with end-systole moved iteratively to where "
-            "that line touched each loop; the end-diastolic relation as EDP = C + A exp(β EDV), "
+            f"line ESP = Ees (ESV \N{MINUS SIGN} V0), with {_end_systoles(relations)}; "
+            "the end-diastolic relation as EDP = C + A exp(β EDV), "
             "after any regular swing of the EDP with breathing had been fitted and subtracted; and "
             "stroke work (PRSW) and dP/dt max as lines against EDV. Ea was ESP over stroke volume "
             "in the run's baseline beat. Spreads are not standard errors, but standard deviations "
             "over choices of beats that began up to a fifth of the run earlier or later, and ended "
             "up to a third earlier."
         )
+
+
+def _end_systoles(relations: pd.DataFrame) -> str:
+    """Return where the end-systolic relations took end-systole, which needs the samples to move."""
+    n_corners = (relations["end_systole"] == "corner").sum()
+    if n_corners == len(relations):
+        return "end-systole at each loop's corner"
+    moved = "end-systole moved iteratively to where that line touched each loop"
+    others = f" (but left at the corner in {n_corners:,} of {len(relations):,} runs)"
+    return moved + others if n_corners else moved
+
+
+def _has_loops(result: OneRecording | Study) -> bool:
+    return result.volume_unit is not None and "loop_accepted" in result.beats
 
 
 def _count_runs(count: int) -> str:

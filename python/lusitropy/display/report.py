@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..analysis import Analysis, OneRecording, SavedAnalysis, beats_of, has_spans
+from ..analysis import Analysis, OneRecording, PressureVolume, SavedAnalysis, beats_of, has_spans
 from ..base import as_path, replacing
 from ..errors import LusitropyError
 from . import cards, html
@@ -83,9 +83,10 @@ def methods_html(paragraph: str, sources: list[str]) -> str:
 
 
 def _body(analysis: OneRecording) -> str:
-    by = "condition" if has_spans(analysis.beats) else None
+    by = "condition" if has_spans(analysis) else None
     table = analysis.aggregate(by)
     spans = analysis.conditions.set_axis(["Condition", "From (s)", "To (s)"], axis="columns")
+    found, of_runs = found_relations(analysis)
     return f"""{html.facts(cards.analysis_facts(analysis))}
 {html.warnings(analysis.warnings)}
 <h2>Summary</h2>
@@ -96,8 +97,8 @@ def _body(analysis: OneRecording) -> str:
 {html.table(cards.missing_taus(analysis), "Accepted beats without a tau", MAX_ROWS)}
 <h2>Rejected beats</h2>
 {_rejected(analysis)}
-{loops_section(analysis, by)}
-{"".join(_loop_figures(analysis))}
+{loops_section(analysis, by, found, of_runs)}
+{"".join(_loop_figures(analysis, found))}
 <h2>Figures</h2>
 {"".join(_figures(analysis))}
 {methods_html(*methods_text(analysis))}
@@ -151,12 +152,11 @@ def _figures(analysis: OneRecording) -> Iterator[str]:
     )
 
 
-def _loop_figures(analysis: OneRecording) -> Iterator[str]:
+def _loop_figures(analysis: OneRecording, found: PressureVolume | None) -> Iterator[str]:
     from .. import plots
 
-    if analysis.volume_unit is None or "loop_accepted" not in analysis.beats:
+    if found is None:
         return
-    found = found_relations(analysis)
     for row in found.relations.index[:_MAX_OCCLUSIONS]:
         yield figure_html(
             plots.as_png(partial(found.plot, row), DPI),

@@ -4,11 +4,11 @@ import os
 from pathlib import Path
 
 from ..analysis import MAIN_MEASURES, By, as_names, current_beats, describe_measures, main_columns
-from ..study import Study, StudyTable, count_groups, design_of, usual_table
+from ..study import Study, StudyTable, count_groups, design_of, mean_of_animals, usual_table
 from . import cards, html
 from .measures import disagreements, with_titles
 from .methods_text import study_methods_text
-from .pressure_volume import loops_section
+from .pressure_volume import found_relations, loops_section
 from .report import MAX_ROWS, as_page_path, methods_html, write_page
 from .study_table import animals_html, table_figure_html, table_html
 
@@ -33,10 +33,12 @@ def write_study_report(
     each = with_titles(each, describe_measures(study), keys)
     spans = study.conditions.rename(columns=_SPAN_TITLES)
     decisions = study.decisions.drop(columns=["peak_after_ms", "file", "checksum"])
+    found, of_runs = found_relations(study)
+    of_runs = [warning for warning in of_runs if warning not in design_of(table).notes]
     body = f"""{html.facts(cards.study_facts(study))}
 <h2>Summary</h2>
 {table_html(table)}
-{html.warnings(disagreements(study.aggregate(groups), study.methods))}
+{html.warnings(disagreements(mean_of_animals(study, groups), study.methods))}
 {cards.study_troubles(study, MAX_ROWS)}
 {table_figure_html(table)}
 {animals_html(table)}
@@ -44,11 +46,11 @@ def write_study_report(
 <details><summary>Each recording</summary>
 {html.scrolling(html.table(each, "The median of the accepted beats", len(each), len(keys)))}
 {html.table(spans, "Conditions", MAX_ROWS)}</details>
-{loops_section(study, groups)}
+{loops_section(study, groups, found, of_runs)}
 <h2>Rejected beats</h2>
 {html.table(cards.rejections(beats)) or "<p>None.</p>"}
 {html.table(decisions.rename(columns=_DECISION_TITLES), "Decisions made by hand", MAX_ROWS)}
-{methods_html(*study_methods_text(study, table))}"""
+{methods_html(*study_methods_text(study, table, found))}"""
     return write_page(target, "Relaxation: a study", body)
 
 
@@ -59,4 +61,5 @@ def _every_tau(study: Study, table: StudyTable) -> str:
         return ""
     design = design_of(table)
     every = usual_table(study, design.by, taus, design.baseline and design.baseline[1])
-    return f"<details><summary>Tau by every method</summary>{table_html(every)}</details>"
+    shown = table_html(every, design.notes)
+    return f"<details><summary>Tau by every method</summary>{shown}</details>"

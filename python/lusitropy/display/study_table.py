@@ -1,5 +1,6 @@
 """A study's table in a notebook, in a report, and as a page of its own."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from ..study import StudyTable, caption_of, count_groups, design_of
@@ -11,13 +12,13 @@ from .report import MAX_ROWS, methods_html, sharp_figure_html, write_page
 _MAX_GROUPS = 60
 
 
-def table_html(table: StudyTable) -> str:
-    """Return the table with its caption, and with any warnings about it."""
+def table_html(table: StudyTable, shown_above: Collection[str] = ()) -> str:
+    """Return the table with its caption, and its warnings but for those `shown_above`."""
     if count_groups(table) > _MAX_GROUPS:
         return f"<p>There are {count_groups(table):,} groups, too many to show side by side.</p>"
     shown = table.text().reset_index(names="", allow_duplicates=True)
     cells = html.table(shown, " ".join(caption_of(table)), len(shown), labels=1)
-    warnings = html.warnings(design_of(table).notes)
+    warnings = html.warnings(note for note in design_of(table).notes if note not in shown_above)
     return html.scrolling(cells) + warnings
 
 
@@ -25,7 +26,9 @@ def table_figure_html(table: StudyTable) -> str:
     """Return the table's figure with its caption."""
     if not 0 < count_groups(table) <= _MAX_GROUPS:
         return ""
-    caption = f"The measures of the table. A line joins the values of one {design_of(table).unit}."
+    design, caption = design_of(table), "The measures of the table."
+    if design.repeated:
+        caption += f" A line joins the values of one {design.unit}."
     return sharp_figure_html(table.plot, caption)
 
 

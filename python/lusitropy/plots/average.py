@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..analysis import AverageBeat, Result, average_beats, has_spans, recordings_of
+from ..analysis import AverageBeat, Result, average_beats, groups_by_span, recordings_of
 from ..errors import LusitropyError, warn
 from ..looks import condition_colours
 from ..study import Study, group_name, in_sheet_order
@@ -25,8 +25,9 @@ def plot_average(result: Result, keys: list[str], per: str | None) -> Figure:
     groups: dict[str, _Animals] = {name: defaultdict(list) for name in _group_names(result, keys)}
     if len(groups) > _COLOURS * len(_LINES):
         raise LusitropyError(f"by={keys} makes {len(groups)} groups, too many to draw")
+    is_by_span = groups_by_span(result, keys)
     for recording in recordings_of(result):
-        for values, average in average_beats(recording, keys, result.volume_unit):
+        for values, average in average_beats(recording, keys, result.volume_unit, is_by_span):
             animal = None if per is None else recording.beats[per].iloc[0]
             groups[group_name(values)][animal].append(average)
     if lacking := [name for name, animals in groups.items() if not animals]:
@@ -61,9 +62,10 @@ def _group_names(result: Result, keys: list[str]) -> list[str]:
     if not keys:
         return [group_name([])]
     beats = result.beats
-    if "condition" in keys and has_spans(beats):
-        if len(keys) == 1:  # A condition without beats is listed too.
-            return [group_name([name]) for name in beats["condition"].cat.categories]
+    if groups_by_span(result, keys):
+        if keys == ["condition"]:  # A condition without beats is listed too.
+            names = beats["condition"].astype("category").cat.categories
+            return [group_name([name]) for name in names]
         beats = beats[beats["condition"].notna()]
     if isinstance(result, Study):
         beats = in_sheet_order(beats, result.recordings, keys)

@@ -43,7 +43,7 @@ def plot_loops(
     rows = list(table.index) if row is None else [as_count(row, "row")]
     if not rows:
         figure, ax = one_panel(ax)
-        note(ax, "No occlusion was found")
+        note(ax, "No occlusion")
         return figure
     if rows[0] not in table.index or not set(rows) <= set(range(len(drawn))):
         raise LusitropyError(f"relations has no row {rows[0]}; its index is {list(table.index)}")
@@ -86,7 +86,7 @@ def plot_steady_loops(result: Result, ax: Axes | None = None) -> Figure:
         note(panels[0], "No loop is accepted")
     for number, (recording, panel) in enumerate(zip(shown, panels, strict=False), start=1):
         _steady_loops(panel, recording, unit)
-        title = "No occlusion was found"
+        title = "No occlusion was found" if recording.chosen_runs is None else "No occlusion"
         if not isinstance(result, OneRecording):
             title = f"{plain(recording.name)} ({number} of {len(recordings)}): no occlusion"
         panel.set_title(title, loc="left", fontsize="medium")

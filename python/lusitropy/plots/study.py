@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ..base import METHODS
 from ..errors import LusitropyError
-from .style import GREY, INK, label, legend, method_style, note, one_panel, plain
+from .style import GREY, INK, label, legend, method_style, name_groups, note, one_panel, plain
 
 # More groups than this cannot be told apart.
 _MAX_GROUPS = 200
@@ -59,7 +59,8 @@ def plot_study(animals: pd.DataFrame, groups: list[str], per: str, ax: Axes | No
 
     firsts = animals.loc[places.drop_duplicates().sort_values().index]
     rows = firsts[groups] if groups else pd.DataFrame([_title(name) for name in firsts["method"]])
-    _name_groups(ax, [list(map(plain, row)) for row in rows.itertuples(index=False)])
+    letters = _LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi
+    name_groups(ax, [list(map(plain, row)) for row in rows.itertuples(index=False)], letters)
     label(ax, ", ".join(map(plain, groups)), _axis(methods[0]) if len(methods) == 1 else "Tau (ms)")
     ax.set_title(f"A point per {plain(per)}, with mean and SD", loc="left", fontsize="medium")
     legend(ax)
@@ -74,14 +75,3 @@ def _title(name: str) -> str:
 
 def _axis(name: str) -> str:
     return METHODS[name].tau.label if name in METHODS else plain(name)
-
-
-def _name_groups(ax: Axes, names: list[list[str]]) -> None:
-    """Name each group, aslant if the names would touch."""
-    longest = max((len(part) for name in names for part in name), default=0)
-    if (longest + 1) * len(names) <= _LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi:
-        ax.set_xticks(range(len(names)), ["\n".join(name) for name in names])
-    else:
-        texts = [", ".join(name) for name in names]
-        ax.set_xticks(range(len(names)), texts, rotation=40, ha="right", rotation_mode="anchor")
-    ax.set_xlim(-0.5, max(len(names), 1) - 0.5)

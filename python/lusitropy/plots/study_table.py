@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..errors import LusitropyError
 from ..study import StudyTable, count_groups, design_of, group_name
-from .style import BLUE, GREY, new_figure, plain
+from .style import BLUE, GREY, name_groups, new_figure, plain
 
 # A journal's column and its page are 85 and 175 mm wide, and hold a figure up to 240 mm high.
 _COLUMN_INCHES, _PAGE_INCHES, _MAX_HEIGHT_INCHES = 85 / 25.4, 175 / 25.4, 240 / 25.4
@@ -42,16 +42,17 @@ def plot_table(table: StudyTable) -> Figure:
     rows = math.ceil(len(design.measures) / columns)
     with rc_context({"figure.dpi": _DPI}):
         figure = new_figure(width, rows * _PANEL_INCHES + _FOOT_INCHES)
-    points = _place_animals(table.animals, design.per, design.by)
+    points = _place_animals(table.animals, design.per, design.by, design.repeated)
     groups = table.groups[design.by][:: len(design.measures)]
-    names = [plain(group_name(row)) for row in groups.to_numpy(object)]
+    names = [[plain(group_name(row))] for row in groups.to_numpy(object)]
+    letters = _LETTERS_PER_INCH * (width / columns - _SCALE_INCHES)
     for place, measure in enumerate(design.measures):
         ax = figure.add_subplot(rows, columns, place + 1)
         spread = table.groups[table.groups["measure"] == measure]
         _draw_measure(ax, points.assign(y=table.animals[measure]), spread)
         ax.set_ylabel(_wrap(plain(design.title(measure))), fontsize=_POINTS, labelpad=2)
         is_lowest = place + columns >= len(design.measures)
-        _name_groups(ax, names, is_lowest, width / columns - _SCALE_INCHES)
+        name_groups(ax, names if is_lowest else [[""]] * len(names), letters)
         for name in ax.get_xticklabels():  # Above an empty place, they need no room of their own.
             name.set_in_layout(place // columns == rows - 1)
     figure.align_ylabels()
@@ -68,17 +69,18 @@ def _choose_layout(measures: int, groups: int) -> tuple[float, int]:
     return max(_PAGE_INCHES, panel), min(max(int(_PAGE_INCHES / panel), 1), measures, 4)
 
 
-def _place_animals(animals: pd.DataFrame, per: str, by: list[str]) -> pd.DataFrame:
+def _place_animals(
+    animals: pd.DataFrame, per: str, by: list[str], joined: str | None
+) -> pd.DataFrame:
     """Return each row's ``x``, and the number of its ``line``.
 
-    A line joins an animal's conditions, or else its last grouping, within the other groups.
+    A line joins an animal's values along the column `joined`, within the other groups.
     """
 
     def number(names: list[str]) -> "pd.Series[int]":
         keys: Any = [animals[name] for name in names] or np.zeros(len(animals))
         return animals.groupby(keys, dropna=False, observed=True).ngroup()
 
-    joined = "condition" if "condition" in by else by[-1] if by else None
     others = [name for name in by if name != joined]
     lines = number(list(dict.fromkeys([*others, per])))
     # An animal has the same place in each of its groups, so its line is not tilted.
@@ -108,14 +110,3 @@ def _draw_measure(ax: Axes, points: pd.DataFrame, spread: pd.DataFrame) -> None:
 
 def _wrap(title: str) -> str:
     return textwrap.fill(title, _LABEL_LETTERS, break_long_words=False, break_on_hyphens=False)
-
-
-def _name_groups(ax: Axes, names: list[str], is_shown: bool, inches: float) -> None:
-    """Name each group, aslant if the names would touch."""
-    ax.set_xlim(-0.5, max(len(names), 1) - 0.5)
-    if not is_shown:
-        ax.set_xticks(range(len(names)), [""] * len(names))
-    elif (max(map(len, names), default=0) + 1) * len(names) <= _LETTERS_PER_INCH * inches:
-        ax.set_xticks(range(len(names)), names)
-    else:
-        ax.set_xticks(range(len(names)), names, rotation=45, ha="right", rotation_mode="anchor")

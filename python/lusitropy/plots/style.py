@@ -1,7 +1,7 @@
 """What all figures share: line styles, and how a figure is made and shown."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from functools import partial
 from typing import Any
@@ -16,8 +16,8 @@ from ..looks import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, method_colour, me
 
 __all__ = [
     "BLUE", "FEW_BEATS", "GREEN", "GREY", "INK", "ORANGE", "VERMILION", "as_png", "label", "legend",
-    "method_colour", "method_line", "method_style", "new_figure", "note", "one_panel",
-    "per_beat_style", "plain",
+    "method_colour", "method_line", "method_style", "name_groups", "new_figure", "note",
+    "one_panel", "per_beat_style", "plain",
 ]  # fmt: skip
 
 # With more beats than this across a panel, full-sized markers hide one another.
@@ -68,6 +68,20 @@ def label(ax: Axes, x: str | None, y: str | None) -> None:
     """Name the axes, and drop the two spines that carry no scale."""
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def name_groups(ax: Axes, names: Sequence[Sequence[str]], letters: float) -> None:
+    """Name the groups along the x axis, which has room for this many letters.
+
+    The parts of a name stand one below another. If the names would touch, each is one line, aslant.
+    """
+    longest = max((len(part) for name in names for part in name), default=0)
+    if (longest + 1) * len(names) <= letters:
+        ax.set_xticks(range(len(names)), ["\n".join(name) for name in names])
+    else:
+        texts = [", ".join(name) for name in names]
+        ax.set_xticks(range(len(names)), texts, rotation=45, ha="right", rotation_mode="anchor")
+    ax.set_xlim(-0.5, max(len(names), 1) - 0.5)
 
 
 def legend(ax: Axes) -> None:

@@ -151,7 +151,8 @@ class Study(Result):
         measures : list of str, optional
             The measures to list. Each is a column of `beats`, such as ``"edp_mmhg"``, or a measure
             of `pressure_volume`, such as ``"ees"``. A value from an occlusion counts only if its
-            status is ``ok``.
+            status is ``ok``, or ``extrapolated`` for a measure such as V0 that always is. The
+            table's caption counts the values that were left out.
 
             The default is the heart rate, the peak and end-diastolic pressures, dP/dt max and min,
             tau, and any other channels. Tau is given by ``weiss`` and ``logistic``, unless you
@@ -172,6 +173,12 @@ class Study(Result):
         StudyTable
             The table, which you can print, plot and save. Its ``animals`` holds the value of each
             animal, for a statistical test.
+
+        Warns
+        -----
+        LusitropyWarning
+            If many of a group's beats lie in occlusions, and so are not at a steady load. The
+            warnings of `pressure_volume` about the occlusions that you chose are given too.
 
         See Also
         --------
@@ -426,8 +433,9 @@ class Study(Result):
         return iter(self.recordings["recording"])
 
     def __repr__(self) -> str:
+        count = len(self.recordings)
         return (
-            f"<Study: {len(self.recordings)} recordings, {len(self.failures)} failed; "
+            f"<Study: {count} recording{'' if count == 1 else 's'}, {len(self.failures)} failed; "
             f"{self.beats['accepted'].sum()} of {len(self.beats)} beats accepted>"
         )
 

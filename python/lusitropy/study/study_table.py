@@ -18,7 +18,14 @@ if TYPE_CHECKING:
 
 SPREADS = {"sem": "Mean ± SEM (n)", "sd": "Mean ± SD (n)", "iqr": "Median [Q1, Q3] (n)"}
 # The columns of `StudyTable.groups` that are in the measure's unit, with their titles.
-STATISTICS = {"mean": "Mean", "sd": "SD", "sem": "SEM", "median": "Median", "q1": "Q1", "q3": "Q3"}
+STATISTIC_TITLES = {
+    "mean": "Mean",
+    "sd": "SD",
+    "sem": "SEM",
+    "median": "Median",
+    "q1": "Q1",
+    "q3": "Q3",
+}
 _MINUS, _DASH = "\N{MINUS SIGN}", "\N{EN DASH}"
 
 
@@ -38,8 +45,11 @@ class Design:
         The titles and units of measures.
     baseline : (str, object) or None
         One of `by`, and its value at baseline.
-    pools_conditions : bool
-        Whether the beats have spans that `by` passes over.
+    repeated : str or None
+        The one of `by` in whose groups the same animals were measured, if that is known. In other
+        columns, such as a genotype, two animals may merely share a name.
+    remarks : list of str
+        Sentences about what the values rest on, for the caption and the methods paragraph.
     notes : list of str
         What a reader of the table must be told: the warnings that arose in making it.
     describe_methods : callable
@@ -51,7 +61,8 @@ class Design:
     measures: list[str]
     known: dict[str, Column]
     baseline: tuple[str, Any] | None
-    pools_conditions: bool
+    repeated: str | None
+    remarks: list[str]
     notes: list[str]
     describe_methods: Callable[["StudyTable"], tuple[str, list[str]]]
 
@@ -123,7 +134,7 @@ class StudyTable:
         DataFrame
             A table of text with one row per measure and one column per group. The number in
             brackets is the number of animals. With a baseline, further columns give each group's
-            paired change from baseline.
+            paired change from baseline. The name of the index says which spread the cells show.
         """
         as_choice(spread, "spread", SPREADS)
         design, count = self._design, len(self._design.measures)
@@ -142,9 +153,11 @@ class StudyTable:
                 columns.append(
                     [_cell(*both, spread, is_change) for both in zip(rows, decimals, strict=True)]
                 )
-        titles = pd.Index([design.title(measure) for measure in design.measures])
+        titles = pd.Index(
+            [design.title(measure) for measure in design.measures], name=SPREADS[spread]
+        )
         table = pd.DataFrame(dict(enumerate(columns)), index=titles)
-        return table.set_axis(pd.Index(headings, name=SPREADS[spread]), axis="columns")
+        return table.set_axis(headings, axis="columns")
 
     def plot(self) -> "Figure":
         """Draw one panel per measure, with each animal's points beside the mean and the SEM.
@@ -152,8 +165,9 @@ class StudyTable:
         Returns
         -------
         Figure
-            A Matplotlib figure in which lines join the points of each animal. It is 85 mm wide, to
-            fit a journal's column. It is wider if it has too many groups or measures for that.
+            A Matplotlib figure. Lines join an animal's points in different conditions, or in the
+            groups that are compared with a baseline. The figure is 85 mm wide, to fit a journal's
+            column. It is wider if it has too many groups or measures for that.
         """
         from ..plots import plot_table
 
@@ -195,7 +209,10 @@ class StudyTable:
         return target
 
     def __repr__(self) -> str:
-        return "\n".join([self.text().to_string(), *caption_of(self)])
+        text = self.text()
+        # As the name of the columns, the spread's name needs no line of its own.
+        text = text.rename_axis(index=None, columns=str(text.index.name))
+        return "\n".join([text.to_string(), *caption_of(self)])
 
     def _repr_html_(self) -> str:
         from ..display import table_html
@@ -224,8 +241,7 @@ def caption_of(table: StudyTable) -> Iterator[str]:
         yield "Each recording counts as its median, and each animal as the mean of its recordings."
     if design.baseline is not None:
         yield f"A change is from {design.baseline[1]}, paired within each {design.unit}."
-    if design.pools_conditions:
-        yield "The conditions are not told apart, so every accepted beat counts."
+    yield from design.remarks
 
 
 def group_name(values: Any) -> str:

@@ -6,7 +6,14 @@ import pandas as pd
 
 from ..analysis import sheet_of_columns
 from ..results import TABLE_SHEETS, Sheet
-from .study_table import STATISTICS, StudyTable, caption_of, decimals_of, design_of, group_name
+from .study_table import (
+    STATISTIC_TITLES,
+    StudyTable,
+    caption_of,
+    decimals_of,
+    design_of,
+    group_name,
+)
 
 # A note below a table is cut into lines of this many characters, which fit on a screen.
 _NOTE_WIDTH = 100
@@ -30,10 +37,10 @@ def _groups_sheet(table: StudyTable) -> Sheet:
     design, groups = design_of(table), table.groups
     rows = {}
     for measure in design.measures:
-        shown = dict.fromkeys(STATISTICS | _CHANGES, decimals_of(table, measure))
+        shown = dict.fromkeys(STATISTIC_TITLES | _CHANGES, decimals_of(table, measure))
         rows[measure] = [(shown | {"change_pct": 1}).get(name) for name in groups.columns]
     titled = groups.assign(measure=groups["measure"].map(design.title))
-    titled = titled.rename(columns=STATISTICS | _CHANGES | _TITLES)
+    titled = titled.rename(columns=STATISTIC_TITLES | _CHANGES | _TITLES)
     return Sheet(titled, [rows[measure] for measure in groups["measure"]])
 
 

@@ -1,31 +1,41 @@
 """From the arguments of `Study.table` to a `StudyTable`."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..analysis import (
+    COUNTS,
     MAIN_MEASURES,
     By,
     as_names,
     columns_of_channel,
     current_beats,
     describe_measures,
+    groups_by_span,
     groups_or_conditions,
-    has_spans,
     measures_in,
     other_units_of,
     span_labels,
     spans_of,
+    with_stated_pressures,
 )
 from ..base import DEFAULT_METHODS, FIGURE_FITS, FIGURES, METHODS
 from ..errors import LusitropyError, muted, warn
-from .animals import values_by_animal, values_by_occlusion
+from .animals import values_by_animal
 from .baseline import baseline_column, baseline_values
 from .labels import in_sheet_order, merged_labels, warn_of_merged_labels
-from .study_table import STATISTICS, Design, StudyTable
+from .mixtures import mixed_conditions, mixed_loads
+from .occlusion_values import (
+    describe_statuses,
+    keep_runs_in_conditions,
+    relations_and_warnings,
+    values_by_occlusion,
+)
+from .study_table import STATISTIC_TITLES, Design, StudyTable
 from .tables import animal_column, animal_or_recording, labels_of, lookalikes
 
 if TYPE_CHECKING:
@@ -38,11 +48,7 @@ _USUAL_OF_LOOPS = (
     "ea",
 )  # fmt: skip
 _USUAL_OF_OCCLUSIONS = ("ees", "prsw_mmhg", "edpvr_beta")
-_POOLED = (
-    "The study has conditions, but by does not name them, so the table mixes them, and also "
-    "counts the beats outside their spans. To keep them apart, add 'condition' to by."
-)
-_OWN_COLUMNS = ("measure", "n", *STATISTICS, "n_pairs", "change", "change_sem", "change_pct")
+_OWN_COLUMNS = ("measure", "n", *STATISTIC_TITLES, "n_pairs", "change", "change_sem", "change_pct")
 
 
 def tabulate(
@@ -68,15 +74,29 @@ def tabulate(
     of_beats = measures_in(beats, labels)
     of_beats += ["n_accepted", "n_loops"] if "loop_accepted" in beats else ["n_accepted"]
     names = _choose_measures(study, measures, of_beats, labels)
-    is_by_span = has_spans(beats) and bool({*groups} & {"condition", *span_labels(spans)})
-    pools = has_spans(beats) and not is_by_span
-    occlusions, warnings = None, [_POOLED] if pools else []
-    if of_occlusions := [name for name in names if name not in of_beats]:
-        occlusions, of_loops = values_by_occlusion(study, keys, of_occlusions, is_by_span)
-        warnings += of_loops
-
-    beats = in_sheet_order(beats, study.recordings, groups)
     wanted = [name for name in names if name in of_beats]
+    of_occlusions = [name for name in names if name not in of_beats]
+    mixtures = [mixed_conditions(study, groups)]
+    if set(wanted) - set(COUNTS):
+        mixtures.append(mixed_loads(study, beats, groups))
+    remarks = [mixture.remark for mixture in mixtures if mixture]
+    warnings = [mixture.warning for mixture in mixtures if mixture]
+    known, relations, occlusions = describe_measures(study), None, None
+    if of_occlusions:
+        quadratic = any(name.startswith("quadratic_") for name in of_occlusions)
+        found, of_runs = relations_and_warnings(study, quadratic=quadratic)
+        relations = counted = found.relations
+        warnings += of_runs
+        if groups_by_span(study, groups):
+            counted, of_spans = keep_runs_in_conditions(relations)
+            warnings += of_spans
+        known = with_stated_pressures(known, relations)
+        remarks += describe_statuses(counted, of_occlusions, known)
+        occlusions = values_by_occlusion(study, counted, keys, of_occlusions)
+
+    # The paragraph is written later, and must not follow edits that the table has not seen.
+    as_it_is = replace(study, beats=beats, fits=None, recordings=study.recordings.copy())
+    beats = in_sheet_order(beats, study.recordings, groups)
     animals = values_by_animal(beats, spans, keys, wanted, occlusions)[[*keys, "n_beats", *names]]
     for name in keys:  # A model would make a column of zeros for a category without rows.
         if isinstance(animals[name].dtype, pd.CategoricalDtype):
@@ -91,10 +111,25 @@ def tabulate(
                 "changes. Give as per the column that names the animal in all its recordings, or "
                 "leave baseline out if the groups are different animals."
             )
+        elif compared[0] != "condition" and compared[0] in labels_of(study.recordings):
+            remarks.insert(
+                0,
+                f"Recordings of the same {per} name were taken for one animal, whatever their "
+                f"{compared[0]}.",
+            )
     for warning in warnings:
         warn(warning)
-    known, describe = describe_measures(study), partial(_describe_methods, study)
-    design = Design(per, groups, names, known, compared, pools, [*notes, *warnings], describe)
+    design = Design(
+        per=per,
+        by=groups,
+        measures=names,
+        known=known,
+        baseline=compared,
+        repeated=compared[0] if compared else _repeated_column(groups, spans),
+        remarks=remarks,
+        notes=[*notes, *warnings],
+        describe_methods=partial(_describe_methods, as_it_is, relations),
+    )
     return StudyTable(animals, design, at_baseline)
 
 
@@ -143,7 +178,14 @@ def _choose_measures(
     return names
 
 
-def _describe_methods(study: "Study", table: StudyTable) -> tuple[str, list[str]]:
-    from ..display import study_methods_text
+def _repeated_column(groups: Sequence[str], spans: pd.DataFrame) -> str | None:
+    """Return the one of `groups` that is known to vary within an animal, if there is one."""
+    return next((name for name in ("condition", *span_labels(spans)) if name in groups), None)
 
-    return study_methods_text(study, table)
+
+def _describe_methods(
+    study: "Study", relations: pd.DataFrame | None, table: StudyTable
+) -> tuple[str, list[str]]:
+    from ..display import table_methods_text
+
+    return table_methods_text(study, table, relations)
