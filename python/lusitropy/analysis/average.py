@@ -10,7 +10,6 @@ from .. import _core
 from ..arrays import Trace
 from ..base import Samples, volume_factor
 from ..errors import LusitropyError, muted
-from .aggregate import has_spans
 from .recording_result import RecordingResult
 
 # A cycle further than this from the median, or one that follows such a cycle, has another shape.
@@ -37,11 +36,14 @@ class AverageBeat(NamedTuple):
 
 
 def average_beats(
-    recording: RecordingResult, keys: Sequence[str], volume_unit: str | None
+    recording: RecordingResult, keys: Sequence[str], volume_unit: str | None, is_by_span: bool
 ) -> Iterator[tuple[tuple[Any, ...], AverageBeat]]:
-    """Yield the values of the keys and the mean beat, for each group that has steady beats."""
+    """Yield the values of the keys and the mean beat, for each group that has steady beats.
+
+    With `is_by_span`, the beats outside the spans are left out.
+    """
     beats = recording.beats
-    if "condition" in keys and has_spans(beats):
+    if is_by_span:
         beats = beats[beats["condition"].notna()]
     if beats.empty:
         return

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import list_first
 from .recording_result import RecordingResult
 from .verdicts import VerdictLog
 
@@ -63,5 +64,4 @@ def decision_warnings(log: VerdictLog, count: int, places_in_table: Any) -> list
 
 
 def _list_times(times_s: Any) -> str:
-    listed = ", ".join(f"{time_s:.3f}" for time_s in times_s[:_MAX_LISTED])
-    return f"{listed}{', ...' if len(times_s) > _MAX_LISTED else ''} s"
+    return list_first([f"{time_s:.3f}" for time_s in times_s], _MAX_LISTED) + " s"

@@ -13,7 +13,15 @@ from ..analysis import columns_of_channel, has_spans, main_columns, other_units_
 from ..base import progress_bar
 from ..display import as_page_path, disagreements, write_study_report
 from ..errors import LusitropyError, muted
-from ..study import Study, animal_or_recording, labels_of, merged_labels, save_study
+from ..study import (
+    Study,
+    animal_or_recording,
+    design_of,
+    labels_of,
+    mean_of_animals,
+    merged_labels,
+    save_study,
+)
 from .inputs import (
     add_input_options,
     apply_marks,
@@ -88,7 +96,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
         return FAILED
     names = read_names(arguments.names)
     study = apply_marks(study, decisions, spans, arguments.skip_s, arguments.last_s, names)
-    if by and has_spans(study.beats) and not {*by} & {*study.conditions.columns[1:]}:
+    if by and has_spans(study) and not {*by} & {*study.conditions.columns[1:]}:
         by.append("condition")  # Or else the groups would mix baseline and drug.
     for name, texts in study.warnings.items():
         for warning in texts:
@@ -127,7 +135,8 @@ def _analyze(arguments: argparse.Namespace) -> int:
             show_paper_table(table)
         show_table(printed)
         if len(study.conditions):
-            for note in disagreements(study.aggregate("condition"), study.methods):
+            means = mean_of_animals(study, design_of(table).by if table else "condition")
+            for note in disagreements(means, study.methods):
                 say("warning", note)
     if found is not None:
         show_loops(study, found)
@@ -146,7 +155,7 @@ def _printed_table(
     study: Study, by: list[str] | None, every_s: float | None, origin: str | None
 ) -> pd.DataFrame:
     """Return what is printed: tau between animals, or the main measures of each group."""
-    within = ["condition"] if has_spans(study.beats) else []
+    within = ["condition"] if has_spans(study) else []
     labels = labels_of(study.recordings)
     others = [column for name in other_units_of(study) for column in columns_of_channel(name)]
     if every_s is None and not within:

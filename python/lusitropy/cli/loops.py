@@ -34,9 +34,7 @@ def find_relations(
 def show_loops(study: Study, found: PressureVolume) -> None:
     """Print each recording's median loop, and each occlusion's main relations."""
     with muted():
-        table = study.aggregate(
-            ["recording", "condition"] if has_spans(study.beats) else "recording"
-        )
+        table = study.aggregate(["recording", "condition"] if has_spans(study) else "recording")
     print(f"\nThe median loop, with volumes in {found.volume_unit or 'an unknown unit'}:")
     show_table(table[_LOOP_COLUMNS].reset_index(), "{:.4g}")
     if len(found.relations):
