@@ -19,6 +19,7 @@ from ..analysis import (
     VerdictLog,
     Warnings,
     groups_or_conditions,
+    guess_duration_s,
     new_warnings,
     no_decisions,
     no_spans,
@@ -31,6 +32,7 @@ from ..base import Identity, Settings
 from ..errors import LusitropyError, muted, warn
 from . import conditions, tables
 from .by_group import aggregate_study, plot_by_group, summarise_study
+from .guessed_logs import missing_logs
 from .labels import warn_of_merged_labels
 from .names import find_recordings, match_recordings, unknown_recording
 from .other_units import common_units
@@ -112,6 +114,13 @@ class Study(Result):
     _trimmed_s: tuple[float, float | None] = (0, None)
     _is_study: ClassVar[bool] = True
 
+    def __post_init__(self) -> None:
+        """Complete a study that was built from tables, such as those of two studies joined."""
+        if logs := missing_logs(self.beats, self.recordings, self._noted, self._row_keys):
+            spans = no_spans()
+            lengths = {n: {"duration_s": guess_duration_s(log, spans)} for n, log in logs.items()}
+            self._noted, self._sources = self._noted | logs, lengths | self._sources
+
     @property
     def volume_unit(self) -> str | None:
         """The unit of every volume in `beats`, or None if no volume was analysed.
@@ -142,7 +151,8 @@ class Study(Result):
         measures : list of str, optional
             The measures to list. Each is a column of `beats`, such as ``"edp_mmhg"``, or a measure
             of `pressure_volume`, such as ``"ees"``. A value from an occlusion counts only if its
-            status is ``ok``.
+            status is ``ok``, or ``extrapolated`` for a measure such as V0 that always is. The
+            table's caption counts the values that were left out.
 
             The default is the heart rate, the peak and end-diastolic pressures, dP/dt max and min,
             tau, and any other channels. Tau is given by ``weiss`` and ``logistic``, unless you
@@ -163,6 +173,12 @@ class Study(Result):
         StudyTable
             The table, which you can print, plot and save. Its ``animals`` holds the value of each
             animal, for a statistical test.
+
+        Warns
+        -----
+        LusitropyWarning
+            If many of a group's beats lie in occlusions, and so are not at a steady load. The
+            warnings of `pressure_volume` about the occlusions that you chose are given too.
 
         See Also
         --------
@@ -417,8 +433,9 @@ class Study(Result):
         return iter(self.recordings["recording"])
 
     def __repr__(self) -> str:
+        count = len(self.recordings)
         return (
-            f"<Study: {len(self.recordings)} recordings, {len(self.failures)} failed; "
+            f"<Study: {count} recording{'' if count == 1 else 's'}, {len(self.failures)} failed; "
             f"{self.beats['accepted'].sum()} of {len(self.beats)} beats accepted>"
         )
 
@@ -430,7 +447,8 @@ class Study(Result):
     def _recording(self, name: str) -> RecordingResult:
         """Return one recording's result, without tracing the rows of all the others."""
         rows = self.beats["recording"] == name if "recording" in self.beats else slice(None)
-        one = replace(self, beats=self.beats[rows], _noted={name: self._noted[name]})
+        one = copy(self)
+        one.beats, one._noted = self.beats[rows], {name: self._noted[name]}  # noqa: SLF001
         with muted():
             return next(iter(recordings_of(one)))
 
