@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::str::Utf8Chunk;
 
 use encoding_rs::WINDOWS_1252;
-use memchr::{memchr2, memchr3};
+use memchr::{memchr, memchr2, memchr3};
 
 /// A quoted cell has no line end after this many bytes. A cell of Excel holds 32,767 characters.
 pub const MAX_QUOTED_BYTES: usize = 1 << 16;
-/// A quote is a stray one, such as a ditto mark, if it would enclose more rows of samples.
+/// A quote that would enclose more than this many rows of samples is a stray one.
 const MAX_QUOTED_ROWS: usize = 20;
 
 /// Numbers of up to 15 digits are exact as floats, and so are these. Their quotient is the nearest
@@ -121,7 +121,11 @@ impl<'a> Cursor<'a> {
             let after = Self { rest: &self.rest[at + 1..], delimiter: self.delimiter };
             match &self.rest[at..] {
                 [b'"', b'"', ..] => at += 2,
-                [b'"', ..] => return (is_one_line || after.is_at_end_of_cell()).then_some(at),
+                [b'"', ..] if is_one_line => return Some(at),
+                [b'"', ..] => {
+                    let closes = after.is_at_end_of_cell() && !self.are_ditto_marks(at);
+                    return closes.then_some(at);
+                }
                 _ => {
                     rows += usize::from(after.is_at_row_of_samples());
                     if rows > MAX_QUOTED_ROWS || at > MAX_QUOTED_BYTES {
@@ -134,16 +138,33 @@ impl<'a> Cursor<'a> {
     }
 
     fn is_at_end_of_cell(&self) -> bool {
-        let next =
-            self.rest.iter().find(|&&byte| byte == self.delimiter || !b" \r".contains(&byte));
-        next.is_none_or(|&byte| byte == self.delimiter || byte == b'\n')
+        self.first_non_blank(self.rest.iter())
+            .is_none_or(|byte| byte == self.delimiter || byte == b'\n')
     }
 
-    /// Whether the line begins with a number or a time, and has more cells.
+    /// Whether the quote here and the one at `closing`, on a later line, each fill a cell alone.
+    ///
+    /// A note that both begins and ends with a line break looks like that too, and stays a note.
+    fn are_ditto_marks(&self, closing: usize) -> bool {
+        let enclosed = &self.rest[1..closing];
+        let ends =
+            [self.first_non_blank(enclosed.iter()), self.first_non_blank(enclosed.iter().rev())];
+        let (delimiter, line_end) = (Some(self.delimiter), Some(b'\n'));
+        ends.contains(&delimiter) && ends.iter().all(|&end| end == delimiter || end == line_end)
+    }
+
+    fn first_non_blank<'b>(&self, bytes: impl Iterator<Item = &'b u8>) -> Option<u8> {
+        bytes.copied().find(|&byte| byte == self.delimiter || !b" \r".contains(&byte))
+    }
+
+    /// Whether the line has several cells, and one of them is a number or a time.
     fn is_at_row_of_samples(&self) -> bool {
-        let in_number = |&&byte: &&u8| byte != self.delimiter && b"0123456789+-.,:".contains(&byte);
-        let length = self.rest.iter().take_while(in_number).count();
-        length > 0 && self.rest.get(length) == Some(&self.delimiter)
+        let line = &self.rest[..memchr(b'\n', self.rest).unwrap_or(self.rest.len())];
+        let is_number = |cell: &[u8]| {
+            cell.iter().any(u8::is_ascii_digit)
+                && cell.trim_ascii().iter().all(|byte| b"0123456789+-.,:eE".contains(byte))
+        };
+        line.contains(&self.delimiter) && line.split(|&byte| byte == self.delimiter).any(is_number)
     }
 
     fn skip_blanks(&mut self) {

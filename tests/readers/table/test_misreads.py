@@ -125,7 +125,9 @@ def test_a_short_recording_along_the_rows_is_to_be_transposed(saved, signals):
         read(saved(text([[*map(str, x[:600])] for x in signals], "\t")), fs=FS)
 
 
-@pytest.mark.parametrize("note", ["dobutamine\n5 ug/kg", "dose\n5, then 10", 'a\r\n\r\n7\n"b"'])
+@pytest.mark.parametrize(
+    "note", ["\nbolus\n", "dobutamine\n5 ug/kg", "dose\n5, then 10", 'a\r\n\r\n7\n"b"']
+)
 @pytest.mark.parametrize("is_timed", [False, True])
 @pytest.mark.parametrize("row", [0, 1500, COUNT - 1])
 def test_a_quoted_note_of_several_lines_is_one_event(saved, note, is_timed, row):
@@ -152,14 +154,29 @@ def test_a_note_left_of_the_first_sample_is_no_key(saved):
     assert recording.events.to_numpy().tolist() == [[0, "baseline"]]
 
 
-def test_ditto_marks_take_no_samples_in_silence(saved):
-    def with_dittos(*at):
-        notes = ['"' if row in at else "" for row in ROW]
-        return saved(text([["LVP", "Notes"], *rows(PRESSURE, notes)]))
+@pytest.mark.parametrize("at", [(1200, 1201), (1200, 1205, 1210), (500, 1500)])
+@pytest.mark.parametrize("names", ["LVP Notes", "Notes LVP", "Rat LVP Notes", "Time Notes LVP"])
+def test_ditto_marks_take_no_samples(saved, names, at):
+    columns = {"Rat": ["r1"] * COUNT, "Time": TIME, "LVP": PRESSURE.round().astype(int)}
+    columns["Notes"] = ['"' if row in at else "" for row in ROW]
+    lines = [names.split(), *rows(*(columns[name] for name in names.split()))]
+    assert_array_equal(read(saved(text(lines)), fs=FS).pressure, PRESSURE.round())
 
-    assert_array_equal(read(with_dittos(1200, 1300), fs=FS).pressure, PRESSURE)
-    with pytest.warns(LusitropyWarning, match="quoted cell in line 1202 takes in lines"):
-        read(with_dittos(1200, 1205), fs=FS)
+
+def test_a_stray_quote_takes_no_samples_in_silence(saved):
+    def until_inch_mark(row):
+        notes = [{500: '"bolus', row: '2"'}.get(each, "") for each in ROW]
+        body = rows(["r1"] * COUNT, PRESSURE.round().astype(int), notes)
+        return saved(text([["Rat", "LVP", "Notes"], *body]))
+
+    assert_array_equal(read(until_inch_mark(1500), fs=FS).pressure, PRESSURE.round())
+    with pytest.warns(LusitropyWarning, match="quoted cell in line 502 takes in lines"):
+        read(until_inch_mark(505), fs=FS)
+
+
+def test_ditto_marks_take_no_row_of_a_manifest(saved):
+    path = saved('file,group\na.csv,sham\nb.csv,"\nc.csv,"\n')
+    assert read_manifest(path)["file"].tolist() == ["a.csv", "b.csv", "c.csv"]
 
 
 def test_a_line_is_counted_as_an_editor_counts_it(saved):
@@ -252,9 +269,15 @@ def test_a_label_that_is_named_like_a_reading_option_stays_a_label(saved, headin
 
 
 @pytest.mark.parametrize(
-    ("name", "times"), [("Cycle time", np.arange(COUNT) % 100 / FS), ("Elapsed", TIME * 1000)]
+    ("name", "times"),
+    [
+        ("Cycle time", np.arange(COUNT) % 100 / FS),
+        ("Elapsed", TIME * 1000),
+        ("Timer", ROW),
+        ("Beat time (s)", [f"{0.7 * row:.1f}" if row < 30 else "" for row in ROW]),
+    ],
 )
-def test_the_same_time_in_another_form_is_no_second_recording(saved, name, times):
+def test_another_column_like_a_time_is_no_second_recording(saved, name, times):
     recording = read(
         saved(text([["Time", "RVP", name, "LVP"], *rows(TIME, RIGHT, times, PRESSURE)]))
     )

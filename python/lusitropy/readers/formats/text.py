@@ -167,15 +167,19 @@ def _read_table(file: TextFile, start: int, stop: int) -> Table | None:
 def _encloses_samples(cell: str, numeric: list[int], delimiter: str) -> bool:
     """Tell whether a cell's later lines have numbers in the `numeric` columns, as samples do.
 
-    A single whole number is likelier to be part of a note, such as a dose.
+    A whole number is likelier to be part of a note, such as a dose, if it is the only number of its
+    line. It counts only if two lines have one, each beside other cells.
     """
+    doubtful_lines = 0
     for line in cell.split("\n")[1:]:
         row = _split_line(line, delimiter)
         cells = [row[i] for i in numeric if i < len(row)]
         found = [cell for cell in cells if is_number(cell) and not parse_cell(cell).unit]
-        if len(found) == len(numeric) and not (len(found) < 2 and "".join(found).isdecimal()):
-            return bool(found)
-    return False
+        if found and len(found) == len(numeric):
+            if len(found) > 1 or not found[0].isdecimal():
+                return True
+            doubtful_lines += len(row) > 1
+    return doubtful_lines > 1
 
 
 def _expected_kind(sample: list[list[str]], i: int, title: str) -> str:

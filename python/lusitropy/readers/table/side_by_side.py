@@ -14,6 +14,8 @@ from .table import Table
 
 # What a time without a unit may be counted in.
 _UNSTATED_UNITS_S = [1.0, 1e-3, 1e-6, 1e-9]
+# A channel's own time runs down at least this share of its rows. Some rows may lack a time.
+_MIN_TIMED_SHARE = 0.5
 
 
 def part_by_time_columns(table: Table, numeric: list[int], times: list[int]) -> list[Table]:
@@ -24,10 +26,19 @@ def part_by_time_columns(table: Table, numeric: list[int], times: list[int]) -> 
     signals = [i for i in numeric if i not in times]
     if len(times) < 2 or not signals:
         return []
-    heads = [i for i in sorted(times) if i == times[0] or not _keeps_step(table, times[0], i)]
-    is_time_last = signals[0] < heads[0] and signals[-1] < heads[-1]
-    cuts = [i + 1 for i in heads[:-1]] if is_time_last else heads[1:]
-    spans = list(map(range, [0, *cuts], [*cuts, len(table.columns)]))
+    main = times[0]
+    heads = [
+        i
+        for i in sorted(times)
+        if i == main or not (_keeps_step(table, main, i) or _counts_rows(table, main, i))
+    ]
+    spans = _spans_of(heads, signals, len(table.columns))
+    heads = [
+        i
+        for i, span in zip(heads, spans, strict=True)
+        if i == main or all(_reaches_end_of(table, i, k) for k in signals if k in span)
+    ]
+    spans = _spans_of(heads, signals, len(table.columns))
     if len(spans) < 2 or not all(any(i in span for i in signals) for span in spans):
         return []
     return [_keep_columns(table, span) for span in spans]
@@ -41,6 +52,7 @@ def describe_rival_times(table: Table, times: list[int]) -> str:
             not differ_only_in_numbers(table.title(first), table.title(i))
             and _fill_same_rows(table, first, i)
             and not _keeps_step(table, first, i)
+            and not _counts_rows(table, first, i)
         ):
             return (
                 f"the times in {table.name(first)!r} and {table.name(i)!r} give different rates, "
@@ -67,6 +79,30 @@ def join_side_by_side(blocks: list[Block], rate_warning: str) -> Block:
         joined.events += [(time_s + late_s, text) for time_s, text in block.events]
         joined.warnings += [text for text in block.warnings if text not in joined.warnings]
     return joined
+
+
+def _spans_of(times: list[int], signals: list[int], width: int) -> list[range]:
+    """Return the columns that belong to each of these times, with the time itself."""
+    is_time_last = signals[0] < times[0] and signals[-1] < times[-1]
+    cuts = [i + 1 for i in times[:-1]] if is_time_last else times[1:]
+    return list(map(range, [0, *cuts], [*cuts, width]))
+
+
+def _counts_rows(table: Table, main: int, other: int) -> bool:
+    """Tell whether column `other` has no unit, and only numbers the rows of the `main` time."""
+    if _unit_s(table, other) or differ_only_in_numbers(table.title(main), table.title(other)):
+        return False
+    values = table.columns[other].values
+    steps = np.diff(values[~np.isnan(values)])
+    return _fill_same_rows(table, main, other) and bool(np.median(steps) == 1)
+
+
+def _reaches_end_of(table: Table, time: int, channel: int) -> bool:
+    """Tell whether a time runs as far down as a channel. A list of beats' times stops far short."""
+    last_time, last_sample = (
+        np.flatnonzero(~np.isnan(table.columns[i].values))[-1] for i in (time, channel)
+    )
+    return bool(last_time >= _MIN_TIMED_SHARE * last_sample)
 
 
 def _keeps_step(table: Table, main: int, other: int) -> bool:
