@@ -9,7 +9,7 @@ from .. import _core
 from ..arrays import Trace
 from ..base import LOOP_MEASURES, Recording, Samples, as_samples, split_unit
 from ..errors import LusitropyError
-from ..readers import position
+from ..readers import find_channel
 
 OtherChannels = Mapping[str, Any] | Iterable[str] | str
 
@@ -55,11 +55,11 @@ def as_other_channels(given: object) -> dict[str, Any]:
 def find_other_channel(recording: Recording, name: str, wanted: Any) -> OtherChannel:
     """Return the other channel that `wanted` gives: by name, by position, or as samples."""
     if isinstance(wanted, str | int):
-        if not (channels := list(recording.channels)):
+        if not recording.channels:
             raise LusitropyError(
                 f"other_channels names {wanted!r}, but an array has no channels: pass samples"
             )
-        found = channels[position(wanted, channels, "channel")]
+        found = find_channel(recording, wanted)
         return OtherChannel(
             as_samples(recording.channels[found], found),
             recording.channel_fs.get(found, recording.fs),

@@ -90,6 +90,7 @@ def join_scheduled_blocks(blocks: list[Block]) -> Block | None:
                 warnings=[warning for part in parts for warning in part.warnings],
                 refusal=max(part.refusal for part in parts),
                 filters_hz=tuple(sorted({hz for part in parts for hz in part.filters_hz})),
+                is_ac_coupled=any(part.is_ac_coupled for part in parts),
             )
         )
         stretches.append(Stretches(np.array(firsts), starts_s + [part.start_s for part in parts]))

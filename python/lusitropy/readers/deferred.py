@@ -47,8 +47,8 @@ class DeferredChannels(dict[str, Any]):
     """A recording's channels, each of which is decoded when it is first looked up.
 
     `source` names the recording in errors. `refusals` has the error to raise for each channel that
-    must not be used. `warnings` has a function for each channel, which returns the warnings that
-    apply if that channel is used as the pressure.
+    must not be used. `warnings` has a function for each channel, which takes `is_pressure` and
+    returns the warnings that apply if the channel is used. `absent` is as in `Block`.
     """
 
     def __init__(
@@ -56,10 +56,11 @@ class DeferredChannels(dict[str, Any]):
         channels: dict[str, Samples | Deferred],
         source: str,
         refusals: dict[str, str],
-        warnings: Mapping[str, Callable[[], list[str]]],
+        warnings: Mapping[str, Callable[..., list[str]]],
+        absent: dict[str, str],
     ) -> None:
         super().__init__(channels)
-        self.source, self.refusals, self.warnings = source, refusals, warnings
+        self.source, self.refusals, self.warnings, self.absent = source, refusals, warnings, absent
 
     def __getitem__(self, name: str) -> Samples:
         samples = super().__getitem__(name)
@@ -75,7 +76,8 @@ class DeferredChannels(dict[str, Any]):
         return super().__iter__()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (dict(super().items()), self.source, self.refusals, self.warnings)
+        channels = dict(super().items())
+        return type(self), (channels, self.source, self.refusals, self.warnings, self.absent)
 
     def __repr__(self) -> str:
         counts = (f"{name!r}: <{len(samples):,} samples>" for name, samples in super().items())

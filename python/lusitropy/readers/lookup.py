@@ -3,7 +3,7 @@
 import difflib
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 from ..base import as_count, split_unit
@@ -44,6 +44,17 @@ def position(wanted: object, names: Sequence[str], what: str) -> int:
     if index >= len(names):
         raise LusitropyError(f"there is no {what} {index}; it has {choices}")
     return index
+
+
+def channel_position(wanted: object, names: Sequence[str], absent: Mapping[str, str]) -> int:
+    """Find a channel as `position` does, or give the reason that `Block.absent` has for it."""
+    try:
+        return position(wanted, names, "channel")
+    except LusitropyError:
+        for title, cause in absent.items():
+            if str(wanted).casefold() == title.casefold():
+                raise LusitropyError(f"{title!r} {cause}") from None
+        raise
 
 
 def _fold_name(name: str) -> str:

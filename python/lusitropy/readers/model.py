@@ -35,6 +35,8 @@ class Channel:
         The error to raise if the channel is used, or "" if it may be used.
     filters_hz : tuple
         The kind and the frequency of each hardware filter.
+    is_ac_coupled : bool
+        Whether the amplifier took the signal's steady part away.
     """
 
     name: str
@@ -48,6 +50,7 @@ class Channel:
     is_name_made_up: bool = False
     refusal: str = ""
     filters_hz: tuple[tuple[str, float], ...] = ()
+    is_ac_coupled: bool = False
 
     @property
     def values(self) -> Samples:

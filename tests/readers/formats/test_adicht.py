@@ -22,7 +22,7 @@ from readers.lab_files import FS, PRESSURE, TIME, ecg, rows, text, ventricle
 CALIBRATION = (100.0, -10.0, "mmHg", 8, ["0.1 V", "1100 mV", "0", "100"])
 LVP = Input(np.round(PRESSURE * 100 + 1000).astype(np.int16), 1, 1e-4, "V", 1, CALIBRATION)
 ECG = Input(np.round(ecg() * 1000).astype(np.int16), 1, 1e-6, "V", 7)
-EXPORT = r"File > Export"
+EXPORT = "export it from LabChart"
 
 
 @pytest.fixture
@@ -334,3 +334,34 @@ def test_real_documents_have_their_particulars(data):
         read(data / "formats" / "labchart_native.adicht", channel=0)
     with pytest.raises(LusitropyError, match="only settings"):
         read(data / "adicht" / "settings_only.adiset")
+
+
+AC_COUPLED = "<Setup><InputCoupling>On</InputCoupling></Setup>"
+
+
+def test_a_channel_beside_the_pressure_has_its_warnings_if_it_is_measured(chart):
+    unchecked = (10.0, 0.0, "mL", 1, [""] * 4)
+    volume = Input((6 - np.roll(PRESSURE, 40) / 50).astype(np.float32), conversion=unchecked)
+    aortic = Input(PRESSURE.astype(np.float32), setup=AC_COUPLED)
+    path = chart(
+        LVP=LVP, ECG=Input(ecg().astype(np.float32), setup=AC_COUPLED), AoP=aortic, V=volume
+    )
+    with muted():
+        used = lu.analyze(path, volume="V", other_channels=["AoP", "ECG"]).warnings
+        unused = lu.analyze(path, ecg="ECG").warnings
+    assert [text[:5] for text in used if "AC coupling" in text] == ["'AoP'"]
+    assert any("'V' has a units conversion" in text for text in used)
+    assert not any("coupling" in text or "conversion" in text for text in unused)
+
+
+@pytest.mark.parametrize("option", ["volume", "ecg", "other_channels"])
+def test_a_calculated_channel_without_samples_gives_its_reason_for_any_use(chart, option):
+    path = chart({"Arithmetic(8)": [1]}, LVP=LVP, Volume=None)
+    with pytest.raises(LusitropyError, match="'Volume' is calculated by LabChart's Arithmetic"):
+        lu.analyze(path, **{option: "Volume"})
+
+
+def test_a_study_names_the_file_of_a_refused_channel_once(chart, capsys):
+    path = chart({"Smoothing(7)": [1]}, LVP=LVP, ECG=ECG)
+    assert main(["analyze", str(path), "--other-channels", "ECG"]) == 1
+    assert "error: rat.adicht: 'ECG' is calculated" in capsys.readouterr().err

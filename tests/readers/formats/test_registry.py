@@ -28,7 +28,7 @@ def test_text_is_read_under_the_names_that_instruments_give_it(saved, name):
         ("a.csv", b"%PDF-1.4", "PDF"),
         ("a.csv", b"Time,LVP\n", "no samples"),
         ("a.txt", b"Dear colleague,\nthe 2 rats are well.\n", "no samples"),
-        ("a.adicht", b"anything", "File > Export"),
+        ("a.adicht", b"anything", "export it from LabChart"),
     ],
 )
 def test_a_wrong_file_is_told_apart(saved, name, content, message):

@@ -12,10 +12,10 @@ from ..channel_names import is_derived, says_lvp
 from ..choose_block import NO_SAMPLES
 from ..choose_channel import choose_pressure
 from ..deferred import Deferred, DeferredChannels
-from ..lookup import position
+from ..lookup import channel_position
 from ..model import Block, Channel
 from ..table import SAME_RATE, as_text
-from .hardware_filters import describe_low_filters
+from .hardware_filters import describe_amplifier
 from .units import find_scale
 
 # A table with a row a second, or fewer, has values that a program logged.
@@ -38,7 +38,8 @@ def as_recording(
     if wanted is None:
         chosen, choice_warning = choose_pressure(channels, fs, block.absent)
     else:
-        chosen, choice_warning = _find_channel(channels, wanted, block.absent), ""
+        names = [channel.name for channel in channels]
+        chosen, choice_warning = channels[channel_position(wanted, names, block.absent)], ""
     if chosen.refusal:
         raise LusitropyError(chosen.refusal)
     if np.isnan(chosen.values[0]) and np.isnan(chosen.values).all():
@@ -62,12 +63,12 @@ def as_recording(
     events = sorted(block.events, key=lambda event: event[0])
     times_s = pd.Series([(time - chosen.start_s) / speed for time, _ in events], dtype=float)
     warnings = [*block.warnings, choice_warning, *chosen.warnings, rate_warning, unit_warning]
-    warnings += describe_low_filters(chosen, fs)
+    warnings += describe_amplifier(chosen, fs, is_pressure=True)
     late = pd.Timedelta(microseconds=round(chosen.start_s / speed * 1e6))
     return Recording(
         pressure=chosen.values * scale,
         fs=fs,
-        channels=_collect_channels(channels, chosen, name),
+        channels=_collect_channels(channels, chosen, name, block.absent),
         channel_fs={name: rate for name, rate in rates.items() if rate != fs},
         channel_units={name: unit for name, unit in units.items() if unit},
         events=pd.DataFrame(
@@ -115,29 +116,20 @@ def _refuse_logged_values(channels: list[Channel], *, is_dated: bool) -> None:
         )
 
 
-def _find_channel(channels: list[Channel], wanted: str | int, absent: dict[str, str]) -> Channel:
-    """Return the channel that the user named, or say why that title has no samples."""
-    names = [channel.name for channel in channels]
-    try:
-        return channels[position(wanted, names, "channel")]
-    except LusitropyError:
-        for title, cause in absent.items():
-            if str(wanted).casefold() == title.casefold():
-                raise LusitropyError(f"{title!r} {cause}") from None
-        raise
-
-
-def _collect_channels(channels: list[Channel], pressure: Channel, name: str) -> dict[str, Samples]:
+def _collect_channels(
+    channels: list[Channel], pressure: Channel, name: str, absent: dict[str, str]
+) -> dict[str, Samples]:
     """Return the samples by name. Deferred channels stay so; they all start with their block."""
     if not any(isinstance(channel.samples, Deferred) for channel in channels):
         return {channel.name: _align_to_pressure(pressure, channel) for channel in channels}
     refusals = {channel.name: channel.refusal for channel in channels if channel.refusal}
     warnings = {channel.name: partial(_describe_channel, channel) for channel in channels}
-    return DeferredChannels({c.name: c.samples for c in channels}, name, refusals, warnings)
+    return DeferredChannels({c.name: c.samples for c in channels}, name, refusals, warnings, absent)
 
 
-def _describe_channel(channel: Channel) -> list[str]:
-    return [*channel.warnings, *describe_low_filters(channel, channel.fs or 1)]
+def _describe_channel(channel: Channel, *, is_pressure: bool) -> list[str]:
+    amplifier = describe_amplifier(channel, channel.fs or 1, is_pressure=is_pressure)
+    return list(dict.fromkeys([*channel.warnings, *amplifier]))
 
 
 def _align_to_pressure(pressure: Channel, channel: Channel) -> Samples:

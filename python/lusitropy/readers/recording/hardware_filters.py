@@ -1,4 +1,6 @@
-"""Whether a filter that the file says was in the amplifier is too low for this heart."""
+"""Whether the amplifier's coupling or filters, as the file gives them, spoil a channel."""
+
+import re
 
 import numpy as np
 
@@ -13,9 +15,27 @@ _MIN_SHARE = 0.7
 _SLOW_HEART_HZ = 1.0
 # The rate is counted in this many stretches, spread over the recording, of this many seconds.
 _STRETCHES, _STRETCH_S = 9, 5.0
+# Signals that have no steady part, and so are rightly recorded with AC coupling.
+_BIOPOTENTIAL = re.compile("e[ckem]g", re.IGNORECASE)
 
 
-def describe_low_filters(channel: Channel, fs: float) -> list[str]:
+def describe_amplifier(channel: Channel, fs: float, *, is_pressure: bool) -> list[str]:
+    """Return the warnings about a channel that is used as the pressure, or measured beside it."""
+    warnings = []
+    if channel.is_ac_coupled and (is_pressure or not _BIOPOTENTIAL.search(channel.name)):
+        harm = (
+            "a pressure's zero and distorts its fall, so its EDP and tau are wrong"
+            if is_pressure
+            else "its zero and distorts its shape, so its values are wrong"
+        )
+        warnings.append(
+            f"{channel.name!r} was recorded with AC coupling or a high-pass filter, which takes "
+            f"away {harm}; record it with DC coupling"
+        )
+    return warnings + _describe_low_filters(channel, fs) if is_pressure else warnings
+
+
+def _describe_low_filters(channel: Channel, fs: float) -> list[str]:
     """Return a warning for each of the channel's hardware filters that would lengthen tau."""
     if not channel.filters_hz:
         return []

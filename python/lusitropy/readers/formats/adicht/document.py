@@ -18,9 +18,7 @@ from .calculations import find_calculations
 from .conversion import Scale, find_scale
 from .inputs import Input, parse_input
 
-HOW_TO_EXPORT = (
-    "in LabChart, choose File > Export and save it as LabChart Text (.txt) or MATLAB (.mat)"
-)
+HOW_TO_EXPORT = "export it from LabChart as text (.txt) or for MATLAB (.mat)"
 _OR_STORED = "or give stored_samples=True to take the samples as they were recorded"
 _EPOCH = datetime(1970, 1, 1)
 
@@ -73,8 +71,8 @@ class _Document:
         name = title.strip() or f"Channel {stored.position + 1}"
         decode = partial(_decode, name, pages, stored.is_float, stored.samples, scale)
         channel = Channel(name, Deferred(decode, stored.samples), stored.fs, scale.unit)
-        channel.filters_hz = setup.filters_hz
-        channel.warnings = [f"{name!r} {text}" for text in (scale.warning, setup.warning) if text]
+        channel.filters_hz, channel.is_ac_coupled = setup.filters_hz, setup.is_ac_coupled
+        channel.warnings = [f"{name!r} {scale.warning}"] if scale.warning else []
         if cause := scale.refusal or setup.refusal:
             channel.refusal = f"{name!r} {cause}; {HOW_TO_EXPORT}"
         elif add_on := self.calculated.get(stored.position):

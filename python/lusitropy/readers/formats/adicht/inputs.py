@@ -12,11 +12,11 @@ _NOTCH = re.compile(r"(\d+) ?Hz")
 class Input(NamedTuple):
     """An input's low-pass and notch filters, each as its kind and its frequency.
 
-    A `warning` or a `refusal` is a sentence that lacks only the channel's name at its start.
+    A `refusal` is a sentence that lacks only the channel's name at its start.
     """
 
     filters_hz: tuple[tuple[str, float], ...] = ()
-    warning: str = ""
+    is_ac_coupled: bool = False
     refusal: str = ""
 
 
@@ -34,12 +34,8 @@ def parse_input(xml: str) -> Input:
         filters.append(("low-pass", low_pass_hz))
     if notch := _NOTCH.fullmatch(shown.get("MainsNotch", "")):
         filters.append(("notch", float(notch[1])))
-    warning = refusal = ""
-    if numbers.get("InputHighPassKnee") or shown.get("InputCoupling") == "On":
-        warning = (
-            "was recorded with AC coupling or a high-pass filter, which takes away a pressure's "
-            "zero and distorts its fall, so its EDP and tau are wrong; record it with DC coupling"
-        )
+    is_ac_coupled = bool(numbers.get("InputHighPassKnee")) or shown.get("InputCoupling") == "On"
+    refusal = ""
     if shown.get("InputInverted") == "On":
         refusal = "was recorded with its input inverted, and the sign of its samples is unsure"
-    return Input(tuple(filters), warning, refusal)
+    return Input(tuple(filters), is_ac_coupled, refusal)
