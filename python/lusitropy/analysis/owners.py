@@ -52,6 +52,8 @@ def match_one_recording(
         raise LusitropyError(
             f"the {what} are for {rivals[0]}, {rivals[1]} and so on; choose the rows"
         )
+    for each in meant:
+        warnings[own.name] += names.describe_other_samples(own.name, each, what)
     is_meant = set(meant)
     owners = [own.name if not each.name or each in is_meant else None for each in given]
     if given and own.name not in owners:

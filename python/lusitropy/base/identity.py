@@ -69,7 +69,8 @@ class RecordingNames:
     def find(self, given: Identity) -> list[str]:
         """Return the names of the recordings that `given` can mean.
 
-        A recording matches by its name, or by the last parts of its path, with or without the
+        The same samples in the same file match first, since deleting a block renames later ones.
+        Next, a recording matches by its name, or by the last parts of its path, with or without the
         suffix. It does not match if both its path and its samples differ from those of `given`. If
         no name matches, a recording with the same samples does, provided that it was renamed or
         moved.
@@ -81,12 +82,24 @@ class RecordingNames:
         else:
             name = comparable_name(given.name)
             namesakes = self._by_name.get(name) or self._by_path_ending.get(name, [])
-        if found := [each.name for each in namesakes if not _are_different(each, given)]:
-            return found
+        named = [each.name for each in namesakes if not _are_different(each, given)]
+        copies = self._by_checksum.get(given.checksum, [])
+        if same := [each.name for each in copies if _have_one_path(each, given)]:
+            return [name for name in same if name in named] or same
+        return named or [each.name for each in copies if not os.path.exists(given.file)]
+
+    def describe_other_samples(self, name: str, given: Identity, what: str) -> list[str]:
+        """Return a warning if the file of the recording `name` has changed since `given` was noted.
+
+        `what` names the rows in the warning, as in "decisions".
+        """
+        own = self._recordings[name]
+        if not (_have_one_path(own, given) and _have_other_samples(own, given)):
+            return []
         return [
-            each.name
-            for each in self._by_checksum.get(given.checksum, [])
-            if each.file == given.file or not os.path.exists(given.file)
+            f"The {what} for {name} were made on other samples, as when a file is exported again, "
+            "a block is deleted or another channel is chosen. They were applied at the same times, "
+            "which may now be other beats. Check them in the viewer."
         ]
 
     @cached_property
@@ -118,8 +131,15 @@ def _are_different(first: Identity, second: Identity) -> bool:
 
     A recording that was exported again may have other samples, but it keeps its path.
     """
-    has_other_samples = first.checksum and second.checksum and first.checksum != second.checksum
-    return bool(has_other_samples) and comparable_name(first.file) != comparable_name(second.file)
+    return _have_other_samples(first, second) and not _have_one_path(first, second)
+
+
+def _have_other_samples(first: Identity, second: Identity) -> bool:
+    return bool(first.checksum and second.checksum) and first.checksum != second.checksum
+
+
+def _have_one_path(first: Identity, second: Identity) -> bool:
+    return comparable_name(first.file) == comparable_name(second.file)
 
 
 def _path_endings(recording: Identity) -> Iterator[str]:
