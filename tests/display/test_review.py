@@ -9,7 +9,9 @@ import pytest
 
 import lusitropy as lu
 from fake_browser import Browser
+from lusitropy.errors import muted
 from plots.drawn import analyze_quietly, dog, no_beats
+from readers.adicht_writer import Input, Record, document
 
 pytest.importorskip("anywidget")
 
@@ -85,7 +87,9 @@ def test_after_any_edits_the_screen_the_result_the_code_and_the_file_agree(tmp_p
             shown = browser.overview["rejected"]["start"]
             np.testing.assert_array_equal(shown, beats["time_s"][~beats["accepted"]])
             pd.testing.assert_frame_equal(eval(review.code).beats, beats)
-            pd.testing.assert_frame_equal(result.review(tmp_path / "kept.csv").result.beats, beats)
+            with muted():  # The edits may have cancelled out, and left the file empty.
+                from_file = result.review(tmp_path / "kept.csv").result
+            pd.testing.assert_frame_equal(from_file.beats, beats)
 
 
 def test_a_new_span_takes_over_from_those_it_overlaps():
@@ -279,10 +283,24 @@ def test_naming_is_refused_where_it_would_drop_a_manifests_labels(files):
     assert review.result is study
 
 
-def test_without_anywidget_the_error_says_what_to_install(monkeypatch):
+def test_without_anywidget_a_file_applies_and_the_viewer_says_what_to_install(
+    monkeypatch, tmp_path
+):
     monkeypatch.setitem(sys.modules, "anywidget", None)
+    dog().exclude(3).decisions.to_csv(tmp_path / "kept.csv", index=False)
+    review = dog().review(tmp_path / "kept.csv")
+    assert rejected(review.result) == [3]
     with pytest.raises(lu.LusitropyError, match=r"lusitropy\[notebook\]"):
-        dog().review()
+        review._repr_mimebundle_()
+
+
+def test_a_misspelt_file_gives_a_warning_on_every_run_until_the_viewer_is_shown(tmp_path):
+    for _ in range(2):
+        review = dog().review(tmp_path / "typo.csv")
+        with pytest.warns(lu.LusitropyWarning, match=r"typo\.csv is new or has no decisions"):
+            assert rejected(review.result) == []
+    review._repr_mimebundle_()
+    assert rejected(review.result) == []
 
 
 def test_without_beats_there_is_nothing_to_review():
@@ -298,3 +316,25 @@ def test_rows_for_the_same_file_in_another_folder_are_not_passed_over_in_silence
     Browser(other).decide(False, beat=6)
     with pytest.warns(lu.LusitropyWarning, match=r"such as 'm1\.txt'"):
         assert rejected(own.review(path).result) == [4]
+
+
+def test_a_ticked_channel_that_the_next_recording_refuses_is_left_out(tmp_path):
+    pressure = lu.simulate("dog", duration_s=5, fs=500).pressure.astype(np.float32)
+    for name, add_ons in (("a", None), ("b", {"Smoothing(7)": [1]})):
+        inputs = [Input(pressure), Input(0.3 * pressure + 70)]
+        content = document(["LVP", "AoP"], [Record(inputs)], add_ons)
+        (tmp_path / f"{name}.adicht").write_bytes(content)
+    browser = Browser(lu.analyze_study(tmp_path, unit="mmHg").review())
+    browser.channels = ["dpdt", "recorded AoP"]
+    browser.ask("refresh")
+    assert len(browser.frame["channels"]) == 2
+    browser.ask("turn", by=1)
+    assert "'AoP' is calculated" in browser.message
+    assert [channel["key"] for channel in browser.frame["channels"]] == ["dpdt"]
+
+
+def test_another_channels_measure_has_its_unit():
+    recording = dog().recording
+    aortic = pd.Series(0.3 * recording.pressure + 70, name="AoP (kPa)")
+    browser = Browser(lu.analyze(recording, other_channels={"aortic": aortic}).review())
+    assert dict(browser.about["measures"])["aortic_max"] == "Aortic max (kPa)"

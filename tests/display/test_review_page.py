@@ -105,14 +105,15 @@ def test_an_edit_that_could_not_be_written_blocks_saving_and_outlasts_the_end(
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     (tmp_path / "drive").rename(tmp_path / "unplugged")
     assert "not saved" in json.loads(send(page, EXCLUDE)[1])["message"]
+    (copy,) = tmp_path.glob("kept_unsaved_*.csv")  # The terminal may be closed at any moment.
+    assert pd.read_csv(copy)["decision"].tolist() == ["excluded"]
     assert json.loads(send(page, request_for("save", what="workbook"))[1])["message"] != "Saved"
     with pytest.raises(lu.LusitropyError, match="The whole review is in"):
         page.save_last_edits()
-    (copy,) = tmp_path.glob("kept_unsaved_*.csv")
-    assert pd.read_csv(copy)["decision"].tolist() == ["excluded"]
     (tmp_path / "unplugged").rename(tmp_path / "drive")
     page.save_last_edits()
     assert decisions(tmp_path) == ["excluded"]
+    assert not copy.exists()
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 import lusitropy as lu
 from fake_browser import Browser
-from lab import write_csv
+from lab import write_csv, write_labchart
 from lusitropy.cli import main
 from lusitropy.results import DecisionsFile, ReviewRow
 
@@ -194,3 +194,83 @@ def test_an_occlusion_without_its_end_is_refused(study, tmp_path):
     (tmp_path / "kept.csv").write_text("recording,time_s,decision,start_s\nm1,,occlusion,2\n")
     with pytest.raises(lu.LusitropyError, match="stop_s is empty"):
         study.review(tmp_path / "kept.csv")
+
+
+def test_an_older_copy_does_not_bring_back_what_the_viewer_overruled(study, path):
+    older = path.read_bytes()
+    browser = Browser(review := study.review(path))
+    browser.decide(True, beat=2)
+    browser.ask("name", name="late", span=[1, 4])
+    browser.decide(False, beat=4)
+    before = review.result
+    path.write_bytes(older)
+    for result in (review.result, study.review(path).result):
+        assert [beat for _, beat in excluded(result)] == [4, 3]
+        pd.testing.assert_frame_equal(result.conditions, before.conditions)
+
+
+def test_a_row_that_was_undone_does_not_come_back_in_silence(study, tmp_path):
+    browser = Browser(study.review(path := tmp_path / "kept.csv"))
+    browser.decide(False, beat=2)
+    older = path.read_bytes()
+    browser.ask("undo")
+    path.write_bytes(older)
+    browser.ask("refresh")
+    assert "again has 1 of the rows that you took out, first 'excluded'" in browser.message
+
+
+def test_a_later_decision_holds_though_the_viewers_name_the_recording_differently(tmp_path):
+    files = [write_csv(tmp_path / f"rat{i}" / "lvp.csv", seed=i) for i in (1, 2)]
+    alone = Browser(lu.analyze(files[0]).review(tmp_path / "kept.csv"))
+    alone.decide(False, beat=1)
+    browser = Browser(review := lu.analyze_study(files).review(tmp_path / "kept.csv"))
+    browser.ask("turn", to=[name[:4] for name in browser.about["names"]].index("rat1"))
+    browser.decide(True, beat=1)
+    alone.ask("refresh")
+    assert excluded(review.result) == []
+
+
+@pytest.mark.parametrize("unsaved", ["an edit", "rows that were put back"])
+def test_a_failed_save_shows_and_is_tried_again_without_an_edit(study, path, monkeypatch, unsaved):
+    def open_in_excel(*_):
+        raise PermissionError(13, "Access is denied")
+
+    older, browser = path.read_bytes(), Browser(study.review(path))
+    browser.decide(False, beat=4)
+    with monkeypatch.context() as patch:
+        patch.setattr("os.replace", open_in_excel)
+        browser.decide(False, beat=1) if unsaved == "an edit" else path.write_bytes(older)
+        browser.ask("refresh")
+        assert browser.edits["saved"] == "NOT SAVED"
+    browser.ask("refresh")
+    assert browser.edits["saved"] == "Kept in kept.csv"
+    assert len(pd.read_csv(path)) == (5 if unsaved == "an edit" else 4)
+
+
+@pytest.mark.parametrize("accident", ["older copy", "deleted"])
+def test_rows_are_put_back_with_their_notes(study, path, accident):
+    older, browser = path.read_bytes(), Browser(study.review(path))
+    browser.decide(False, beat=4)
+    resave(path, lambda rows: [[*rows[0], "why"], *rows[1:-1], [*rows[-1], "cough"]])
+    browser.ask("refresh")
+    path.write_bytes(older) if accident == "older copy" else path.unlink()
+    browser.ask("refresh")
+    assert pd.read_csv(path)["why"].fillna("").tolist() == ["", "", "", "cough"]
+
+
+def test_decisions_follow_their_block_when_an_earlier_one_is_deleted(tmp_path):
+    file, path = write_labchart(tmp_path / "rat.txt", [12, 15, 18]), tmp_path / "kept.csv"
+    decisions = lu.analyze(file, block=1).exclude(2).decisions
+    decisions.to_csv(path, index=False)
+    study = lu.analyze_study(write_labchart(file, [15, 18]))
+    for result in (study.with_decisions(decisions), study.review(path).result):
+        assert excluded(result) == [("rat.txt [block 0]", 2)]
+
+
+def test_decisions_on_a_file_that_has_other_samples_now_give_a_warning(study, path, tmp_path):
+    decisions = study.review(path).result.decisions
+    file = write_csv(tmp_path / "mice" / "m1.csv", seed=7)
+    for result in (lu.analyze(file), lu.analyze_study(file.parent)):
+        for apply, given in ((result.with_decisions, decisions), (result.review, path)):
+            with pytest.warns(lu.LusitropyWarning, match="m1.csv were made on other samples"):
+                apply(given)

@@ -2,10 +2,11 @@
 
 import inspect
 import os
+from functools import cached_property
 from typing import Any
 
 from ..analysis import Analysis
-from ..errors import LusitropyError
+from ..errors import LusitropyError, warn
 from ..study import Study
 
 
@@ -28,17 +29,28 @@ class Review:
     def __init__(
         self, analysis: Analysis | Study, path: str | os.PathLike[str] | None = None
     ) -> None:
-        from .viewer import Recordings, Server, new_widget
+        from .viewer import Recordings
 
         if analysis.beats.empty:
             raise LusitropyError("there is nothing to review: no beats were found")
         self._recordings = Recordings(analysis, _variable_holding(analysis), path)
-        self._widget = new_widget(Server(self._recordings).answer)
+        self._path, self._is_shown = path, False
 
     @property
     def result(self) -> Any:
-        """A copy of the `Analysis` or the `Study`, with all the changes made so far."""
-        return self._recordings.result()
+        """A copy of the `Analysis` or the `Study`, with all the changes made so far.
+
+        There is a warning if the file of decisions is empty and the viewer was never shown, because
+        the file's name is then probably misspelt.
+        """
+        result = self._recordings.result()
+        # The first run with a misspelt name makes the file, so later runs find an empty one.
+        if self._recordings.has_empty_file and not (self._is_shown or self._recordings.is_open):
+            warn(
+                f"{self._path} is new or has no decisions, so none were applied. Check its name "
+                "and its folder."
+            )
+        return result
 
     @property
     def code(self) -> str:
@@ -52,8 +64,16 @@ class Review:
     def __repr__(self) -> str:
         return f"<Review: {self.code}>"
 
+    @cached_property
+    def _widget(self) -> Any:
+        """The widget, which is made only to be shown. So a script needs no anywidget."""
+        from .viewer import Server, new_widget
+
+        return new_widget(Server(self._recordings).answer)
+
     def _repr_mimebundle_(self, **options: Any) -> Any:
         shown, metadata = self._widget._repr_mimebundle_(**options)
+        self._is_shown = True
         return shown | {"text/plain": repr(self)}, metadata
 
 

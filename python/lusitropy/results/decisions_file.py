@@ -59,8 +59,8 @@ _NUMBER_COLUMNS = ("time_s", "peak_after_ms", "start_s", "stop_s")
 _MAX_BYTES = 2**28
 # The headings, and any title above them, end well before this.
 _HEAD_BYTES = 4096
-# A writer holds the lock for milliseconds. One that is older than this was left by a crash.
-_STALE_LOCK_S = 10.0
+# A writer holds the lock for milliseconds. After waiting this long, assume that the writer crashed.
+_MAX_LOCK_WAIT_S = 10.0
 _LOCK_POLL_S = 0.02
 # One row of a CSV file, whose quoted cells may hold line breaks.
 _CSV_LINE = re.compile(rb'(?:"[^"]*"|[^"\r])*\r\n')
@@ -125,6 +125,11 @@ class DecisionsFile:
 
     def _as_csv(self, rows: list[ReviewRow]) -> bytes:
         new = [row for row in rows if row not in self._lines]
+        # Rows that are put back or copied may have notes for which the file has no column.
+        noted = dict.fromkeys(heading for row in new for heading, _ in row.notes)
+        if missing := [heading for heading in noted if heading not in self._note_headings]:
+            self._note_headings += missing
+            self._lines, new = {}, rows
         table = pd.DataFrame([row[:-1] for row in new], columns=list(_COLUMNS))
         table = table.astype(dict.fromkeys(_NUMBER_COLUMNS, float))
         for heading in self._note_headings:
@@ -211,7 +216,7 @@ def _as_number(cell: str, name: str) -> float | None:
 def _locked(path: Path) -> Iterator[None]:
     """Keep other viewers from writing between this one's reading and its writing."""
     lock = path.with_name(f".{path.name}.lock")
-    give_up_at = time.monotonic() + _STALE_LOCK_S
+    give_up_at = time.monotonic() + _MAX_LOCK_WAIT_S
     while True:
         try:
             lock.touch(exist_ok=False)

@@ -7,8 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...analysis import ChosenRuns, Result, span_rows, span_rows_by_recording
-from ...errors import muted
+from ...analysis import (
+    ChosenRuns,
+    Result,
+    span_labels,
+    span_rows,
+    span_rows_by_recording,
+    trimming_of,
+)
+from ...errors import muted, warn
 from ...results import ReviewRow
 from ...study import Study
 
@@ -87,6 +94,9 @@ def apply_changes(original: Original, rows: RowsByRecording) -> Any:
         # Recordings that are not yet reviewed have no spans, which the study's warnings still say.
         with muted():
             result = result.with_conditions(spans)
+        # The earlier spans are still shortened, which the methods paragraph must go on saying.
+        result._trimmed_s = trimming_of(original.result)  # noqa: SLF001
+        _warn_of_missing_labels(spans, original.result.conditions)
     if (runs := _occlusions_table(original, rows)) is not None:
         result = result.with_occlusions(runs)
     return result
@@ -142,7 +152,7 @@ def _conditions_code(original: Result, rows: RowsByRecording) -> str:
     if (table := _conditions_table(original, rows)) is None:
         return ""
     if isinstance(original, Study):
-        return f".with_conditions(pd.DataFrame({table.to_dict('list')}))"
+        return f".with_conditions({_table_code(table)})"
     spans: dict[str, list[tuple[float, float]]] = {}
     for name, start_s, stop_s in span_rows(table):
         spans.setdefault(name, []).append((start_s, stop_s))
@@ -174,7 +184,42 @@ def _conditions_table(original: Result, rows: RowsByRecording) -> pd.DataFrame |
         for name in dict.fromkeys([*earlier, *named])
         for span in conditions_after(earlier.get(name, []), rows.get(name, []))
     ]
-    return pd.DataFrame(with_names, columns=[*NamedSpan._fields, "recording"])
+    return _with_labels(pd.DataFrame(with_names, columns=[*NamedSpan._fields, "recording"]), table)
+
+
+def _with_labels(spans: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
+    """Return a study's spans with the labels, such as a dose, that its earlier spans had.
+
+    A span takes them from the earlier spans of its recording and its condition: from those that it
+    overlaps, or else from all. If these disagree, or there are none, its labels are missing.
+    """
+    if not (names := span_labels(earlier)):
+        return spans
+    labels = earlier[names].reset_index(drop=True)
+    kinds = labels.groupby(names, dropna=False, observed=True, sort=False).ngroup().to_numpy()
+    starts_s, stops_s = earlier["start_s"].to_numpy(), earlier["stop_s"].to_numpy()
+    namesakes = earlier.groupby(["recording", "condition"], observed=True).indices
+    sources = []
+    for condition, start_s, stop_s, recording in spans.itertuples(index=False):
+        rows = list(namesakes.get((recording, condition), []))
+        rows = [row for row in rows if starts_s[row] < stop_s and stops_s[row] > start_s] or rows
+        sources.append(rows[0] if len({kinds[row] for row in rows}) == 1 else -1)
+    return spans.join(labels.reindex(sources).reset_index(drop=True))
+
+
+def _warn_of_missing_labels(spans: pd.DataFrame, earlier: pd.DataFrame) -> None:
+    if not (names := span_labels(spans)):
+        return
+    keys = ["recording", "condition"]
+    blank, blank_before = (
+        table.loc[table[names].isna().all(axis="columns"), keys].itertuples(index=False)
+        for table in (spans, earlier)
+    )
+    for recording, condition in sorted({*blank} - {*blank_before}):
+        warn(
+            f"The span {condition!r} that the viewer named in {recording} has no "
+            f"{' or '.join(names)}. To give it one, put the span in the table of spans instead."
+        )
 
 
 def _list_numbers(numbers: NDArray[np.int64]) -> str:

@@ -49,24 +49,6 @@ def _essence(row: ReviewRow) -> tuple[object, ...]:
     return row.recording, row.checksum, row.decision, row.condition, *times_s
 
 
-def _vanished(own: Sequence[ReviewRow], rows: Sequence[ReviewRow]) -> list[ReviewRow]:
-    """Return this viewer's `own` rows whose beat or span no longer has any row in `rows`."""
-    beats, spans = set(), defaultdict(list)
-    for row in rows:
-        if row.subject == "beat":
-            beats.add((row.recording, round(row.time_s or 0, _SAME_TIME_DECIMALS)))
-        else:
-            spans[row.recording, row.subject].append(row)
-
-    def has_successor(row: ReviewRow) -> bool:
-        if row.subject == "beat":
-            return (row.recording, round(row.time_s or 0, _SAME_TIME_DECIMALS)) in beats
-        rivals = spans[row.recording, row.subject]
-        return any(span.overlaps(row.start_s, row.stop_s) for span in rivals)
-
-    return [row for row in own if not has_successor(row)]
-
-
 class Changes:
     """The rows of a review, of which some may be for recordings that are not under review.
 
@@ -81,7 +63,7 @@ class Changes:
     ----------
     own_rows : list of ReviewRow
         The rows that this viewer has made. If they vanish from the file, as when a spreadsheet
-        saves an older copy over it, they are put back.
+        saves an older copy over it, this viewer's edits are made again.
     """
 
     def __init__(self, recordings: Sequence[Identity], path: object) -> None:
@@ -90,69 +72,110 @@ class Changes:
         self._owners: dict[tuple[str, str, str], str | None] = {}
         self._unsaved: list[Step] = []
         self.own_rows: list[ReviewRow] = []
+        # The `_essence` of each row that this viewer has taken out.
+        self._removed: set[tuple[object, ...]] = set()
         self._rows: list[ReviewRow] = []
         self.file = None if path is None else DecisionsFile(path)
         self._in_file = self.file.read() if self.file else []
         self._take_over(self._in_file)
         self._warn_of_unused_rows()
+        self._warn_of_other_samples()
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether the file, if there is one, had every row when it was last read or written."""
+        return self.file is None or self._rows is self._in_file
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether there is any row, even for a recording that is not under review."""
+        return bool(self._rows)
 
     def rows_of(self, name: str) -> list[ReviewRow]:
         """Return a recording's rows, in the order in which they were made."""
         return self.by_recording.get(name, [])
 
     def refresh(self) -> None:
-        """Take in what others have written. A file that cannot be read shows at the next edit."""
-        if self.file is None or self._unsaved:
-            return
-        try:
-            rows = self.file.read()
-        except (LusitropyError, OSError):
-            return
-        if rows is not self._in_file:
-            self._in_file = rows
-            if lost := self._lost_from(rows):
-                self._unsaved.append(Step((), tuple(lost)))
-            self._take_over([*rows, *lost])
-            if lost:
-                # Written back at once, since there may be no further edit.
-                with suppress(LusitropyError, OSError):
-                    self._save()
+        """Do as `flush` does, without an error. `is_saved` tells whether the file lacks a row."""
+        with suppress(LusitropyError, OSError):
+            self.flush()
 
     def make(self, step: Step) -> None:
-        """Make an edit and write it. If writing raises an error, the next edit tries again."""
+        """Make an edit and write it. If writing raises an error, `refresh` tries again."""
         self.own_rows = step.apply(self.own_rows)
+        self._removed.update(map(_essence, step.removed))
+        self._removed.difference_update(map(_essence, step.added))
         self._take_over(step.apply(self._rows))
-        self._unsaved.append(step)
-        self._save()
+        if self.file is not None:
+            self._unsaved.append(step)
+            self._save(self.file)
 
     def flush(self) -> None:
-        """Write any edit that could not be written when it was made, or raise the error again."""
-        self.refresh()
-        if self._unsaved:
-            self._save()
+        """Take in what others have written, and write what the file lacks or raise the error."""
+        if self.file is not None:
+            # A file that cannot be read matters only once there is something to write.
+            with suppress(LusitropyError, OSError):
+                self._take_in(self.file.read())
+            if not self.is_saved:
+                self._save(self.file)
 
     def write_copy(self, path: object) -> None:
         """Write every row, saved or not, to another file."""
         DecisionsFile(path).update(lambda _: self._rows)
 
-    def _save(self) -> None:
-        if self.file is not None:
-            self._in_file = self.file.update(self._with_unsaved_steps)
-            self._take_over(self._in_file)
+    def _save(self, file: DecisionsFile) -> None:
+        self._in_file = file.update(self._take_in)
         self._unsaved.clear()
 
-    def _with_unsaved_steps(self, rows: list[ReviewRow]) -> list[ReviewRow]:
-        is_as_last_seen = rows is self._in_file
-        if self.file is not None and not self.file.path.exists():
-            return self._rows
+    def _take_in(self, in_file: list[ReviewRow]) -> list[ReviewRow]:
+        """Return the rows that the file should have, given those that it has."""
+        if in_file is not self._in_file:
+            self._in_file = in_file
+            if self.file is not None and self.file.path.exists():  # Or else all rows go back.
+                self._take_over(self._merged(in_file))
+        return self._rows
+
+    def _merged(self, rows: list[ReviewRow]) -> list[ReviewRow]:
+        """Return the rows of a file that someone else has written, with this viewer's edits."""
         for step in self._unsaved:
             rows = step.apply(rows)
-        return rows if is_as_last_seen else [*rows, *_vanished(self.own_rows, rows)]
+        # No viewer takes out another's row without overruling it, so this is an older copy.
+        if self._vanished_from(rows):
+            rows = [row for row in rows if _essence(row) not in self._removed]
+            with_notes = {_essence(row): row for row in self._rows}
+            return rows + [with_notes.get(_essence(row), row) for row in self._vanished_from(rows)]
+        # Here an older copy looks just like another viewer's later decision.
+        if back := [row for row in rows if _essence(row) in self._removed]:
+            self._removed.difference_update(map(_essence, back))
+            first = back[0]
+            warn(
+                f"The file of decisions again has {len(back)} of the rows that you took out, first "
+                f"{first.decision!r} at {first.time_s or first.start_s or 0:g} s in "
+                f"{first.recording}. Another viewer decided so, or an older copy was saved over "
+                "the file. These rows count now, so check them."
+            )
+        return rows
 
-    def _lost_from(self, rows: list[ReviewRow]) -> list[ReviewRow]:
-        """Return the rows to put back: this viewer's own, or all if the file itself is gone."""
-        is_gone = self.file is not None and not self.file.path.exists()
-        return self._rows if is_gone else _vanished(self.own_rows, rows)
+    def _vanished_from(self, rows: list[ReviewRow]) -> list[ReviewRow]:
+        """Return this viewer's own rows whose beat or span has no row in `rows`."""
+
+        def beat_of(row: ReviewRow) -> tuple[str | None, float]:
+            return self._owner_of(row), round(row.time_s or 0, _SAME_TIME_DECIMALS)
+
+        beats, spans = set(), defaultdict(list)
+        for row in rows:
+            if row.subject == "beat":
+                beats.add(beat_of(row))
+            else:
+                spans[self._owner_of(row), row.subject].append(row)
+
+        def has_successor(row: ReviewRow) -> bool:
+            if row.subject == "beat":
+                return beat_of(row) in beats
+            rivals = spans[self._owner_of(row), row.subject]
+            return any(span.overlaps(row.start_s, row.stop_s) for span in rivals)
+
+        return [row for row in self.own_rows if not has_successor(row)]
 
     def _take_over(self, rows: list[ReviewRow]) -> None:
         by_recording = defaultdict(list)
@@ -180,6 +203,14 @@ class Changes:
                 f"{unused[0].file or unused[0].name!r}. They were not used, and stay in the file. "
                 "If the recording was renamed, rename it there too."
             )
+
+    def _warn_of_other_samples(self) -> None:
+        for given, owner in self._owners.items():
+            if owner is not None:
+                for text in self._names.describe_other_samples(
+                    owner, Identity(*given), "decisions"
+                ):
+                    warn(text)
 
     def _is_clearly_another(self, given: Identity) -> bool:
         if os.path.exists(given.file):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analysis import Analysis, ChosenRuns, Verdicts, as_entries, only_recording, span_rows
+from ...analysis import Analysis, ChosenRuns, RecordingResult, Verdicts, as_entries, span_rows
 from ...errors import LusitropyError, muted
 from ...readers import as_text
 from ...results import ReviewRow
@@ -34,11 +34,12 @@ class Editor:
         The verdicts on each beat of the scene before the review, and now.
     """
 
-    def __init__(self, analysis: Analysis, rows: Sequence[ReviewRow]) -> None:
-        self.scene = Scene(analysis)
+    def __init__(
+        self, analysis: Analysis, recording: RecordingResult, rows: Sequence[ReviewRow]
+    ) -> None:
+        self.scene = Scene(analysis, recording)
         if not len(self.scene.numbers):
             raise LusitropyError("there is nothing to review: no beats were found")
-        recording = only_recording(analysis)
         self._first_log, self._places = recording.log, recording.rows.places
         self._first_spans = span_rows(analysis.conditions)
         self._first_analysis, self._first_runs = analysis, recording.chosen_runs

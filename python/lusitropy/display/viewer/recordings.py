@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...analysis import Analysis, recordings_of, span_labels
+from ...analysis import Analysis, RecordingResult, only_recording, recordings_of, span_labels
 from ...errors import LusitropyError
 from ...study import Study
 from .calls import Original, apply_changes, code_with_numbers, code_with_tables
@@ -22,7 +22,7 @@ _MIN_ROW_CHARACTERS = 20
 
 def apply_decisions_file(original: Analysis | Study, path: object) -> Any:
     """Return an analysis or a study with what a file of decisions has for it."""
-    before, changes = _start_review(original, path)
+    before, changes = _start_review(original, recordings_of(original), path)
     return apply_changes(before, changes.by_recording)
 
 
@@ -41,13 +41,14 @@ class Recordings:
         self._editor: Editor | None = None
         # The steps that this viewer can undo, by recording.
         self._steps: dict[str, list[Step]] = defaultdict(list)
-        self._before, self._changes = _start_review(original, path)
+        recordings = recordings_of(original)
+        self._before, self._changes = _start_review(original, recordings, path)
+        # Tracing a long table to its beats is slow, so an analysis keeps what was traced here.
+        self._traced = recordings[0] if isinstance(original, Analysis) else None
         self._first_span_count = len(original.conditions)
         file = self._changes.file
         if file and not file.path.exists():
             file.create()  # A folder that cannot be written to shows now.
-        self._kept_in = f"Kept in {file.path.name}" if file else "Not kept in a file"
-        self.whereabouts = self._kept_in
         # The changes are applied now, so that a warning about a decision without a beat appears in
         # the user's own cell.
         self._applied_rows = self._changes.by_recording
@@ -57,6 +58,23 @@ class Recordings:
     def is_open(self) -> bool:
         """Whether a recording has been opened yet."""
         return self._editor is not None
+
+    @property
+    def has_empty_file(self) -> bool:
+        """Whether the review has a file of decisions, without a row for any recording."""
+        return self._changes.file is not None and not self._changes.has_rows
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether the file of decisions, if there is one, has every edit."""
+        return self._changes.is_saved
+
+    @property
+    def whereabouts(self) -> str:
+        """What the viewer says of where the edits are."""
+        if (file := self._changes.file) is None:
+            return "Not kept in a file"
+        return f"Kept in {file.path.name}" if self.is_saved else "NOT SAVED"
 
     @property
     def can_undo(self) -> bool:
@@ -93,15 +111,16 @@ class Recordings:
     def flush(self) -> None:
         """Make sure that the file has every edit, or raise the error that keeps one out."""
         self._changes.flush()
-        self.whereabouts = self._kept_in
 
     def write_copy(self, path: Path) -> None:
         """Write the whole review, with the edits that its own file lacks, to another file."""
         self._changes.write_copy(path)
 
-    def refresh(self) -> None:
-        """Take in what other viewers have written to the file."""
-        self._changes.refresh()
+    def refresh(self) -> str | None:
+        """Bring the review and its file into step. Return any warning about the file."""
+        with catching_warnings() as warnings:
+            self._changes.refresh()
+        return " ".join(warnings) or None
 
     def editor(self) -> Editor:
         """Return the editor of the open recording, with the review's rows as they are now."""
@@ -162,24 +181,24 @@ class Recordings:
         try:
             self._changes.make(step)
         except (LusitropyError, OSError) as error:
-            self.whereabouts = "NOT SAVED"
-            return f"The change was made, but not saved: {error}. The next change will try again."
-        self.whereabouts = self._kept_in
+            return f"The change was made, but not saved: {error}. The viewer will try again."
         return None
 
     def _open(self, name: str) -> Editor:
         original = self._original
         with catching_warnings() as new:
             analysis = original[name] if isinstance(original, Study) else original
-            editor = Editor(analysis, self._changes.rows_of(name))
+            recording = self._traced or only_recording(analysis)
+            editor = Editor(analysis, recording, self._changes.rows_of(name))
         failures = original.failures["error"].tolist() if isinstance(original, Study) else []
         left_out = [f"Not in the study: {error}" for error in failures]
         self.warnings = list(dict.fromkeys([*new, *analysis.warnings, *left_out]))
         return editor
 
 
-def _start_review(original: Analysis | Study, path: object) -> tuple[Original, Changes]:
-    recordings = recordings_of(original)
+def _start_review(
+    original: Analysis | Study, recordings: list[RecordingResult], path: object
+) -> tuple[Original, Changes]:
     runs = {each.name: each.chosen_runs for each in recordings if each.chosen_runs is not None}
     return Original(original, runs), Changes([each.log.identity for each in recordings], path)
 

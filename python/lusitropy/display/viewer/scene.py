@@ -7,9 +7,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...analysis import Analysis, Verdicts, beats_of, measures_in, trace_of
+from ...analysis import (
+    Analysis,
+    RecordingResult,
+    Verdicts,
+    describe_measures,
+    measures_in,
+    trace_of,
+)
 from ...arrays import summarise_bins
-from ...base import COLUMNS, LOOP_MEASURES, METHODS, Column, Samples, in_unit
+from ...base import LOOP_MEASURES, METHODS, Column, Samples
 from ...looks import BLUE, LANDMARK_MEASURES, method_style, samples_within
 from .signals import channels_of, middles, pressure_of
 
@@ -56,9 +63,12 @@ class BeatVerdicts(NamedTuple):
 class Scene:
     """The signals and the beats of one recording. A beat goes by its row, in order of time."""
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, traced: RecordingResult) -> None:
         self.trace, self.recording = trace_of(analysis), analysis.recording
-        self.beats = beats = beats_of(analysis)
+        landmarks = self.trace.landmarks().loc[traced.beats.index]
+        self.beats = beats = traced.beats.assign(
+            **{str(name): column.array for name, column in landmarks.items()}
+        )
         self.numbers = beats.index.to_numpy()
         # Taking rows from these is many times as quick as from a table.
         self._marks = {name: beats[name].to_numpy() for name in _MARKS}
@@ -69,7 +79,7 @@ class Scene:
         first_s, last_s = self.recording.time_of(samples_within(analysis, None))
         self.whole_s: Span = float(first_s), float(last_s)
         self.methods = [name for name in analysis.methods if METHODS[name].tau.name in beats]
-        known = COLUMNS | {n: in_unit(c, analysis.volume_unit) for n, c in LOOP_MEASURES.items()}
+        known = describe_measures(analysis)
         self.measures = {
             name: known.get(name, Column(name, "", name)) for name in measures_in(beats)
         }

@@ -72,8 +72,19 @@ class View:
         return [METHODS[name].tau.name for name in self.methods]
 
     def channels_in(self, scene: Scene) -> list[str]:
-        """Return the ticked channels that this recording has."""
-        return [key for key in scene.channels if key in self.channels]
+        """Return the ticked channels that this recording has, and that can be read."""
+        return [
+            key
+            for key in scene.channels
+            if key in self.channels and not scene.channels[key].refusal
+        ]
+
+    def refusal_in(self, scene: Scene) -> str | None:
+        """Return why a ticked channel of this recording cannot be read, if any cannot."""
+        refusals = (
+            signal.refusal for key, signal in scene.channels.items() if key in self.channels
+        )
+        return next(filter(None, refusals), None)
 
     def centre(self, time_s: float, whole_s: Span, length_s: float | None = None) -> None:
         """Put a time in the middle, as far as the recording allows."""
@@ -96,20 +107,20 @@ class Server:
 
     def answer(self, request: dict[str, Any]) -> Reply:
         """Return the reply to a request. The browser waits for one, so an error is a reply too."""
-        reply: Reply = {"id": request.get("id")}
         try:
-            self._fill(reply, request["action"], request["options"], View(**request["view"]))
+            reply = self._reply_to(request["action"], request["options"], View(**request["view"]))
         except (LusitropyError, OSError) as error:
-            reply["message"] = str(error)
+            # Half a reply could put one recording's name over another's trace.
+            reply = {"message": str(error)}
         except Exception as error:
-            reply["message"] = f"Internal error in lusitropy ({error!r}); please report it."
-        return reply
+            reply = {"message": f"Internal error in lusitropy ({error!r}); please report it."}
+        return reply | {"id": request.get("id")}
 
     @property
     def _editor(self) -> Editor:
         return self._recordings.editor()
 
-    def _fill(self, reply: Reply, action: str, options: dict[str, Any], view: View) -> None:
+    def _reply_to(self, action: str, options: dict[str, Any], view: View) -> Reply:
         as_choice(action, "the action", (*_RENEWALS, *_SELECTIONS, *_QUESTIONS))
         shown_s = view.start_s, view.stop_s
         view.columns = min(max(view.columns, 1), _MAX_COLUMNS)
@@ -117,10 +128,12 @@ class Server:
             action, options = "open", {}
         elif action != "open" and view.place != self._recordings.place:
             self._recordings.turn(view.place, 0)  # Another window has turned to another recording.
-        if action in _RENEWALS:
-            self._recordings.refresh()
+        messages = [self._recordings.refresh()] if action in _RENEWALS else []
         if action not in ("refresh", *_QUESTIONS):
-            reply["message"] = getattr(self, f"_{action}")(view, **options)
+            messages.append(getattr(self, f"_{action}")(view, **options))
+        if action in ("open", "turn", "refresh"):
+            messages.append(view.refusal_in(self._editor.scene))
+        reply: Reply = {"message": " ".join(filter(None, messages)) or None}
         if action in ("open", "turn"):
             view.span = None
             reply |= {"about": self._about(), "trend": view.trend}
@@ -130,6 +143,7 @@ class Server:
         if "about" in reply or shown_s != (view.start_s, view.stop_s):
             reply["view"] = view.start_s, view.stop_s
         self._add_news(reply, action, view)
+        return reply
 
     def _add_news(self, reply: Reply, action: str, view: View) -> None:
         """Add whatever the action may have changed on the screen, and no more."""

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Trace, summarise_bins
 from ...base import Recording, Samples, as_samples, split_unit
+from ...errors import LusitropyError
 
 Edges = NDArray[np.intp]
 
@@ -59,6 +60,15 @@ class Signal:
     count: Callable[[], int]
     read: Callable[[int, int], Samples]
     envelope: Callable[[Edges], list[Samples]] | None = None
+
+    @cached_property
+    def refusal(self) -> str:
+        """Why the samples cannot be read, as when LabChart calculates them. Empty if they can."""
+        try:
+            self.count()
+        except LusitropyError as error:
+            return str(error)
+        return ""
 
     def frame(self, edges_s: Samples) -> dict[str, Any]:
         """Return the samples between the first edge and the last, or each column's extremes."""

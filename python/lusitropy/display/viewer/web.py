@@ -57,8 +57,12 @@ class ReviewPage:
         self, study: Study, path: Path, savers: Mapping[str, Callable[[], str]], port: int
     ) -> None:
         self._recordings, self._path = Recordings(study, "study", path), path
+        self._server = Server(self._recordings, savers)
+        # The copy that has the whole review while the file of decisions cannot be written.
+        self._copy_name = f"{path.stem}_unsaved_{secrets.token_hex(3)}.csv"
+        self._copy: Path | None = None
         try:
-            self._listener = _Listener(port, Server(self._recordings, savers).answer)
+            self._listener = _Listener(port, self._answer)
         except OSError as error:
             raise LusitropyError(f"port {port} cannot be used: {error.strerror}") from None
         self.url = f"http://{self._listener.hosts[0]}/?token={self._listener.token}"
@@ -75,17 +79,39 @@ class ReviewPage:
         try:
             self._recordings.flush()
         except (LusitropyError, OSError) as error:
-            name = f"{self._path.stem}_unsaved_{secrets.token_hex(3)}.csv"
-            for folder in (self._path.absolute().parent, Path(tempfile.gettempdir())):
-                try:
-                    self._recordings.write_copy(folder / name)
-                except OSError:
-                    continue
+            if advice := self._write_copy():
                 raise LusitropyError(
-                    f"the last changes could not be saved: {error}. The whole review is in "
-                    f"{folder / name}; give that file to --decisions"
+                    f"the last changes could not be saved: {error}. {advice}"
                 ) from None
             raise
+        self._remove_copy()
+
+    def _answer(self, request: dict[str, Any]) -> dict[str, Any]:
+        """Answer the browser, and copy unsaved work at once, since the terminal may be closed."""
+        reply = self._server.answer(request)
+        if self._recordings.is_saved:
+            self._remove_copy()
+        elif "edits" in reply and (advice := self._write_copy()):
+            reply["message"] = f"{reply['message'] or ''} {advice}".strip()
+        return reply
+
+    def _write_copy(self) -> str | None:
+        """Write the whole review to another file. Return what to tell the user, if that worked."""
+        for folder in (self._path.absolute().parent, Path(tempfile.gettempdir())):
+            copy = folder / self._copy_name
+            with suppress(LusitropyError, OSError):
+                self._recordings.write_copy(copy)
+                if copy != self._copy:
+                    self._remove_copy()
+                    self._copy = copy
+                return f"The whole review is in {copy}; give that to --decisions next time."
+        return None
+
+    def _remove_copy(self) -> None:
+        if self._copy is not None:
+            with suppress(OSError):
+                self._copy.unlink()
+            self._copy = None
 
 
 class _Listener(socketserver.ThreadingTCPServer):
