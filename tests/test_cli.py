@@ -8,7 +8,9 @@ import pytest
 
 import lusitropy as lu
 from lab import PATTERN, table, write_csv, write_loops, write_workbook
+from lusitropy.analysis import trimming_of
 from lusitropy.cli import main
+from lusitropy.display import ReviewPage
 
 
 @pytest.fixture(autouse=True)
@@ -181,3 +183,84 @@ def test_a_closed_pipe_ends_the_command_quietly_with_every_file_saved(folder):
     assert ended.returncode == 141
     assert "error" not in ended.stderr.lower()
     assert (len(pd.read_csv("ees.csv")), len(lu.load("tau.csv").recordings)) == (1, 1)
+
+
+def write_review(folder, *rows):
+    """Write d.csv, with a row for each decision, condition, start and stop in the first file."""
+    lines = [f"a_BV90_SS.csv,,{row}\n" for row in rows]
+    (folder / "d.csv").write_text(
+        "recording,time_s,decision,condition,start_s,stop_s\n" + "".join(lines)
+    )
+
+
+def test_earlier_results_pass_on_their_chosen_occlusions():
+    chosen = pd.DataFrame({"recording": ["a_BV90_SS.csv"], "start_s": [1], "stop_s": [3]})
+    earlier = lu.analyze_study(".").with_occlusions(chosen)
+    earlier.save("earlier.csv")
+    assert main(["analyze", "*_SS.csv", "--decisions", "earlier.csv", "-o", "again.csv"]) == 0
+    assert len(earlier.occlusions()) == 1
+    pd.testing.assert_frame_equal(lu.load("again.csv").occlusions(), earlier.occlusions())
+
+
+def test_a_named_span_leaves_the_labels_and_the_trimming_of_the_others(folder, capsys):
+    (folder / "spans.csv").write_text("condition,start_s,stop_s,dose\nrest,0,2,0\ndrug,2,4,5\n")
+    write_review(folder, "named,drug,1.5,2.2", "named,cough,3.5,4")
+    words = "analyze *_SS.csv --conditions spans.csv --skip-s 0.5 --decisions d.csv --by dose"
+    assert main([*words.split(), "-o", "out.csv"]) == 0
+    study = lu.load("out.csv")
+    assert study.conditions["dose"].fillna(-1).tolist() == [0, 5, 5, -1, 0, 5]
+    assert "'cough' that the viewer named in a_BV90_SS.csv has no dose" in capsys.readouterr().err
+    assert trimming_of(study) == (0.5, None)
+
+
+def test_a_review_opens_though_the_rules_find_no_occlusion(monkeypatch):
+    monkeypatch.setattr(ReviewPage, "serve", lambda page: page._listener.server_close())
+    assert (
+        main(["review", ".", "--conditions", "occlusions", "--decisions", "d.csv", "--no-browser"])
+        == 0
+    )
+
+
+def test_review_and_analyze_give_their_reports_the_same_groups(folder, monkeypatch):
+    def press_save_report(page):
+        page._listener.server_close()
+        page._server._savers["report"]()
+
+    groups = []
+    for command in ("review", "analyze"):
+        monkeypatch.setattr(
+            f"lusitropy.cli.{command}.write_study_report",
+            lambda study, path, by, table=None: groups.append(by) or path,
+        )
+    monkeypatch.setattr(ReviewPage, "serve", press_save_report)
+    write_review(folder, "named,rest,0,2")
+    options = ["*_SS.csv", "--pattern", PATTERN, "--decisions", "d.csv", "--by", "animal"]
+    assert main(["review", *options, "--no-browser"]) == 0
+    assert main(["analyze", *options, "--study-report", "report.html"]) == 0
+    assert groups == [["condition"], ["condition"]]
+
+
+@pytest.mark.parametrize(
+    "option", ["--plot=no/a.png", "--relations=no/a.csv", "--study-report=no/a.html"]
+)
+def test_a_missing_folder_is_refused_before_anything_is_written(folder, capsys, option):
+    assert main(["analyze", ".", "-o", "tau.csv", option]) == 1
+    assert "there is no folder no" in capsys.readouterr().err
+    assert not (folder / "tau.csv").exists()
+
+
+def test_a_terminal_gets_a_wide_table_in_parts_that_each_name_the_recordings(capsys, monkeypatch):
+    def cells_by_row(text):
+        rows = {}
+        for first, *others in map(str.split, filter(None, text.splitlines())):
+            rows.setdefault(first, []).extend(others)
+        return rows
+
+    monkeypatch.setenv("COLUMNS", "70")
+    main(["analyze", "."])
+    piped = capsys.readouterr().out
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    main(["analyze", "."])
+    folded = capsys.readouterr().out
+    assert max(map(len, folded.splitlines())) <= 70 < len(piped.splitlines()[0])
+    assert cells_by_row(folded) == cells_by_row(piped)

@@ -11,9 +11,10 @@ import pandas as pd
 
 from ..analysis import columns_of_channel, has_spans, main_columns, other_units_of
 from ..base import progress_bar
-from ..display import as_page_path, disagreements, write_study_report
+from ..display import disagreements, write_study_report
 from ..errors import LusitropyError, muted
 from ..study import Study, animal_or_recording, labels_of, merged_labels, save_study
+from .groups import read_by, summary_groups, table_groups
 from .inputs import (
     add_input_options,
     apply_marks,
@@ -23,11 +24,18 @@ from .inputs import (
     read_decisions,
     read_names,
     run_study,
-    split_names,
 )
 from .loops import find_relations, relations_place, show_loops
 from .output import FAILED, printing_warnings, say, show_table
-from .places import is_page, output_place, picture_place, report_place, save_figure, table_place
+from .places import (
+    is_page,
+    output_place,
+    page_place,
+    picture_place,
+    report_place,
+    save_figure,
+    table_place,
+)
 from .table import make_table, show_paper_table, table_leads
 
 
@@ -45,7 +53,7 @@ def add_parser(commands: Any) -> None:
     add("-o", "--output", metavar="FILE", help="the table of beats: .csv, .xlsx or .parquet")
     add("--table", metavar="FILE", help="the table between animals: .xlsx, .csv or .html")
     add("--baseline", metavar="CONDITION", help="add each animal's change from this condition")
-    add("--measures", nargs="+", metavar="COLUMN", help="the table's rows (default: the usual)")
+    add("--table-rows", nargs="+", metavar="COLUMN", help="the measures in that table")
     add("--report", metavar="PATH", help="an .html file for one recording, or a folder for several")
     add("--study-report", metavar="FILE", help="one .html file about all the recordings")
     add("--plot", metavar="FILE", help="a figure of the groups: .png, .pdf or .svg")
@@ -67,20 +75,13 @@ def _analyze(arguments: argparse.Namespace) -> int:
     inputs = input_files(arguments, planned)
     output = None if arguments.output is None else output_place(arguments.output, inputs)
     report = None if arguments.report is None else report_place(arguments.report, inputs)
-    page = None if arguments.study_report is None else as_page_path(arguments.study_report)
+    page = None if arguments.study_report is None else page_place(arguments.study_report)
     picture = None if arguments.plot is None else picture_place(arguments.plot)
     relations = arguments.relations and relations_place(arguments.relations, output)
     outputs = [output, report, page, relations or None]
     table_file = arguments.table and table_place(arguments.table, inputs, outputs)
-    by, spans = split_names(arguments.by), read_conditions(arguments.conditions)
-    columns = {"recording", *planned.labels}
-    if arguments.conditions or arguments.decisions:
-        columns.add("condition")
-    if isinstance(spans, pd.DataFrame):
-        columns.update(spans.columns)
-    columns.update(*(job.spans.columns for job in planned.jobs if job.spans is not None))
-    if unknown := set(by or []) - columns:
-        raise LusitropyError(f"--by takes columns of the pattern or manifest, not {min(unknown)!r}")
+    spans = read_conditions(arguments.conditions)
+    by = read_by(arguments, planned, spans)
     decisions = read_decisions(arguments.decisions) if arguments.decisions else None
 
     study = run_study(planned, arguments.threads)
@@ -88,18 +89,16 @@ def _analyze(arguments: argparse.Namespace) -> int:
         return FAILED
     names = read_names(arguments.names)
     study = apply_marks(study, decisions, spans, arguments.skip_s, arguments.last_s, names)
-    if by and has_spans(study.beats) and not {*by} & {*study.conditions.columns[1:]}:
-        by.append("condition")  # Or else the groups would mix baseline and drug.
+    by, groups = summary_groups(study, by), table_groups(study, by)
     for name, texts in study.warnings.items():
         for warning in texts:
             say("warning", f"{name}: {warning}")
-    groups = _figure_groups(study, by)
     table = None
     if table_leads(study, by, arguments):
-        table = make_table(study, None if by is None else groups, arguments)
+        table = make_table(study, groups, arguments)
     elif by and arguments.every_s is None:
         per = animal_or_recording(study.beats)
-        for warning in merged_labels(study.beats, study.recordings, groups, per).values():
+        for warning in merged_labels(study.beats, study.recordings, groups or [], per).values():
             say("warning", warning)
     if output:
         with printing_warnings():
@@ -114,14 +113,16 @@ def _analyze(arguments: argparse.Namespace) -> int:
         if report:
             _write_reports(study, report)
         if page:
-            write_study_report(study, page, None if by is None else groups, table)
+            write_study_report(study, page, groups, table)
             print(f"Saved the report to {page}", file=sys.stderr)
         if table and table_file:
             print(f"Saved the table to {table.save(table_file)}", file=sys.stderr)
         if picture and table and not arguments.measure:
             save_figure(table.plot(), picture)
         elif picture:
-            save_figure(study.plot(groups, measure=arguments.measure), picture)
+            usual = ["condition"] if "condition" in study.beats else []
+            drawn = usual if groups is None else groups
+            save_figure(study.plot(drawn, measure=arguments.measure), picture)
         # Every file is written by now, so none is lost if the output's reader stops early.
         if table:
             show_paper_table(table)
@@ -134,14 +135,6 @@ def _analyze(arguments: argparse.Namespace) -> int:
     return FAILED if len(study.failures) else 0
 
 
-def _figure_groups(study: Study, by: list[str] | None) -> list[str]:
-    """Return the groups of a figure. The animals are its points, and so are no group."""
-    if by is None:
-        return ["condition"] if "condition" in study.beats else []
-    per = animal_or_recording(study.beats)
-    return [name for name in by if name != per]
-
-
 def _printed_table(
     study: Study, by: list[str] | None, every_s: float | None, origin: str | None
 ) -> pd.DataFrame:
@@ -151,14 +144,13 @@ def _printed_table(
     others = [column for name in other_units_of(study) for column in columns_of_channel(name)]
     if every_s is None and not within:
         if by:
-            return study.summary(by).reset_index()
+            return study.summary(by)
         table = study.recordings.drop(columns=["file", "block", "fs_hz", *labels])
-        return table.join(study.aggregate("recording")[others], "recording") if others else table
+        table = table.set_index("recording")
+        return table.join(study.aggregate("recording")[others]) if others else table
     table = study.aggregate(by or ["recording", *labels, *within], every_s=every_s, origin=origin)
     counts = ["n_recordings", "n_beats", "n_accepted"] if by else ["n_beats", "n_accepted"]
-    return table[
-        [*table.filter(["clock_time"]), *counts, *main_columns(table), *others]
-    ].reset_index()
+    return table[[*table.filter(["clock_time"]), *counts, *main_columns(table), *others]]
 
 
 def _write_reports(study: Study, place: Path) -> None:

@@ -1,14 +1,15 @@
 """The options that say what to analyse and how, and the study that they give."""
 
 import argparse
+import math
 from pathlib import Path
 
 import pandas as pd
 
-from ..analysis import NOTHING_FOR, Names, Spans
-from ..base import DEFAULT_METHODS, METHODS, Settings, as_path
+from ..analysis import NOTHING_FOR, Names, Result, Spans, recordings_of
+from ..base import DEFAULT_METHODS, METHODS, RecordingNames, Settings, as_path
 from ..display import apply_decisions_file
-from ..errors import LusitropyError, muted
+from ..errors import LusitropyError, muted, warn
 from ..results import DecisionsFile, is_saved
 from ..study import Plan, Study, load, plan_study, read_spans, run_plan
 from .output import READING_OPTIONS, printing_warnings, say
@@ -17,7 +18,7 @@ _PRESETS = {"gopinath2011": Settings.gopinath2011, "shmuylovich2008": Settings.s
 
 
 def add_input_options(command: argparse.ArgumentParser) -> None:
-    """Add the options that `plan_from`, `read_conditions` and `apply_marks` use."""
+    """Add the options that ``analyze`` and ``review`` share."""
     command.set_defaults(usage_error=command.error)
     add = command.add_argument
     add("paths", nargs="*", metavar="PATH", help="a file, a folder or a wildcard")
@@ -29,7 +30,8 @@ def add_input_options(command: argparse.ArgumentParser) -> None:
         nargs="+",
         metavar="COMMENT",
         help="with --conditions events, the comments that start a condition, in order; "
-        "basline=baseline renames one, and stop= ends a condition",
+        "basline=baseline renames one, stop= ends a condition, and dose=5=high renames "
+        "dose=5",
     )
     add("--skip-s", type=float, default=0, metavar="S", help="leave out each condition's start")
     add("--last-s", type=float, metavar="S", help="keep only each condition's end")
@@ -108,12 +110,12 @@ def run_study(planned: Plan, threads: int | None) -> Study:
     return study
 
 
-def read_decisions(name: str) -> pd.DataFrame | Path:
-    """Return the decisions in earlier results, or else the path of a review's file."""
+def read_decisions(name: str) -> Result | Path:
+    """Return the earlier results in a file, or else the path of a review's file."""
     path = as_path(name)
     if is_saved(path):
         with muted():  # Decisions are often made by editing the file.
-            return load(path).decisions
+            return load(path)
     if not path.stat().st_size:
         raise LusitropyError(
             f"--decisions takes saved results or the viewer's file, but {path} is empty"
@@ -124,7 +126,7 @@ def read_decisions(name: str) -> pd.DataFrame | Path:
 
 def apply_marks(
     study: Study,
-    decisions: pd.DataFrame | Path | None,
+    decisions: Result | Path | None,
     spans: Spans | None,
     skip_s: float,
     last_s: float | None,
@@ -137,8 +139,8 @@ def apply_marks(
     """
     review_file = decisions if isinstance(decisions, Path) else None
     with printing_warnings():
-        if isinstance(decisions, pd.DataFrame):
-            study = study.with_decisions(decisions)
+        if isinstance(decisions, Result):
+            study = _with_occlusions_of(decisions, study.with_decisions(decisions.decisions))
         if review_file and spans is None and study.conditions.empty:
             study, review_file = apply_decisions_file(study, review_file), None
         if review_file and isinstance(spans, str) and spans == "occlusions":
@@ -148,6 +150,29 @@ def apply_marks(
                 raise LusitropyError("--skip-s and --last-s shorten conditions, but there are none")
             study = study.with_conditions(spans, names=names, skip_s=skip_s, last_s=last_s)
         return apply_decisions_file(study, review_file) if review_file else study
+
+
+def _with_occlusions_of(earlier: Result, study: Study) -> Study:
+    """Return the study with the occlusions that a person chose in earlier results."""
+    names = RecordingNames(recording.log.identity for recording in recordings_of(study))
+    rows = []
+    for recording in recordings_of(earlier):
+        if recording.chosen_runs is None:
+            continue
+        identity = recording.log.identity
+        meant = names.find(identity) if identity.name else list(study)
+        if len(meant) != 1:
+            warn(
+                f"The occlusions that were chosen in {identity.name or 'an unnamed recording'} "
+                "were not used, since it is not clearly one of these recordings."
+            )
+            continue
+        for warning in names.describe_other_samples(meant[0], identity, "occlusions"):
+            warn(warning)
+        # A row without times says that the recording has no occlusion.
+        rows += [(meant[0], *run) for run in recording.chosen_runs or [(math.nan, math.nan)]]
+    table = pd.DataFrame(rows, columns=["recording", "start_s", "stop_s"])
+    return study.with_occlusions(table) if rows else study
 
 
 def split_names(given: list[str] | None) -> list[str] | None:

@@ -12,6 +12,7 @@ from ..errors import LusitropyError, muted
 from ..results import write_plain
 from ..study import Study
 from .output import printing_warnings, show_table
+from .places import in_existing_folder
 
 _LOOP_COLUMNS = ["n_loops", "edv", "esv", "ejection_fraction", "stroke_work", "pv_esp_mmhg", "ea"]
 # The headings of a table of relations end well before this.
@@ -38,7 +39,7 @@ def show_loops(study: Study, found: PressureVolume) -> None:
             ["recording", "condition"] if has_spans(study.beats) else "recording"
         )
     print(f"\nThe median loop, with volumes in {found.volume_unit or 'an unknown unit'}:")
-    show_table(table[_LOOP_COLUMNS].reset_index(), "{:.4g}")
+    show_table(table[_LOOP_COLUMNS], "{:.4g}")
     if len(found.relations):
         print("\nEach occlusion, ± the SD over plausible choices of beats (no standard error):")
         show_table(main_figures(found))
@@ -53,4 +54,4 @@ def relations_place(name: str, output: Path | None) -> Path:
         with target.open("rb") as file:
             if b",ees_status," not in file.readline(_MAX_HEADING_BYTES):
                 raise LusitropyError(f"{target} exists and holds no relations; name another file")
-    return target
+    return in_existing_folder(target)

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import shutil
 import sys
 import warnings
 from collections.abc import Iterator
@@ -58,7 +59,7 @@ def printing_warnings() -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
-    for text in (str(raised.message) for raised in caught):
+    for text in dict.fromkeys(str(raised.message) for raised in caught):
         if "see .warnings" not in text:
             say("warning", text.partition(" To choose")[0])
 
@@ -68,5 +69,27 @@ def _as_option(match: re.Match[str]) -> str:
 
 
 def show_table(table: pd.DataFrame, digits: str = "{:.1f}") -> None:
-    """Print a table without its index."""
-    print(table.to_string(index=False, na_rep="-", float_format=digits.format))
+    """Print a table, with its index if that has names.
+
+    In a terminal, a table that is too wide is printed in parts, one below another. Each part
+    repeats the index, or else the first column.
+    """
+    keys = [name for name in table.index.names if name is not None]
+    table = table.reset_index(drop=not keys)
+
+    def as_text(columns: list[str]) -> str:
+        return table[columns].to_string(index=False, na_rep="-", float_format=digits.format)
+
+    if not sys.stdout.isatty() or table.empty:
+        print(as_text(list(table.columns)))
+        return
+    repeated = list(table.columns[: len(keys) or 1])
+    # Each column takes its own width and a space.
+    widths = {name: as_text([name]).index("\n") + 1 for name in table.columns}
+    room = shutil.get_terminal_size().columns - sum(widths[name] for name in repeated)
+    parts: list[list[str]] = [[]]
+    for name in table.columns[len(repeated) :]:
+        if parts[-1] and sum(widths[each] for each in [*parts[-1], name]) > room:
+            parts.append([])
+        parts[-1].append(name)
+    print("\n\n".join(as_text([*repeated, *part]) for part in parts))

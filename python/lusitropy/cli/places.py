@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..base import as_path, replacing
+from ..display import as_page_path
 from ..errors import LusitropyError
 from ..results import as_table_target, as_target, is_saved, is_table_file
 
@@ -15,6 +16,13 @@ if TYPE_CHECKING:
 
 # What journals ask of a picture.
 _FIGURE_DPI = 300
+
+
+def in_existing_folder(target: Path) -> Path:
+    """Return a place to write, or refuse it if its folder does not exist."""
+    if not target.parent.is_dir():
+        raise LusitropyError(f"cannot write {target}: there is no folder {target.parent}")
+    return target
 
 
 def _refuse_input(target: Path, inputs: list[Path]) -> None:
@@ -40,8 +48,7 @@ def table_place(name: str, inputs: list[Path], outputs: list[Path | None]) -> Pa
     _refuse_input(target, inputs)
     if any(other and other.resolve() == target.resolve() for other in outputs):
         raise LusitropyError(f"--table takes a file of its own, not {target}")
-    if not target.parent.is_dir():
-        raise LusitropyError(f"cannot write {target}: there is no folder {target.parent}")
+    in_existing_folder(target)
     if (
         not is_page(target)
         and target.exists()
@@ -71,9 +78,12 @@ def report_place(name: str, inputs: list[Path]) -> Path:
             f"reports are HTML, not {place.suffix}; give --report an .html file, or end a "
             "folder's name with /"
         )
-    if not place.parent.is_dir():
-        raise LusitropyError(f"cannot write {place}: there is no folder {place.parent}")
-    return place
+    return in_existing_folder(place)
+
+
+def page_place(name: str) -> Path:
+    """Return where the study's report can go."""
+    return in_existing_folder(as_page_path(name))
 
 
 def picture_place(name: str) -> Path:
@@ -85,7 +95,7 @@ def picture_place(name: str) -> Path:
     target = as_path(name)
     if target.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
         raise LusitropyError(f"--plot takes a .png, .pdf or .svg file, not {target}")
-    return target
+    return in_existing_folder(target)
 
 
 def save_figure(figure: "Figure", target: Path) -> None:

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..base import as_path
-from ..display import ReviewPage, as_page_path
+from ..display import ReviewPage, write_study_report
 from ..errors import LusitropyError, muted
 from ..results import DecisionsFile, is_saved
 from ..study import Study
+from .groups import read_by, table_groups
 from .inputs import (
     add_input_options,
     apply_marks,
@@ -21,10 +22,9 @@ from .inputs import (
     read_conditions,
     read_names,
     run_study,
-    split_names,
 )
 from .output import FAILED, printing_warnings
-from .places import output_place
+from .places import in_existing_folder, output_place, page_place
 
 _MAX_PORT = 65535
 
@@ -36,6 +36,7 @@ def add_parser(commands: Any) -> None:
         help="check the beats, name conditions and choose occlusions, in your browser",
         description="Open the viewer in your browser. Each change goes to the .csv file after "
         "--decisions at once, and the next review starts from there. Ctrl-C ends it.",
+        allow_abbrev=False,
     )
     command.set_defaults(run=_review)
     add_input_options(command)
@@ -57,10 +58,11 @@ def _review(arguments: argparse.Namespace) -> int:
     inputs = [*input_files(arguments, planned), as_path(arguments.decisions)]
     stem = path.with_suffix("")
     workbook = output_place(arguments.output or f"{stem}_results.xlsx", inputs)
-    report = as_page_path(arguments.study_report or f"{stem}_report.html")
+    report = page_place(arguments.study_report or f"{stem}_report.html")
     if workbook.resolve() == path.resolve():
         raise LusitropyError(f"{path} is the file of decisions; give -o another name")
     spans, names = read_conditions(arguments.conditions), read_names(arguments.names)
+    by = read_by(arguments, planned, spans)
 
     study = run_study(planned, arguments.threads)
     if study.recordings.empty:
@@ -71,10 +73,10 @@ def _review(arguments: argparse.Namespace) -> int:
         return apply_marks(study, decisions, spans, arguments.skip_s, arguments.last_s, names)
 
     # Without other conditions, --skip-s and --last-s shorten the viewer's, when they are saved.
-    shown = study if spans is None and study.conditions.empty else marked(None)
-    by = split_names(arguments.by)
-    if unknown := set(by or []) - {*shown.beats.columns, "condition"}:
-        raise LusitropyError(f"--by takes columns of the pattern or manifest, not {min(unknown)!r}")
+    has_no_conditions = spans is None and study.conditions.empty
+    # The user may have come to choose the occlusions that the rules did not find.
+    has_no_occlusions = arguments.conditions == "occlusions" and study.occlusions().empty
+    shown = study if has_no_conditions or has_no_occlusions else marked(None)
     savers: dict[str, Callable[[], str]] = {
         "workbook": lambda: _save_workbook(marked(path), workbook, inputs),
         "report": lambda: _save_report(marked(path), report, by),
@@ -94,9 +96,7 @@ def _review(arguments: argparse.Namespace) -> int:
 
 def _decisions_place(name: str) -> Path:
     """Return the file of decisions. One of another kind is refused before any analysis."""
-    path = as_path(name)
-    if not path.parent.is_dir():
-        raise LusitropyError(f"cannot write {path}: there is no folder {path.parent}")
+    path = in_existing_folder(as_path(name))
     if is_saved(path) if path.exists() else path.suffix.lower() != ".csv":
         raise LusitropyError(
             f"a review keeps its work in a .csv file of its own, and not in {path}; give "
@@ -116,10 +116,8 @@ def _save_report(study: Study, target: Path, by: list[str] | None) -> str:
     import matplotlib
 
     matplotlib.use("agg")  # A window could only be made by the main thread.
-    if by and len(study.conditions):
-        by = list(dict.fromkeys([*by, "condition"]))  # Or else groups would mix baseline and drug.
     with muted():  # The report lists the warnings.
-        return _announce("report", study.report(target, by=by))
+        return _announce("report", write_study_report(study, target, table_groups(study, by)))
 
 
 def _announce(what: str, path: Path) -> str:

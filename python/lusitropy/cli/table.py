@@ -9,7 +9,7 @@ from .output import say
 
 def table_leads(study: Study, by: list[str] | None, arguments: argparse.Namespace) -> bool:
     """Tell whether the table was asked for, or has the conditions of several animals to compare."""
-    if arguments.table or arguments.baseline or arguments.measures:
+    if arguments.table or arguments.baseline or arguments.table_rows:
         return True
     per = animal_or_recording(study.beats)
     has_animals = not {per, "recording"} & {*(by or [])} and study.beats[per].nunique() > 1
@@ -22,7 +22,7 @@ def make_table(study: Study, by: list[str] | None, arguments: argparse.Namespace
     for name in by or []:  # A baseline such as a rate of 90 is typed as text.
         values = study.beats[name].dropna().drop_duplicates().tolist()
         baseline = next((value for value in values if group_name([value]) == baseline), baseline)
-    table = usual_table(study, by, split_names(arguments.measures), baseline)
+    table = usual_table(study, by, split_names(arguments.table_rows), baseline)
     printed = {warning for warnings in study.warnings.values() for warning in warnings}
     for warning in design_of(table).notes:
         if warning not in printed:
