@@ -72,7 +72,7 @@ def test_labchart_particulars(data):
     ]
     with pytest.warns(LusitropyWarning, match="µV"):
         assert np.isnan(read(folder / "labchart_nan_microvolt.txt", channel="EEG").pressure[124])
-    with pytest.raises(LusitropyError, match=r"Export.*\.txt.*\.mat"):
+    with pytest.raises(LusitropyError, match=r"export it.*\.txt.*\.mat"):
         read(folder / "labchart_native.adicht")
 
 
