@@ -186,8 +186,10 @@ def test_decisions_go_to_no_other_file_of_the_same_name(tmp_path):
     for animal in "ab":
         write_experiment(tmp_path / animal / "rest.txt", {"": {}})
     study = lu.analyze_study(tmp_path)
+    alone = lu.analyze(tmp_path / "a/rest.txt").exclude(3).decisions
+    assert study.with_decisions(alone).decisions["recording"].tolist() == ["a/rest.txt"]
     with pytest.raises(lu.LusitropyError, match=r"could be for a/rest\.txt or b/rest\.txt"):
-        study.with_decisions(lu.analyze(tmp_path / "a/rest.txt").exclude(3).decisions)
+        study.with_decisions(alone.drop(columns="file"))
     decisions = study["a/rest.txt"].exclude(3).decisions
     assert len(lu.analyze_study(tmp_path / "a").with_decisions(decisions).decisions) == 1
     with pytest.warns(lu.LusitropyWarning, match="not in the study"):

@@ -307,7 +307,7 @@ def test_the_methods_count_the_beats_of_a_renamed_condition(study):
 def test_one_command_gives_the_table_its_figure_and_its_workbook(study, folder, tmp_path, capsys):
     words = ["analyze", str(folder), "--pattern", "{group}_{animal}_{}", "--conditions", "events"]
     words += ["--names", "baseline", "basline=baseline", "drug", "blood gas=", "--last-s", "1.5"]
-    words += ["--baseline", "baseline", "--measures", "tau_logistic_ms"]
+    words += ["--baseline", "baseline", "--table-rows", "tau_logistic_ms"]
     files = {"--table": "t.xlsx", "--plot": "t.pdf", "-o": "s.xlsx", "--study-report": "r.html"}
     assert main([*words, *(x for o, name in files.items() for x in (o, f"{tmp_path}/{name}"))]) == 0
     cells = list(study.table(baseline="baseline").text().loc["Tau by Logistic (ms)"])

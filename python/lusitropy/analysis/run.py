@@ -24,7 +24,15 @@ from ..base import (
     volume_unit,
 )
 from ..errors import LusitropyError, muted
-from ..readers import from_table, in_mmhg, position, read, resampled_channel, with_channel
+from ..readers import (
+    find_channel,
+    from_table,
+    in_mmhg,
+    read,
+    resampled_channel,
+    warn_of_channel,
+    with_channel,
+)
 from ..results import is_saved
 from .alignment import align_with_pressure
 from .analysis import Analysis
@@ -168,6 +176,10 @@ def analyze(
         aligned, more_warnings = align_with_pressure(other, source, name)
         others[name] = find_other_channel(recording, name, _with_skipped_rows(aligned, recording))
         other_warnings += more_warnings
+        if isinstance(other, str | int):
+            other_warnings += warn_of_channel(recording, other)
+    if isinstance(volume, str | int):
+        other_warnings += warn_of_channel(recording, _other_channel(recording, volume, "volume"))
     if warnings := (*ecg_warnings, *volume_warnings, *other_warnings):
         recording = replace(recording, warnings=(*recording.warnings, *warnings))
     if isinstance(ecg, str | int):
@@ -205,11 +217,11 @@ def _read(
 
 def _other_channel(recording: Recording, wanted: str | int, option: str) -> str:
     """Return the full name of a channel beside the pressure."""
-    if not (names := list(recording.channels)):
+    if not recording.channels:
         raise LusitropyError(
             f"{option}={wanted!r} names a channel, but an array has no channels: pass samples"
         )
-    name = names[position(wanted, names, "channel")]
+    name = find_channel(recording, wanted)
     if name == recording.channel:
         raise LusitropyError(f"{option}={wanted!r} is the pressure's own channel; name another")
     return name

@@ -55,6 +55,10 @@ def match_recordings(
     """Return the recording that each row is for, or None, and warnings of the rows without one."""
     given = identities_in(table)
     owners, warnings = find_recordings(logs, given, what), new_warnings()
+    names = RecordingNames(log.identity for log in logs.values())
+    for each, owner in dict(zip(given, owners, strict=True)).items():
+        if owner is not None:
+            warnings[owner] += names.describe_other_samples(owner, each, what)
     strays = Counter(each for each, owner in zip(given, owners, strict=True) if owner is None)
     for stray, count in strays.items():
         subject = f"the file {stray.file}" if stray.name in logs else "it"

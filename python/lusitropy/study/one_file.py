@@ -29,6 +29,7 @@ from ..readers import (
     Blocks,
     as_recording,
     find_block,
+    find_channel,
     join_scheduled_blocks,
     opened,
     position,
@@ -128,7 +129,7 @@ def analyze_again(job: Job) -> Analysis:
 def failure(job: Job, name: str, error: BaseException) -> Failure:
     """Return the row in the table of failures for a recording that raised this error."""
     if isinstance(error, LusitropyError):
-        cause = str(error).removeprefix(f"{job.path}: ")
+        cause = str(error).removeprefix(f"{job.path}: ").removeprefix(f"{name}: ")
     elif isinstance(error, OSError) and error.strerror:
         cause = f"it cannot be opened: {error.strerror}"
     else:
@@ -321,7 +322,7 @@ def _find_lacking_channels(job: Job, recording: Recording) -> dict[str, str]:
     warnings = {}
     for name, wanted in job.other_channels.items():
         try:
-            position(wanted, list(recording.channels), "channel")
+            find_channel(recording, wanted)
         except LusitropyError as error:
             warnings[name] = f"its measures of {name!r} are empty, since {error}"
     return warnings

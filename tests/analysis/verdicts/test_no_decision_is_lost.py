@@ -149,7 +149,8 @@ def test_decisions_follow_a_recording_that_is_exported_again_or_renamed(tmp_path
     renamed = file.rename(tmp_path / "b.csv")
     assert lu.analyze(renamed).with_decisions(decisions).beats["reason"][3] == "excluded"
     pd.read_csv(renamed).round({"LVP (mmHg)": 1}).to_csv(file, index=False)
-    assert lu.analyze(file).with_decisions(decisions).beats["reason"][3] == "excluded"
+    with pytest.warns(lu.LusitropyWarning, match="made on other samples"):
+        assert lu.analyze(file).with_decisions(decisions).beats["reason"][3] == "excluded"
 
 
 def test_a_decision_goes_to_the_recording_that_a_person_writes_in(result, study):
