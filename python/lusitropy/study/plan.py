@@ -167,7 +167,12 @@ def _in_folder(folder: Path) -> list[Path]:
         files = (Path(parent, name) for name in names)
         found += [file for file in files if file.suffix.lower() in SUFFIXES and _is_data(file)]
     # A folder that cannot be listed is kept, and so becomes a failure.
-    return sorted(found + [Path(error.filename) for error in closed])
+    return _in_order(found + [Path(error.filename) for error in closed])
+
+
+def _in_order(paths: Iterable[Path]) -> list[Path]:
+    """Sort paths alike on every system. By themselves, those of Windows ignore letter case."""
+    return sorted(paths, key=lambda path: path.parts)
 
 
 def _is_data(file: Path) -> bool:
@@ -186,7 +191,7 @@ def _beside(
 def _by_name(folder: Path) -> dict[str, list[Path]]:
     """Return a folder's files of the kinds that can be read, by name with and without suffix."""
     files = defaultdict(list)
-    for file in sorted(folder.iterdir()) if os.path.isdir(folder) else []:
+    for file in _in_order(folder.iterdir()) if os.path.isdir(folder) else []:
         if file.suffix.lower() in SUFFIXES:
             files[_key(file.name)].append(file)
             files[_key(file.stem)].append(file)
