@@ -112,8 +112,10 @@ def _analyze(arguments: argparse.Namespace) -> int:
         with printing_warnings():
             saved = save_study(study, output, table)
             print(f"Saved {len(study.beats)} beats to {saved}", file=sys.stderr)
-    has_loops = study.volume_unit is not None or relations
-    found = find_relations(study, relations, arguments.direction) if has_loops else None
+    found = None
+    if study.volume_unit is not None or relations:
+        table_warnings = design_of(table).notes if table else []
+        found = find_relations(study, relations, arguments.direction, table_warnings)
     # Only time bins have warnings that are not among the study's.
     with printing_warnings(), nullcontext() if arguments.every_s else muted():
         printed = _printed_table(study, by, arguments.every_s, arguments.origin)

@@ -20,10 +20,13 @@ _MAX_HEADING_BYTES = 2**16
 
 
 def find_relations(
-    study: Study, target: Path | None, direction: Literal["falling", "rising", "both"]
+    study: Study,
+    target: Path | None,
+    direction: Literal["falling", "rising", "both"],
+    printed_warnings: list[str],
 ) -> PressureVolume:
     """Fit the relations of each occlusion, and save them if there is a target."""
-    with printing_warnings():
+    with printing_warnings(printed_warnings):
         found = pressure_volume(study, direction=direction)
     if target:
         with replacing(target) as file:

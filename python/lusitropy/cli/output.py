@@ -6,7 +6,7 @@ import re
 import shutil
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -54,13 +54,13 @@ def say(kind: str, message: str) -> None:
 
 
 @contextmanager
-def printing_warnings() -> Iterator[None]:
-    """Print the warnings that arise, but for those that point at a study's own list of them."""
+def printing_warnings(printed: Collection[str] = ()) -> Iterator[None]:
+    """Print the warnings that arise, but not those `printed` before or listed by a study."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
     for text in dict.fromkeys(str(raised.message) for raised in caught):
-        if "see .warnings" not in text:
+        if "see .warnings" not in text and text not in printed:
             say("warning", text.partition(" To choose")[0])
 
 
