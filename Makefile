@@ -3,17 +3,20 @@ VENV := .venv
 BIN := $(VENV)/bin
 SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find src -name '*.rs')
 INSTALL := PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --no-build-isolation --editable
+# Bytecode is kept, or each worker and each Python that a test starts would compile it again.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
 
-.PHONY: demo test lint docs pictures notebooks bench dist clean
+.PHONY: demo quick test lint docs examples pictures notebooks bench dist clean
 
 demo: $(VENV)/.built
 	$(BIN)/lusitropy demo --plot demo.png
 
-# Dozens of the tests start a new Python, which should find the package compiled.
+quick: $(VENV)/.built $(VENV)/.tools
+	$(PYTEST) -m "not slow"
+
 test: $(VENV)/.built $(VENV)/.tools
-	cargo test --locked
-	$(BIN)/python -m compileall -q python
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
+	cargo test --locked --lib
+	$(PYTEST)
 
 lint: $(VENV)/.built $(VENV)/.tools
 	rustfmt --check --edition 2024 $(filter %.rs,$(SOURCES))
@@ -26,6 +29,9 @@ lint: $(VENV)/.built $(VENV)/.tools
 docs: $(VENV)/.tools
 	$(BIN)/pip install --quiet --group docs
 	PATH="$(abspath $(BIN)):$$PATH" mkdocs build
+
+examples: $(VENV)/.built $(VENV)/.tools
+	MPLBACKEND=Agg $(BIN)/python tests/manual.py
 
 pictures: $(VENV)/.built $(VENV)/.tools
 	PYTHONPATH=tests MPLBACKEND=Agg $(BIN)/python docs/pictures.py

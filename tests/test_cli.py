@@ -101,6 +101,7 @@ def test_channels_are_listed_for_every_sheet(folder, capsys):
     assert ("before" in before, "after" in after, after.split()[-2]) == (True, True, "500")
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_report_is_a_file_for_one_recording_and_a_folder_for_several(folder):
     assert main(["analyze", "a_BV90_SS.csv", "--methods", "weiss", "--report", "a.html"]) == 0
     assert "a_BV90_SS.csv" in (folder / "a.html").read_text(encoding="utf-8")
@@ -221,6 +222,7 @@ def test_a_review_opens_though_the_rules_find_no_occlusion(monkeypatch):
     )
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_review_and_analyze_give_their_reports_the_same_groups(folder, monkeypatch):
     def press_save_report(page):
         page._listener.server_close()

@@ -34,12 +34,14 @@ def test_a_notebook_is_stored_small_with_its_figures_and_nothing_of_the_machine(
     assert not re.findall(r"/(?:home|Users|tmp|var)/|site-packages| at 0x|it/s", text)
 
 
+@pytest.mark.slow
 @each_notebook
 def test_a_notebook_runs_with_the_packages_it_names_and_shows_what_is_stored(path):
     stored = nbformat.read(path, as_version=4)
     assert kinds_of_output(renew["run"](path)) == kinds_of_output(stored)
 
 
+@pytest.mark.slow
 def test_a_package_that_is_not_named_cannot_be_imported(tmp_path):
     cells = [new_markdown_cell('`pip install "lusitropy[parquet]"`'), new_code_cell("import scipy")]
     nbformat.write(new_notebook(cells=cells), tmp_path / "book.ipynb")

@@ -55,6 +55,7 @@ def test_a_run_that_leaves_its_line_after_a_few_beats_is_uncertain():
     assert np.isfinite([row.ees, row.prsw_mmhg]).all()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_report_of_several_runs_has_titles_and_says_which_rise(tmp_path):
     result = analysed(Heart())
     chosen = result.with_occlusions(result.occlusions(direction="both"))
@@ -69,6 +70,7 @@ def test_an_early_step_in_the_volume_gives_no_value():
     assert np.isnan([row.ees, row.prsw_mmhg, row.edpvr_beta]).all()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_chosen_run_is_used_whole_and_is_not_ok_if_it_is_spoilt(tmp_path):
     result = analysed(Heart(fault="entrapment"))
     chosen, (run,) = result.with_occlusions(result.occlusions()), result.occlusions().itertuples()

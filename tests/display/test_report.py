@@ -40,6 +40,7 @@ def test_a_report_of_no_beats_gives_the_warning(tmp_path):
     assert "No beats were found" in page
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_write_that_fails_leaves_the_old_report(tmp_path, monkeypatch):
     def fill_the_disk(descriptor):
         raise OSError(28, "No space left on device")
@@ -52,6 +53,7 @@ def test_a_write_that_fails_leaves_the_old_report(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_wrong_path_is_refused(tmp_path):
     with pytest.raises(lu.LusitropyError, match=r"must end in \.html"):
         dog().report(tmp_path / "dog.xlsx")

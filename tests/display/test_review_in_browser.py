@@ -13,6 +13,7 @@ from lusitropy.cli import main
 
 real_browser = pytest.importorskip("real_browser", reason="Playwright is not installed")
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(real_browser.CHROMIUM is None, reason="no chromium is on the PATH"),
     pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process"),
 ]

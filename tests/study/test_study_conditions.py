@@ -202,6 +202,7 @@ def test_decisions_go_to_no_other_file_of_the_same_name(tmp_path):
         study["c"]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_reports_give_the_conditions_and_say_when_methods_disagree(study, tmp_path):
     page = study.report(tmp_path / "study.html").read_text("utf-8")
     edp = study.aggregate("condition")["edp_mmhg"]["dobutamine"]

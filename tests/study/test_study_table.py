@@ -270,6 +270,7 @@ def test_the_workbook_shows_suitable_digits_and_keeps_all(study, tmp_path):
     np.testing.assert_allclose(saved["sem"], table.groups["sem"], rtol=1e-14)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_names_stay_text_in_every_file(tmp_path):
     table = small_study([("=1+1", "<b>$x^$", 30), ("b", "=2+2", 20)]).table("condition")
     book = openpyxl.load_workbook(table.save(tmp_path / "a.xlsx"))
@@ -307,6 +308,7 @@ def test_the_methods_count_the_beats_of_a_renamed_condition(study):
     assert f"dobu, {count} beats." in study_methods_text(renamed)[0]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_tables_paragraph_is_of_that_table_as_it_was_made(study, tmp_path, monkeypatch):
     monkeypatch.setattr("lusitropy.display.study_table.table_figure_html", lambda _: "")
     edited = study.with_decisions(study.decisions)

@@ -25,9 +25,8 @@ def study(tmp_path_factory):
 
 
 @pytest.fixture
-def report(tmp_path, monkeypatch):
+def report(tmp_path, blank_figures):
     """Return the text of a result's report, without drawing its figures."""
-    monkeypatch.setattr("lusitropy.plots.as_png", lambda *_, **__: b"")
 
     def text_of(result):
         page = result.report(tmp_path / "report.html").read_text("utf-8")

@@ -80,6 +80,7 @@ def test_a_copy_shares_nothing_that_can_be_edited(result):
     assert 3 not in lu.load_dependence(result, "glantz").points.index
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_filtered_table_is_what_is_shown_and_saved(result, tmp_path):
     result.beats = result.beats[result.beats["esp_mmhg"] < 40].sort_values("esp_mmhg")
     count, last = len(result.beats), result.beats.index.max()
