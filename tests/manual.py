@@ -18,6 +18,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
+import matplotlib.pyplot as plt
 import pandas as pd
 
 import lusitropy as lu
@@ -103,6 +104,7 @@ def run_page(page):
                     assert cli.main(command) == 0, (command, printed.getvalue())
         # A progress bar appears only on a slow computer, and redraws itself after each "\r".
         examples.append(Example(block, re.sub(r"\r[^\n]*\r|\r[^\n]*\n", "", printed.getvalue())))
+    plt.close("all")
     return examples, names
 
 

@@ -173,16 +173,18 @@ def test_output_in_an_encoding_without_mu_is_readable(folder, monkeypatch, encod
 
 
 @pytest.mark.slow
-def test_a_closed_pipe_ends_the_command_quietly_with_every_file_saved(folder):
+@pytest.mark.parametrize("takes_messages", [False, True])
+def test_a_closed_pipe_ends_the_command_quietly_with_every_file_saved(folder, takes_messages):
     write_loops(folder / "dog.csv", premature=0)
     words = ["analyze", "dog.csv", "--volume", "LVV", "--relations", "ees.csv", "-o", "tau.csv"]
     reading, writing = os.pipe()
     os.close(reading)
     with open(writing, "wb") as closed:
         command = [sys.executable, "-u", "-m", "lusitropy", *words]
-        ended = subprocess.run(command, stdout=closed, stderr=subprocess.PIPE, text=True)
+        messages = closed if takes_messages else subprocess.PIPE
+        ended = subprocess.run(command, stdout=closed, stderr=messages, text=True)
     assert ended.returncode == 141
-    assert "error" not in ended.stderr.lower()
+    assert takes_messages or "error" not in ended.stderr.lower()
     assert (len(pd.read_csv("ees.csv")), len(lu.load("tau.csv").recordings)) == (1, 1)
 
 

@@ -67,7 +67,9 @@ jobs:
           name: dist-source
           path: sdist
       - run: tar --extract --gzip --strip-components=1 --file sdist/*.tar.gz
+      # On Windows, bash has a link.exe of its own, which could be taken for the linker.
       - run: cargo test --locked --lib
+        shell: pwsh
       - uses: PyO3/maturin-action@v1
         with:
           # On Linux this runs in an older system, which cannot use what the tests compiled.
@@ -85,7 +87,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, macos-15-intel, windows-latest]
-        python: ["3.10", "3.13"]
+        python: ["3.10", "3.x"]
     runs-on: ${{ matrix.os }}
     env:
       OPENBLAS_NUM_THREADS: "1"

@@ -75,7 +75,7 @@ def released(tmp_path_factory):
 
 
 def test_rising_runs_beside_found_ones_are_a_warning_and_keep_their_direction(released):
-    with pytest.warns(lu.LusitropyWarning, match="no row for 'b.csv'. .* mixes"):
+    with pytest.warns(lu.LusitropyWarning, match="none in 'b.csv'. .* mixes"):
         mixed = released.with_occlusions(released.occlusions(direction="rising"))
     assert mixed.occlusions()["direction"].tolist() == ["rising", "falling"]
     assert "direction" not in released.occlusions()
@@ -84,3 +84,9 @@ def test_rising_runs_beside_found_ones_are_a_warning_and_keep_their_direction(re
 def test_a_recording_without_a_run_is_named_with_the_call_for_a_study(released):
     with pytest.warns(lu.LusitropyWarning, match="'c.csv', so that recording .* with_occlusions"):
         assert len(lu.pressure_volume(released).relations) == 2
+
+
+def test_a_row_with_one_empty_cell_is_refused():
+    result = lu.analyze(lu.simulate("dog", duration_s=5), methods="weiss")
+    with pytest.raises(lu.LusitropyError, match="give two times"):
+        result.with_occlusions(pd.DataFrame({"start_s": [1], "stop_s": [None]}))

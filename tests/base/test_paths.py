@@ -13,7 +13,7 @@ def file(tmp_path):
     return write_csv(tmp_path / "my data" / "dog.csv")
 
 
-@pytest.mark.parametrize("pasted", ['"{}"', ' "{}"\n', '{}"'])
+@pytest.mark.parametrize("pasted", ['"{}"', ' "{}"\n', '{}"', "\u202a{}"])
 def test_the_quotes_of_a_copied_path_are_dropped(file, pasted):
     assert lu.read(pasted.format(file)).fs == 500
     study = lu.analyze_study(pasted.format(file.parent))
@@ -29,7 +29,7 @@ def test_a_folder_whose_name_ends_in_a_quote_is_found(file):
 
 
 @pytest.mark.parametrize("call", [lu.read, lu.analyze, lu.analyze_study, lu.load])
-@pytest.mark.parametrize("typed", ["C:\new\test.csv", "D:\2024\01.csv"])
+@pytest.mark.parametrize("typed", ["C:\new\test.csv", "D:\2024\01.csv", "data\0.csv"])
 def test_a_backslash_that_python_took_for_an_escape_is_explained(call, typed):
     with pytest.raises(lu.LusitropyError, match=r'backslash.*r"C:\\new\\test\.csv"'):
         call(typed)

@@ -9,8 +9,10 @@ import pytest
 
 import lusitropy as lu
 from lab import write_loops
+from lusitropy.cli import main
 from lusitropy.display import study_methods_text
 from lusitropy.display.methods_text import methods_text
+from occluded_heart import Heart, recorded
 
 # The simulated load begins to fall at 5 s.
 STEADY = {"steady": (0, 4.5)}
@@ -117,3 +119,18 @@ def test_the_mean_beat_by_dose_leaves_out_the_beats_outside_the_spans(study):
     spans = pd.DataFrame({"condition": ["a"], "start_s": 0, "stop_s": 4, "dose": 5})
     key = study.with_conditions(spans).plot_average("dose").axes[-1].get_legend()
     assert [text.get_text() for text in key.get_texts()] == ["5 (2 animals)"]
+
+
+def test_a_table_says_what_it_does_with_a_rising_load(tmp_path, capsys):
+    heart = Heart(manoeuvre="aortic")
+    signals = pd.DataFrame(np.column_stack(recorded(heart)), columns=["LVP (mmHg)", "LVV (mL)"])
+    signals.iloc[: heart.release_beat * 200].to_csv(file := tmp_path / "a.csv", index=False)
+    aortic = lu.analyze_study(file, fs=heart.fs, volume="LVV", methods="weiss")
+    with pytest.warns(lu.LusitropyWarning, match="of the beats lie in occlusions"):
+        aortic.table(measures="p_max_mmhg")
+    assert "No occlusion with a falling load" in repr(aortic.table(measures="ees"))
+    chosen = aortic.with_occlusions(aortic.occlusions(direction="rising"))
+    assert "The load rises in 1 of 1 occlusions" in repr(chosen.table(measures="ees"))
+    options = f"--fs {heart.fs} --volume LVV --direction rising --table-rows ees".split()
+    assert main(["analyze", str(file), *options]) == 0
+    assert "--direction holds only for the list of relations" in capsys.readouterr().err

@@ -31,7 +31,7 @@ from .conditions import (
     span_rows_by_recording,
     trim_spans,
 )
-from .occlusions import occlusions_in
+from .occlusions import Direction, occlusions_in
 from .one_recording import OneRecording, only_recording, provenance_of
 from .other_channels import OtherChannels, as_other_channels, columns_of_channel
 from .owners import identities_in
@@ -82,10 +82,10 @@ from .verdicts import (
 
 __all__ = [
     "COUNTS", "MAIN_MEASURES", "NOTHING_FOR", "SPAN_COLUMNS", "STATED_PRESSURES", "STATISTICS",
-    "Analysis", "AverageBeat", "By", "ChosenRuns", "Names", "OneRecording", "OtherChannels",
-    "PressureVolume", "RecordingResult", "Regression", "Result", "SavedAnalysis", "Spans",
-    "VerdictLog", "Verdicts", "Warnings", "analyze", "as_decisions", "as_entries", "as_names",
-    "as_other_channels", "as_span_table", "average_beats", "beats_of", "bin_times",
+    "Analysis", "AverageBeat", "By", "ChosenRuns", "Direction", "Names", "OneRecording",
+    "OtherChannels", "PressureVolume", "RecordingResult", "Regression", "Result", "SavedAnalysis",
+    "Spans", "VerdictLog", "Verdicts", "Warnings", "analyze", "as_decisions", "as_entries",
+    "as_names", "as_other_channels", "as_span_table", "average_beats", "beats_of", "bin_times",
     "calibrate_volume", "check_spans_fit", "columns_of_channel", "conductance_alpha",
     "copy_history", "count_from_origin", "count_loops_as_before", "current_beats", "decimals_for",
     "describe_measures", "groups_by_span", "groups_or_conditions", "guess_automatic",

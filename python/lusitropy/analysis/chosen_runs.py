@@ -22,8 +22,10 @@ def as_run_table(spans: Any) -> pd.DataFrame:
     that no recording has one.
     """
     if not isinstance(spans, pd.DataFrame):
-        # With its start filled in, (None, None) is the whole recording, and no row without times.
-        spans = pd.DataFrame(_as_pairs(spans), columns=_TIMES).fillna({"start_s": 0})
+        # Only in a list does None mean the recording's start or end. In a table, one empty cell
+        # is more likely a slip.
+        spans = pd.DataFrame(_as_pairs(spans), columns=_TIMES)
+        spans = spans.fillna({"start_s": 0, "stop_s": np.inf})
     table: pd.DataFrame = spans.reset_index(drop="recording" not in spans.index.names)
     if missing := [name for name in _TIMES if name not in table]:
         raise LusitropyError(
@@ -50,11 +52,11 @@ def _as_pairs(spans: Any) -> Samples:
 def check_runs(spans: Sequence[tuple[float, float]], recording: RecordingResult) -> ChosenRuns:
     """Return a recording's runs in order of time. Each must hold beats, and none may overlap.
 
-    A missing start is the start of the recording, and a missing stop is its end.
+    An infinite stop is the end of the recording.
     """
     ends = np.array(spans, float).reshape(-1, 2)
     ends = ends[~np.isnan(ends).all(axis=1)]
-    ends = np.where(np.isnan(ends), [0, recording.duration_s], ends)
+    ends = np.where(ends == np.inf, recording.duration_s, ends)
     runs = sorted((float(start_s), float(stop_s)) for start_s, stop_s in ends)
     where, times_s = (
         f" in {recording.name!r}" if recording.name else "",
@@ -90,8 +92,8 @@ def warn_of_mixed_directions(
     if falling:
         more = f" and {len(falling) - 1} more" if len(falling) > 1 else ""
         warn(
-            f"The load rises in all the runs that you chose, but your table has no row for "
+            f"The load rises in all the runs that you chose, but you chose none in "
             f"{falling[0]!r}{more}. Such a recording keeps the runs of falling load that were "
             "found, so the study mixes the two directions. To say that a recording has no run, "
-            "give it a row without times."
+            "give with_occlusions a row without times for it, or remove its runs in the viewer."
         )

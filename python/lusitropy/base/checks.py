@@ -167,10 +167,11 @@ def as_path(path: object) -> Path:
     """Return the path that the user gave, without the quotes that came with a copied one."""
     if not isinstance(path, str | os.PathLike):
         raise LusitropyError(f"path must be the name of a file, got a {type(path).__name__}")
-    text = os.fspath(path)
+    # Windows' dialog "Properties" puts this invisible mark before a path.
+    text = os.fspath(path).removeprefix("\N{LEFT-TO-RIGHT EMBEDDING}")
     if (copied := _COPIED_PATH.fullmatch(text)) and not os.path.lexists(text):
         text = copied["path"]
-    is_for_windows = os.name == "nt" or PureWindowsPath(text).drive
+    is_for_windows = os.name == "nt" or PureWindowsPath(text).drive or "\0" in text
     if is_for_windows and _CONTROL_CHARACTER.search(text) and not os.path.lexists(text):
         raise LusitropyError(
             f"the path {text!r} has a control character. Python reads a backslash before some "

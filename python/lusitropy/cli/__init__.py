@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from .._core import __version__
 from ..errors import LusitropyError
 from . import analyze, channels, demo, review
-from .output import FAILED, say, spell_out_missing_characters
+from .output import FAILED, discard, say, spell_out_missing_characters
 
 # The shell's statuses for Ctrl-C and SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -36,8 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return FAILED
     except OSError as error:
         if _is_closed_pipe(error):
-            # Python flushes the output as it exits, which would fail again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard(sys.stdout)
             return _PIPE_CLOSED
         say("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return FAILED

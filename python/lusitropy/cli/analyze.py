@@ -2,7 +2,6 @@
 
 import argparse
 import re
-import sys
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -34,7 +33,7 @@ from .inputs import (
     run_study,
 )
 from .loops import find_relations, relations_place, show_loops
-from .output import FAILED, printing_warnings, say, show_table
+from .output import FAILED, printing_warnings, say, show_table, tell
 from .places import (
     is_page,
     output_place,
@@ -111,7 +110,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
     if output:
         with printing_warnings():
             saved = save_study(study, output, table)
-            print(f"Saved {len(study.beats)} beats to {saved}", file=sys.stderr)
+            tell(f"Saved {len(study.beats)} beats to {saved}")
     found = None
     if study.volume_unit is not None or relations:
         table_warnings = design_of(table).notes if table else []
@@ -124,9 +123,9 @@ def _analyze(arguments: argparse.Namespace) -> int:
             _write_reports(study, report)
         if page:
             write_study_report(study, page, groups, table)
-            print(f"Saved the report to {page}", file=sys.stderr)
+            tell(f"Saved the report to {page}")
         if table and table_file:
-            print(f"Saved the table to {table.save(table_file)}", file=sys.stderr)
+            tell(f"Saved the table to {table.save(table_file)}")
         if picture and table and not arguments.measure:
             save_figure(table.plot(), picture)
         elif picture:
@@ -182,4 +181,4 @@ def _write_reports(study: Study, place: Path) -> None:
             taken.add(name.casefold())
             study[recording].report(place if is_page(place) else place / f"{name}.html")
             progress(done, total)
-    print(f"Saved {'the report' if total == 1 else f'{total} reports'} to {place}", file=sys.stderr)
+    tell(f"Saved {'the report' if total == 1 else f'{total} reports'} to {place}")

@@ -1,6 +1,5 @@
 """What ``lusitropy analyze`` prints and saves of pressure-volume loops."""
 
-import sys
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +10,7 @@ from ..display import main_figures
 from ..errors import LusitropyError, muted
 from ..results import write_plain
 from ..study import Study
-from .output import printing_warnings, show_table
+from .output import printing_warnings, show_table, tell
 from .places import in_existing_folder
 
 _LOOP_COLUMNS = ["n_loops", "edv", "esv", "ejection_fraction", "stroke_work", "pv_esp_mmhg", "ea"]
@@ -31,7 +30,7 @@ def find_relations(
     if target:
         with replacing(target) as file:
             write_plain(file, found.relations.assign(volume_unit=found.volume_unit))
-        print(f"Saved the relations to {target}", file=sys.stderr)
+        tell(f"Saved the relations to {target}")
     return found
 
 

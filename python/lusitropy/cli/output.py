@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import re
 import shutil
 import sys
@@ -9,6 +10,7 @@ import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import TextIO
 
 import pandas as pd
 
@@ -50,7 +52,20 @@ def say(kind: str, message: str) -> None:
     """Print a message, with Python's arguments in it spelled as options."""
     message = message.replace("stored_samples=True", "--stored-samples")
     options = re.sub(rf"\b({'|'.join(READING_OPTIONS)})=(\S?)", _as_option, message)
-    print(f"lusitropy: {kind}: {options}", file=sys.stderr)
+    tell(f"lusitropy: {kind}: {options}")
+
+
+def tell(message: str) -> None:
+    """Print a line beside the output. If nobody reads it any more, the work goes on."""
+    try:
+        print(message, file=sys.stderr)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Throw away all that is written to a closed pipe. Python's flush at exit would fail on it."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ from ..base import as_path, replacing
 from ..display import as_page_path
 from ..errors import LusitropyError
 from ..results import as_table_target, as_target, is_saved, is_table_file
+from .output import tell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,7 +73,7 @@ def report_place(name: str, inputs: list[Path]) -> Path:
         _refuse_input(place, inputs)
     elif place.exists() and not place.is_dir():
         raise LusitropyError(f"--report takes an .html file or a folder, and {place} is neither")
-    elif not place.exists() and re.search(r"\.[A-Za-z]{2,5}$", name):
+    elif not place.exists() and re.search(r'\.[A-Za-z]{2,5}"?$', name):
         raise LusitropyError(
             f"reports are HTML, not {place.suffix}; give --report an .html file, or end a "
             "folder's name with /"
@@ -102,4 +102,4 @@ def save_figure(figure: "Figure", target: Path) -> None:
     """Write a figure, and say so."""
     with replacing(target) as file:
         figure.savefig(file, format=target.suffix[1:].lower(), dpi=_FIGURE_DPI)
-    print(f"Saved the figure to {target}", file=sys.stderr)
+    tell(f"Saved the figure to {target}")

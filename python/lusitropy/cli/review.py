@@ -1,7 +1,6 @@
 """``lusitropy review``: the viewer in the user's browser, without a notebook."""
 
 import argparse
-import sys
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -23,7 +22,7 @@ from .inputs import (
     read_names,
     run_study,
 )
-from .output import FAILED, printing_warnings
+from .output import FAILED, printing_warnings, tell
 from .places import in_existing_folder, output_place, page_place
 
 _MAX_PORT = 65535
@@ -84,13 +83,13 @@ def _review(arguments: argparse.Namespace) -> int:
     with printing_warnings():
         page = ReviewPage(shown, path, savers, arguments.port)
     print(f"The review is at {page.url}", flush=True)
-    print(f"Each change is saved in {path} at once. Press Ctrl-C to end.", file=sys.stderr)
+    tell(f"Each change is saved in {path} at once. Press Ctrl-C to end.")
     if not arguments.no_browser:
         # Some browsers return only when they are closed.
         threading.Thread(target=webbrowser.open, args=[page.url], daemon=True).start()
     page.serve()
     page.save_last_edits()
-    print(f"Your work is in {path}", file=sys.stderr)
+    tell(f"Your work is in {path}")
     return FAILED if len(study.failures) else 0
 
 
@@ -122,5 +121,5 @@ def _save_report(study: Study, target: Path, by: list[str] | None) -> str:
 
 def _announce(what: str, path: Path) -> str:
     message = f"Saved the {what} to {path.absolute()}"
-    print(message, file=sys.stderr)
+    tell(message)
     return message

@@ -27,6 +27,12 @@ def make_table(study: Study, by: list[str] | None, arguments: argparse.Namespace
     for warning in design_of(table).notes:
         if warning not in printed:
             say("warning", warning)
+    if arguments.direction != "falling" and set(design_of(table).measures) - set(study.beats):
+        say(
+            "warning",
+            "--direction holds only for the list of relations. The table between animals uses the "
+            "occlusions with a falling load, or those that you chose in the viewer.",
+        )
     return table
 
 

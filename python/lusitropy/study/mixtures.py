@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis import Result, groups_by_span, has_spans, occlusions_in, recordings_of
+from ..analysis import Direction, Result, groups_by_span, has_spans, occlusions_in, recordings_of
 from ..errors import LusitropyError, muted
 
 # With a smaller share of a recording's beats in occlusions, its median is still a steady beat's.
@@ -78,7 +78,7 @@ def mixed_loads(study: Result, beats: pd.DataFrame, groups: Sequence[str]) -> Mi
         f"are not those of a steady load. For steady values, {rename}use with_conditions to end "
         "the steady spans before the occlusions, name the rest 'occlusion', and have 'condition' "
         f"in by. The earliest begins at {earliest['_first_s']:.1f} s in {earliest['recording']!r}, "
-        "and occlusions() lists them all.",
+        'and occlusions(direction="both") lists them all.',
     )
 
 
@@ -91,9 +91,11 @@ def _names_of_occlusions(values: "pd.Series[Any]") -> list[Any]:
 def _occlusion_starts_s(study: Result) -> np.ndarray:
     """Return for each row of beats the start of the occlusion that it lies in, or NaN."""
     starts_s = np.full(len(study.beats), np.nan)
+    # In pressure alone, a rising load is more often a drug's effect than an occlusion.
+    direction: Direction = "falling" if study.volume_unit is None else "both"
     try:
         with muted():
-            found = [(recording, occlusions_in(recording)) for recording in recordings_of(study)]
+            found = [(one, occlusions_in(one, direction)) for one in recordings_of(study)]
     except LusitropyError:  # Edited beats may lack what shows the load, and still give a table.
         return starts_s
     for recording, runs in found:

@@ -64,6 +64,14 @@ def values_by_occlusion(
     return table
 
 
+def describe_directions(relations: pd.DataFrame) -> Iterator[str]:
+    """Yield a sentence if there is no occlusion, or if the load rises in any."""
+    if relations.empty:
+        yield "No occlusion with a falling load counts, and no other was chosen."
+    elif rising := int((relations["direction"] == "rising").sum()):
+        yield f"The load rises in {rising} of {len(relations)} occlusions."
+
+
 def describe_statuses(
     relations: pd.DataFrame, measures: Sequence[str], known: dict[str, Column]
 ) -> Iterator[str]:
