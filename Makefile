@@ -3,6 +3,10 @@ VENV := .venv
 BIN := $(VENV)/bin
 SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find src -name '*.rs')
 INSTALL := PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --no-build-isolation --editable
+# The Rust tests use the dependencies that the release build has compiled. Only our own crate is
+# compiled again, quickly and with its checks on.
+TEST_PROFILE := $(addprefix --config profile.release.package.lusitropy.,\
+	opt-level=1 codegen-units=16 debug-assertions=true overflow-checks=true)
 # Bytecode is kept, or each worker and each Python that a test starts would compile it again.
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
 
@@ -15,7 +19,7 @@ quick: $(VENV)/.built $(VENV)/.tools
 	$(PYTEST) -m "not slow"
 
 test: $(VENV)/.built $(VENV)/.tools
-	cargo test --locked --lib
+	cargo test --locked --lib --release $(TEST_PROFILE)
 	$(PYTEST)
 
 lint: $(VENV)/.built $(VENV)/.tools

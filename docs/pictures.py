@@ -133,7 +133,7 @@ def draw_mice():
     study = lu.analyze_study("mice", pattern="{animal}").with_conditions("events", last_s=2)
     save(study.plot_average(), "pictures/mean_beat.png", 80)
     study = study.with_decisions(study["m03.txt"].exclude(between_s=(6.5, 7)).decisions)
-    table = study.table("condition", measures=["heart_rate_bpm", "tau_logistic_ms"])
+    table = study.table("condition", measures=["heart_rate_bpm", "tau_weiss_ms"])
     save(table.plot(), "pictures/experiment.png", 170)
 
 

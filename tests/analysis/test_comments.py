@@ -96,3 +96,13 @@ def test_a_studys_order_is_saved_and_a_recording_without_any_name_is_a_warning(t
     for result in (study, saved, saved["a.txt"]):
         assert list(result.aggregate("condition").index) == ["rest", "drug"]
     assert np.all(study.beats.query("recording == 'b.txt'")["condition"].isna())
+
+
+def test_a_recording_that_lacks_the_usual_condition_has_its_notes_listed(tmp_path):
+    files = {"a": ["rest", "drug"], "b": ["rest", "gas", "sham"], "c": ["BL", "drug"]}
+    for name, comments in (files | {"d": ["rest", "gas", "sham"]}).items():
+        write_experiment(tmp_path / f"{name}.txt", {text: {} for text in comments}, seconds=1)
+    names = {name: name for name in ("rest", "drug", "sham")}
+    with pytest.warns(lu.LusitropyWarning, match="1 of 4 .* c.txt: It lacks .*'rest'.*'BL'"):
+        study = lu.analyze_study(tmp_path, methods="weiss").with_conditions("events", names=names)
+    assert not study.with_conditions("events", names=names | {"BL": "rest"}).warnings

@@ -65,6 +65,7 @@ def test_v0_counts_as_extrapolated_and_a_stated_pressure_is_in_the_title(study):
     with pytest.warns(lu.LusitropyWarning, match="No occlusion"):
         relations = lu.pressure_volume(study).relations
     np.testing.assert_allclose(table.animals["v0"], relations["v0"])
+    assert "Occlusions: 2, in 2 of 3 recordings." in repr(table)
     assert "extrapolation beyond the loops: V0." in repr(table)
     assert table.text().index[1] == f"ESV at {relations['stated_esp_mmhg'][0]:g} mmHg (mL)"
 

@@ -1,6 +1,7 @@
 """A recording's comments as the starts of conditions, and as the origin of time bins."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from difflib import SequenceMatcher
 
@@ -102,6 +103,28 @@ def find_misspellings(
                     f"has {text!r}: {names[meant]!r}."
                 )
     return warnings
+
+
+def find_missing_conditions(
+    events: pd.DataFrame, spans: pd.DataFrame, names: Mapping[str, str | None]
+) -> dict[str, list[str]]:
+    """Return a warning for each recording that has notes, and lacks a condition that most have.
+
+    One of its notes may stand for that condition in other words, as "BL" does for "baseline".
+    """
+    present = spans.groupby("recording", observed=True)["condition"].agg(set)
+    counts = Counter(condition for conditions in present for condition in conditions)
+    usual = {condition for condition, count in counts.items() if 2 * count > len(present)}
+    notes = events[~events["text"].map(fold_comment).astype(object).isin(list(names))]
+    return {
+        str(recording): [
+            f"It lacks the condition {min(lacking)!r}, which most recordings have. Each of its "
+            f"comments {list_comments(own)} {_TAKEN_FOR_A_NOTE}. If one of them starts "
+            f"{min(lacking)!r}, give names as a dict that says so."
+        ]
+        for recording, own in notes.groupby("recording", observed=True)
+        if (lacking := usual - present.get(recording, usual))
+    }
 
 
 def is_about_comments(warning: str) -> bool:

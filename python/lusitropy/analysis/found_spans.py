@@ -5,7 +5,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..errors import LusitropyError, warn
-from .comments import NO_NAMED_COMMENT, find_misspellings, list_comments, spans_of_named_comments
+from .comments import (
+    NO_NAMED_COMMENT,
+    find_missing_conditions,
+    find_misspellings,
+    list_comments,
+    spans_of_named_comments,
+)
 from .conditions import NOTHING_FOR, spans_of_comments, spans_of_occlusions
 from .occlusions import occlusion_table
 from .recording_result import RecordingResult
@@ -41,7 +47,9 @@ def find_named_spans(
     table = spans_of_named_comments(events, names)
     if table.empty:
         raise LusitropyError(f"no comment is among names; the comments are {list_comments(events)}")
-    warnings, with_spans = new_warnings(find_misspellings(events, names)), {*table["recording"]}
+    # Where there are both, the warning of a misspelling says more.
+    doubts = find_missing_conditions(events, table, names) | find_misspellings(events, names)
+    warnings, with_spans = new_warnings(doubts), {*table["recording"]}
     for name in recording_names:
         if name not in with_spans and name not in warnings:
             warnings[name].append(NO_NAMED_COMMENT)

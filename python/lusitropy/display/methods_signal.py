@@ -154,7 +154,7 @@ def _small_pulses(analysis: Analysis) -> Iterator[str]:
     if small := np.count_nonzero((found["p_max_mmhg"] - edp)[accepted] < limit):
         yield (
             f"In {count_beats(int(small))} whose peak was less than {limit:g} mmHg above that "
-            f"EDP, the 5 mmHg was multiplied by the square of that height over {limit:g} mmHg "
+            f"EDP, the margin of 5 mmHg was scaled by (that height / {limit:g} mmHg)² "
             f"({', '.join(titles)})."
         )
 

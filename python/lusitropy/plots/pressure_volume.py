@@ -130,7 +130,7 @@ def _loops(ax: Axes, row: Any, points: pd.DataFrame, curves: Curves, unit: str) 
     if is_straight := np.isnan(row["edpvr_beta"]):
         diastolic += f"\n{_caption(row, 'edpvr_slope', 'EDPVR slope', unit)}"
     if row["breathing_swing_mmhg"] > 0:
-        diastolic += f"\nEDP without {row['breathing_swing_mmhg']:.1f} mmHg of breathing"
+        diastolic += f"\nBreathing ({row['breathing_swing_mmhg']:.1f} mmHg) subtracted"
     edp_mmhg = used["edp_mmhg"] - used["edp_correction_mmhg"]
     volumes = _dots(ax, used["edv"], edp_mmhg, BLUE, diastolic)
     if is_straight:
@@ -142,7 +142,8 @@ def _loops(ax: Axes, row: Any, points: pd.DataFrame, curves: Curves, unit: str) 
     dropped = points[~points["used"]]
     if len(dropped):
         reasons = ", ".join(plain(reason) for reason in dropped["reason"].unique())
-        caption = fill(f"Dropped: {reasons.replace('_', ' ')}", _KEY_CHARACTERS)
+        reasons = reasons.replace("left_line", "off the line").replace("_", " ")
+        caption = fill(f"Dropped: {reasons}", _KEY_CHARACTERS)
         corners = (
             dropped[["esv", "edv"]].to_numpy(),
             dropped[["pv_esp_mmhg", "edp_mmhg"]].to_numpy(),

@@ -76,8 +76,9 @@ def mixed_loads(study: Result, beats: pd.DataFrame, groups: Sequence[str]) -> Mi
         f"In {mixed['recording'].nunique()} of {each['recording'].nunique()} recordings, up to "
         f"{most} of the beats lie in occlusions, so the table's pressures, volumes and taus "
         f"are not those of a steady load. For steady values, {rename}use with_conditions to end "
-        "the steady spans before the occlusions, name the rest 'occlusion', and have 'condition' "
-        f"in by. The earliest begins at {earliest['_first_s']:.1f} s in {earliest['recording']!r}, "
+        "the steady spans before the occlusions, name the remaining time 'occlusion', and group "
+        "the table by 'condition'. "
+        f"The earliest begins at {earliest['_first_s']:.1f} s in {earliest['recording']!r}, "
         'and occlusions(direction="both") lists them all.',
     )
 

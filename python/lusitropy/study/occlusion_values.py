@@ -64,11 +64,21 @@ def values_by_occlusion(
     return table
 
 
-def describe_directions(relations: pd.DataFrame) -> Iterator[str]:
-    """Yield a sentence if there is no occlusion, or if the load rises in any."""
+def describe_runs(
+    relations: pd.DataFrame, points: pd.DataFrame, n_recordings: int
+) -> Iterator[str]:
+    """Yield sentences that count the occlusions, those ended early, and those that rise."""
     if relations.empty:
         yield "No occlusion with a falling load counts, and no other was chosen."
-    elif rising := int((relations["direction"] == "rising").sum()):
+        return
+    keys = ["recording", "occlusion"]
+    cut = points[points["reason"].isin(["rate_changed", "left_line"])][keys].drop_duplicates()
+    ended_early = len(cut.merge(relations[keys]))
+    yield (
+        f"Occlusions: {len(relations)}, in {relations['recording'].nunique()} of {n_recordings} "
+        f"recordings{f'; ended early: {ended_early}' if ended_early else ''}."
+    )
+    if rising := int((relations["direction"] == "rising").sum()):
         yield f"The load rises in {rising} of {len(relations)} occlusions."
 
 

@@ -30,7 +30,7 @@ from .baseline import baseline_column, baseline_values
 from .labels import in_sheet_order, merged_labels, warn_of_merged_labels
 from .mixtures import mixed_conditions, mixed_loads
 from .occlusion_values import (
-    describe_directions,
+    describe_runs,
     describe_statuses,
     keep_runs_in_conditions,
     relations_and_warnings,
@@ -92,7 +92,7 @@ def tabulate(
             counted, of_spans = keep_runs_in_conditions(relations)
             warnings += of_spans
         known = with_stated_pressures(known, relations)
-        remarks += describe_directions(counted)
+        remarks += describe_runs(counted, found.points, len(study.recordings))
         remarks += describe_statuses(counted, of_occlusions, known)
         occlusions = values_by_occlusion(study, counted, keys, of_occlusions)
 

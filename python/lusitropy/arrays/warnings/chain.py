@@ -149,8 +149,9 @@ def _about_sample_rate(evidence: Evidence) -> Iterator[str]:
         )
     elif starved:
         yield (
-            f"Many windows hold too few samples for {starved}. A higher sample rate would help, or "
-            "a window that ends lower: see Settings.windows, and for thompson thompson_spacing_ms."
+            f"Many windows hold too few samples for the tau by {starved}. No other measure is "
+            "affected, so if you do not report that tau, leave it out of methods. Otherwise record "
+            "at a higher sample rate, or see Settings.windows and Settings.thompson_spacing_ms."
         )
 
 

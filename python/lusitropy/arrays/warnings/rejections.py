@@ -18,9 +18,10 @@ _ADVICE = {
     "channel, and the catheter's position then.",
     "ringing": "The pressure oscillates, as when a line resonates or the catheter whips.",
     "artefact": "Spikes, steps or notches lie on the falls, or the signal is noise.",
-    "premature": "They are ectopic, as in a bigeminy or a run of tachycardia, which also changes "
-    "the load and the tau of the beats between. A short spell of atrial fibrillation or of fast "
-    "pacing can look the same.",
+    "premature": "They seem ectopic, as in a bigeminy or a run of tachycardia, which also changes "
+    "the load and the tau of the beats between. A sudden rise of the rate, or a short spell of "
+    "atrial fibrillation or of fast pacing, can look the same. An ECG, named with ecg=, helps to "
+    "tell them apart.",
     "interrupted": "The next beat comes before relaxation ends, as in a run of tachycardia, so the "
     "slowest falls are lost.",
     "distorted": "Their falls have a shoulder or start from a spike, as when the wall entraps the "

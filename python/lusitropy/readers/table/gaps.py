@@ -77,7 +77,8 @@ def open_gaps(block: Block, stretches: list[Stretches], cause: str, *, pause: bo
         spread = partial(_spread, shift.astype(np.intp), count, length)
         channel.samples, channel.start_s = derive(spread, [channel.samples], length), start_s
     block.pauses = list(zip(resumes_s - so_far_s[1:], left_out_s, strict=True))
-    block.warnings.append(f"{cause}; the gap is {'kept as a pause' if block.pauses else 'NaN'}")
+    outcome = "kept as a pause, so every sample has its true time" if block.pauses else "NaN"
+    block.warnings.append(f"{cause}; the gap is {outcome}")
 
 
 def _spread(shifts: Indices, counts: Indices, length: int, values: Samples) -> Samples:
