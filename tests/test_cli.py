@@ -25,6 +25,7 @@ def printed(text):
     return pd.read_csv(io.StringIO(text), sep=r"\s+")
 
 
+@pytest.mark.slow
 def test_a_folder_becomes_a_table_also_on_a_second_run(capsys):
     for _ in range(2):
         assert main(["analyze", ".", "--pattern", PATTERN, "-o", "tau.csv"]) == 0
@@ -33,6 +34,7 @@ def test_a_folder_becomes_a_table_also_on_a_second_run(capsys):
     assert lu.load("tau.csv").beats.equals(lu.analyze_study(".", pattern=PATTERN).beats)
 
 
+@pytest.mark.slow
 def test_options_reach_the_analysis(folder, capsys):
     (folder / "s.json").write_text(lu.Settings(cutoff_hz=70).to_json())
     options = ["--settings", "s.json", "--methods", "weiss,logistic", "--by", "site"]
@@ -42,6 +44,7 @@ def test_options_reach_the_analysis(folder, capsys):
     assert shown["n"].to_dict() == {"weiss": 2, "logistic": 2}
 
 
+@pytest.mark.slow
 def test_a_bad_file_gives_status_1_and_the_others_are_saved(folder, capsys):
     table().iloc[:, 1:].to_csv(folder / "no_time.csv", index=False)
     assert main(["analyze", ".", "-o", "tau.csv"]) == 1
@@ -52,6 +55,7 @@ def test_a_bad_file_gives_status_1_and_the_others_are_saved(folder, capsys):
     assert len(lu.load("tau.csv").recordings) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [
@@ -101,6 +105,7 @@ def test_channels_are_listed_for_every_sheet(folder, capsys):
     assert ("before" in before, "after" in after, after.split()[-2]) == (True, True, "500")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_report_is_a_file_for_one_recording_and_a_folder_for_several(folder):
     assert main(["analyze", "a_BV90_SS.csv", "--methods", "weiss", "--report", "a.html"]) == 0
@@ -109,6 +114,7 @@ def test_a_report_is_a_file_for_one_recording_and_a_folder_for_several(folder):
     assert "b_BV90_SS.csv" in (folder / "reports/b_BV90_SS.csv.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_demo_prints_the_truth_beside_the_estimate_and_draws_it(folder):
     command = [sys.executable, "-m", "lusitropy", "demo", "--plot", "demo.png"]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
@@ -129,6 +135,7 @@ def test_the_formats_that_an_error_lists_can_be_read(folder, capsys):
     assert "the formats are .acq, .adicht, .asc, .csv" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_viewers_file_gives_decisions_and_conditions(folder, capsys):
     def run(*words):
         assert main(["analyze", *words, "--decisions", "kept.csv", "-o", "tau.csv"]) == 0
@@ -150,6 +157,7 @@ def test_the_viewers_file_gives_decisions_and_conditions(folder, capsys):
     assert "kept.csv has no row for these recordings" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", [[], ["--by", "site"]])
 def test_what_is_printed_never_passes_over_the_conditions(folder, capsys, by):
     (folder / "spans.csv").write_text("condition,start_s,stop_s\nrest,0,1\ndrug,1,2\n")
@@ -196,6 +204,7 @@ def write_review(folder, *rows):
     )
 
 
+@pytest.mark.slow
 def test_earlier_results_pass_on_their_chosen_occlusions():
     chosen = pd.DataFrame({"recording": ["a_BV90_SS.csv"], "start_s": [1], "stop_s": [3]})
     earlier = lu.analyze_study(".").with_occlusions(chosen)
@@ -205,6 +214,7 @@ def test_earlier_results_pass_on_their_chosen_occlusions():
     pd.testing.assert_frame_equal(lu.load("again.csv").occlusions(), earlier.occlusions())
 
 
+@pytest.mark.slow
 def test_a_named_span_leaves_the_labels_and_the_trimming_of_the_others(folder, capsys):
     (folder / "spans.csv").write_text("condition,start_s,stop_s,dose\nrest,0,2,0\ndrug,2,4,5\n")
     write_review(folder, "named,drug,1.5,2.2", "named,cough,3.5,4")
@@ -224,6 +234,7 @@ def test_a_review_opens_though_the_rules_find_no_occlusion(monkeypatch):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_review_and_analyze_give_their_reports_the_same_groups(folder, monkeypatch):
     def press_save_report(page):
@@ -253,6 +264,7 @@ def test_a_missing_folder_is_refused_before_anything_is_written(folder, capsys, 
     assert not (folder / "tau.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_wide_table_in_parts_that_each_name_the_recordings(capsys, monkeypatch):
     def cells_by_row(text):
         rows = {}

@@ -27,6 +27,7 @@ EXAMPLES |= {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_docstring_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -42,6 +43,7 @@ def test_what_is_returned_is_exported_under_its_own_name(tmp_path):
     assert homes == {"lusitropy", "lusitropy.perturbation"}
 
 
+@pytest.mark.slow
 def test_import_loads_no_plotting_and_no_optional_reader():
     code = "import sys, lusitropy; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())

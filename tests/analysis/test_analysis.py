@@ -17,6 +17,7 @@ def test_the_array_and_the_table_hold_the_same_beats():
     assert landmarks.equals(rows[landmarks.columns])
 
 
+@pytest.mark.slow
 def test_files_tables_and_arrays_give_the_same_beats(tmp_path):
     time = np.arange(len(SIMULATED.pressure)) / 1000
     table = pd.DataFrame(

@@ -16,6 +16,7 @@ def study(tmp_path_factory):
     return lu.analyze_study(folder, volume="LVV", methods=["logistic"])
 
 
+@pytest.mark.slow
 def test_each_recording_keeps_its_runs_until_it_is_named(study, tmp_path):
     times = study["a"].beats["time_s"]
     first = pd.DataFrame({"recording": ["a"], "start_s": times[8] - 0.1, "stop_s": times[19]})
@@ -74,6 +75,7 @@ def released(tmp_path_factory):
     return lu.analyze_study(folder, fs=heart.fs, volume="LVV", methods=[])
 
 
+@pytest.mark.slow
 def test_rising_runs_beside_found_ones_are_a_warning_and_keep_their_direction(released):
     with pytest.warns(lu.LusitropyWarning, match="none in 'b.csv'. .* mixes"):
         mixed = released.with_occlusions(released.occlusions(direction="rising"))

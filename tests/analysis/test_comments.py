@@ -38,6 +38,7 @@ def test_a_dict_renames_comments_and_none_ends_a_condition():
     assert spans.to_numpy().tolist() == [["rest", 1, 5], ["rest", 9, 20]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("written", ["dobutamin", "dobu", "Dobutamine 5 µg", "dobtuamine"])
 def test_a_note_that_may_be_a_missing_name_is_a_warning(written):
     result = with_comments({0: "rest", 10: written})
@@ -57,6 +58,7 @@ def test_a_misspelt_return_to_an_earlier_condition_is_a_warning():
         with_comments(comments | {12: "basline"}).with_conditions("events", names=names)
 
 
+@pytest.mark.slow
 def test_better_names_withdraw_the_warnings_and_shorter_spans_do_not(tmp_path):
     for name, comments in {"a": ["rest", "drug"], "b": ["rest", "drugg"], "c": ["other"]}.items():
         write_experiment(tmp_path / f"{name}.txt", {text: {} for text in comments}, seconds=1)
@@ -87,6 +89,7 @@ def test_wrong_names_are_refused(spans, names, cause):
         with_comments({0: "rest"}).with_conditions(spans, names=names)
 
 
+@pytest.mark.slow
 def test_a_studys_order_is_saved_and_a_recording_without_any_name_is_a_warning(tmp_path):
     write_experiment(tmp_path / "a.txt", {"drug": {}, "rest": {}}, seconds=1)
     write_experiment(tmp_path / "b.txt", {"other": {}}, seconds=1)

@@ -120,6 +120,7 @@ def simulated_counts(occluded):
         yield len(runs(beats, direction="falling" if occluded else "both"))
 
 
+@pytest.mark.slow
 def test_simulated_occlusions_are_found_through_breathing_and_ectopy():
     assert np.mean([count == 1 for count in simulated_counts(True)]) >= 0.95
     assert np.mean([count > 0 for count in simulated_counts(False)]) < 0.02

@@ -67,6 +67,7 @@ def test_a_channel_without_samples_is_a_warning():
         lu.analyze(DOG, other_channels={"aortic": np.nan * DOG.pressure})
 
 
+@pytest.mark.slow
 def test_a_study_has_one_unit_and_keeps_a_recording_that_lacks_the_channel(tmp_path, capsys):
     columns = {"a": ("AoP (mmHg)", 90), "b": ("AoP (mmHg)", 100), "c": ("AoP (kPa)", 12)}
     columns |= {"d": ("AoP (V)", 1), "e": ("Other", 1)}

@@ -92,6 +92,7 @@ def test_outliers_hardly_move_the_slope():
     assert lu.load_dependence(result).slope == pytest.approx(0.1, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::lusitropy.LusitropyWarning")
 @pytest.mark.parametrize("breathing", [0, 3])
 def test_the_interval_covers_the_true_slope(breathing):
@@ -130,6 +131,7 @@ def test_a_condition_or_an_occlusion_chooses_the_beats():
             lu.load_dependence(source, **choice)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methods", [["weiss"], ["logistic", "kinematic"]])
 @pytest.mark.parametrize("make", [lu.load_independent_index, lu.load_dependence])
 def test_a_study_gives_a_row_per_recording(tmp_path, methods, make):

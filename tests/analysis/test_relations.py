@@ -44,12 +44,14 @@ def assert_as_scipy(result, volume, found, names=None):
     )
 
 
+@pytest.mark.slow
 def test_every_figure_equals_scipys():
     result, volume = closed_loop()
     assert_as_scipy(result, volume, lu.pressure_volume(result, quadratic=True))
     assert not lu.pressure_volume(result).relations.filter(like="quadratic").size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ees", "beta"), [(2.5, 0.025), (1.2, 0.018), (5, 0.035)])
 def test_a_closed_loop_gives_back_its_heart_through_noise_and_an_ectopic_beat(ees, beta):
     found = [lu.pressure_volume(closed_loop(seed, ees=ees, beta=beta)[0]) for seed in range(8)]
@@ -64,6 +66,7 @@ def test_a_closed_loop_gives_back_its_heart_through_noise_and_an_ectopic_beat(ee
     assert points["used"].eq(points["reason"] == "").all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("species", ["mouse", "rabbit", "human"])
 def test_the_simulators_planted_relations_come_back(species):
     animal = lu.simulate(species, occlusion=True, volume=True, noise_mmhg=0.02, offset_mmhg=3)
@@ -94,6 +97,7 @@ def test_gain_and_offset_of_the_volume_move_only_what_they_must():
         assert other[name] == pytest.approx(one[name] * 1000.0**power, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_what_the_beats_do_not_fix_is_nan_with_a_status():
     result, _ = closed_loop()
     for (first, last), status in {(1, 10): "steady_load", (13, 16): "too_few_beats"}.items():
@@ -121,6 +125,7 @@ def test_a_reflex_ends_a_found_occlusion_and_is_a_warning_in_a_given_one():
         assert over(result, 12, 33).relations["last_beat"].item() == 33
 
 
+@pytest.mark.slow
 def test_each_occlusion_of_a_long_file_has_its_row_and_its_condition():
     pressure, volume = np.tile(circulation.recorded(seconds=28), 3)
     result = lu.analyze(pressure, circulation.FS, volume=volume, methods=[])

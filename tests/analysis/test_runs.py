@@ -22,6 +22,7 @@ def only_row(found):
     return row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_spoilt_run_ends_where_it_goes_wrong(fault):
     heart = Heart(fault=fault)
@@ -33,6 +34,7 @@ def test_a_spoilt_run_ends_where_it_goes_wrong(fault):
     assert set(found.points.query("beat > @row.last_beat")["reason"]) == {"left_line"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bend", [0.01, 0.25])
 def test_a_clean_run_is_kept_whole_however_curved(bend):
     found = lu.pressure_volume(analysed(Heart(bend=bend)))
@@ -40,6 +42,7 @@ def test_a_clean_run_is_kept_whole_however_curved(bend):
     assert only_row(found).ees_status == "ok"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "species"), [(9021, "mouse"), (9069, "mouse"), (9061, "rat")])
 def test_the_stroke_work_of_a_clean_heart_ends_no_run(seed, species):
     found = lu.pressure_volume(analysed(random_heart(seed, species)))
@@ -55,6 +58,7 @@ def test_a_run_that_leaves_its_line_after_a_few_beats_is_uncertain():
     assert np.isfinite([row.ees, row.prsw_mmhg]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_report_of_several_runs_has_titles_and_says_which_rise(tmp_path):
     result = analysed(Heart())
@@ -70,6 +74,7 @@ def test_an_early_step_in_the_volume_gives_no_value():
     assert np.isnan([row.ees, row.prsw_mmhg, row.edpvr_beta]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_chosen_run_is_used_whole_and_is_not_ok_if_it_is_spoilt(tmp_path):
     result = analysed(Heart(fault="entrapment"))
@@ -85,6 +90,7 @@ def test_a_chosen_run_is_used_whole_and_is_not_ok_if_it_is_spoilt(tmp_path):
     assert "One run of changing load was chosen by hand" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("manoeuvre", ["aortic", "compression"])
 def test_a_rising_load_gives_ees_with_the_ea_of_its_first_beat(manoeuvre):
     heart = Heart(manoeuvre=manoeuvre)
@@ -110,6 +116,7 @@ def test_the_baseline_of_a_release_is_its_last_beat():
     assert found.points["beat"].is_monotonic_increasing
 
 
+@pytest.mark.slow
 def test_a_ventilators_swing_is_taken_off_the_edp():
     heart = Heart("rat", breathing_mmhg=2, breath_beats=5.3)
     found = lu.pressure_volume(analysed(heart))
@@ -160,6 +167,7 @@ def test_a_spike_in_every_beat_makes_the_espvr_uncertain():
     assert row.edpvr_beta_status == "ok"
 
 
+@pytest.mark.slow
 def test_lost_samples_leave_the_slope_of_dpdt_max():
     heart, beat = Heart(), 27
     clean = analysed(heart)

@@ -25,6 +25,7 @@ def saved(result, tmp_path_factory, request):
     return lu.load(result.save(tmp_path_factory.mktemp("saved") / f"dog.{request.param}"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spans", ["events", "occlusions", {"late": (10, None)}], ids=str)
 def test_conditions_and_decisions_give_the_same_tables(result, saved, spans):
     first, second = (r.exclude([2, 3]).restore(3).with_conditions(spans) for r in (result, saved))
@@ -40,6 +41,7 @@ def test_regressions_need_samples_only_for_a_method_that_was_not_run(result, sav
     assert lu.conductance_alpha(saved, 10) == lu.conductance_alpha(result, 10)
 
 
+@pytest.mark.slow
 def test_it_has_a_card_a_plot_and_a_report(result, tmp_path):
     saved = lu.load(result.exclude(4).save(tmp_path / "dog.csv"))
     assert "39 of 40 accepted" in saved._repr_html_()
@@ -60,6 +62,7 @@ def test_an_edit_of_the_saved_file_is_a_decision(result, tmp_path):
     assert decisions["reason"].tolist() == ["ringing", ""]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("kind", ["analysis", "study"])
 def test_a_file_of_format_2_keeps_its_decisions_also_when_saved_again(kind, suffix, tmp_path):
@@ -77,6 +80,7 @@ def test_a_file_of_format_2_keeps_its_decisions_also_when_saved_again(kind, suff
         assert len(loaded.with_conditions({"late": (3, None)}).aggregate("condition")) == 1
 
 
+@pytest.mark.slow
 def test_it_can_be_built_from_its_public_fields(result, tmp_path):
     saved = lu.load(result.exclude(3).save(tmp_path / "dog.csv"))
     names = ["beats", "fits", "methods", "settings", "warnings", "name", "channel", "fs"]
@@ -92,6 +96,7 @@ def test_it_can_be_built_from_its_public_fields(result, tmp_path):
     assert (built.version, built.volume_unit) == ("0.1", "mL")
 
 
+@pytest.mark.slow
 def test_a_new_name_reaches_its_decisions_conditions_and_occlusions(saved):
     marked = saved.exclude(3).with_conditions({"rest": (0, 4)}).with_occlusions([(6, 12)])
     renamed = replace(marked, name="z")

@@ -23,6 +23,7 @@ def holed(values, index):
     return pd.Series(values, index, name="LVP").drop(index[LOST])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
 @pytest.mark.parametrize("form", [pd.Series, pd.Series.to_frame])
 def test_dropped_rows_are_a_gap(index, form):

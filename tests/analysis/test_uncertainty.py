@@ -5,6 +5,7 @@ import lusitropy as lu
 from waves import quietly
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0.1, 0.5, 1])
 @pytest.mark.parametrize(("species", "bpm"), [("dog", 120), ("mouse", 600), ("mouse", 587)])
 def test_the_stated_error_is_the_scatter_of_identical_beats(species, bpm, noise):

@@ -198,6 +198,7 @@ def test_beats_cut_by_the_edges_are_incomplete_and_keep_what_was_seen():
     assert beats["tau_half_time_ms"].isna().tolist() == [*[False] * 29, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", range(5020, 5520, 25))
 @pytest.mark.parametrize("length", [1, 60])
 def test_a_gap_rejects_only_the_beats_that_touch_it(start, length):
@@ -231,6 +232,7 @@ def test_a_flush_does_not_hide_its_neighbours():
 WHITE = np.random.default_rng(3).normal(size=(8, 60_000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pressure",
     [

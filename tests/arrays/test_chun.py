@@ -48,6 +48,7 @@ def test_the_taps_at_600_hz_are_equations_3_and_4():
         np.testing.assert_allclose(lowpass, np.insert(fourth, 5, np.pi / 6), atol=1e-15)
 
 
+@pytest.mark.slow
 def test_at_600_hz_the_stream_is_the_papers_algorithm():
     pressure = lu.simulate(
         "human", fs=FS, heart_rate_bpm=75, irregularity=0, offset_mmhg=4
@@ -64,6 +65,7 @@ def test_at_600_hz_the_stream_is_the_papers_algorithm():
         assert tau_ms == pytest.approx(-1000 / FS / batch_profile(pressure[start:stop])[0][-1])
 
 
+@pytest.mark.slow
 def test_offline_the_window_ends_by_the_published_rule():
     recording = lu.simulate("human", fs=FS, heart_rate_bpm=75, irregularity=0, offset_mmhg=4)
     fits = lu.analyze(recording, methods=["chun"], settings=UNFILTERED).fits[:12]

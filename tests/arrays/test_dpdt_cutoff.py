@@ -17,6 +17,7 @@ def beats_with(pressure, fs, **settings):
     return quietly(pressure, fs, settings=lu.Settings(derivative="central", **settings)).beats
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cutoff_hz", [None, 120, 20])
 def test_the_extremes_are_those_of_scipy_and_nothing_else_moves(cutoff_hz):
     pressure, fs, truth = faults.steady("pig", 400, tau_ms=6)
@@ -44,6 +45,7 @@ def test_the_methods_paragraph_names_the_filter(cutoff_hz, words):
     assert words in methods_text(result)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methods", [["kinematic"], []])
 def test_the_load_independent_index_does_not_move(methods, tmp_path):
     pig = lu.simulate("pig", fall="kinematic", occlusion=True)

@@ -150,6 +150,7 @@ def assert_fits_agree_with_scipy(pressure, fs):
         assert row.tau_ms == pytest.approx(tau, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("species", ["mouse", "dog", "human"])
 def test_simulated_fits_agree_with_scipy(species):
     simulated = lu.simulate(species, noise_mmhg=0.5, breathing_mmhg=1)

@@ -106,6 +106,7 @@ def test_excluding_a_beat_excludes_its_loop_until_it_is_restored():
     pd.testing.assert_frame_equal(result.with_decisions(excluded.decisions).beats, excluded.beats)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("volume", "words", "reason"),
     [

@@ -50,6 +50,7 @@ def test_the_methods_paragraph_tells_what_was_done():
     assert "less than 50" not in methods_text(lu.analyze(DOG))[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cutoff_hz", [None, 55, 120])
 def test_the_notch_takes_out_hum_up_to_the_ends_and_a_gap(cutoff_hz):
     clean = train(period=0.173, count=900, tau=0.006)[0]

@@ -12,6 +12,7 @@ from waves import quietly, rejected, train
 LONG = lu.simulate("rat", duration_s=400, premature=0.02, irregularity=0.03)
 
 
+@pytest.mark.slow
 def test_the_thread_count_changes_no_bit():
     tables = {
         lu.measure_beats(LONG.pressure, LONG.fs, methods="all", threads=threads).tobytes()
@@ -31,6 +32,7 @@ def test_the_resolved_settings_give_the_same_bits(settings):
     pd.testing.assert_frame_equal(again.beats, first.beats, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("skip", range(0, 171, 19))
 def test_block_edges_lose_no_beat_and_change_no_tau(skip):
     whole = lu.analyze(LONG)
@@ -54,6 +56,7 @@ def mangled(rng):
     return pressure[rng.integers(len(pressure) // 2 + 1) :]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_no_array_makes_it_panic(seed):
     rng = np.random.default_rng(seed)

@@ -15,6 +15,7 @@ def planted(truth, kind):
     return np.flatnonzero(truth["kind"] == kind).tolist()
 
 
+@pytest.mark.slow
 @each_species
 @each_seed
 @pytest.mark.parametrize("fault", [faults.ectopy_burst, faults.ventricular_run])
@@ -25,6 +26,7 @@ def test_ectopy_between_steady_stretches_is_premature_and_no_occlusion(fault, sp
     assert result.occlusions().empty
 
 
+@pytest.mark.slow
 @each_species
 @each_seed
 @pytest.mark.parametrize("rhythm", [faults.av_block, faults.sinus_arrhythmia])
@@ -61,6 +63,7 @@ def test_a_brief_paced_step_that_weakens_the_beats_is_kept_but_for_its_edges():
     assert len(rejected(quietly(pressure, fs))) <= 4
 
 
+@pytest.mark.slow
 @each_species
 @pytest.mark.parametrize("beats_per_breath", [8, 16])
 def test_sinus_arrhythmia_between_steady_stretches_is_no_ectopy(species, beats_per_breath):
@@ -81,6 +84,7 @@ def test_a_brief_spell_of_atrial_fibrillation_keeps_its_beats(species, beats):
     assert len(rejected(quietly(pressure, fs))) <= 0.1 * beats
 
 
+@pytest.mark.slow
 @each_species
 @pytest.mark.parametrize(("beats", "reflex"), [(6, 0.15), (12, 0.3)])
 def test_a_quick_and_deep_occlusion_with_a_reflex_is_no_ectopy(species, beats, reflex):
@@ -109,6 +113,7 @@ def test_an_occlusion_with_a_reflex_and_two_ectopic_beats_loses_only_those():
     assert len(result.occlusions()) == 1
 
 
+@pytest.mark.slow
 def test_a_run_is_found_wherever_the_blocks_meet():
     ectopic = np.arange(1500) % 61 >= 41
     ectopic[-30:] = False

@@ -8,6 +8,7 @@ import reference
 NOISE = np.random.default_rng(0).normal(50, 20, 300_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 5, 8])
 @pytest.mark.parametrize(
     ("cutoff", "length"), [(50, 40), (50, 999), (50, None), (2, None), (480, 5000)]

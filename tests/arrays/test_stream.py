@@ -26,6 +26,7 @@ def measured(rows, falls):
     return distances.min(axis=1) < 0.15 * np.median(np.diff(falls))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("species", "fs"),
     [("mouse", 1000), ("mouse", 5000), ("rat", 500), ("human", 250), ("pig", 4000)],
@@ -90,6 +91,7 @@ def test_a_beat_is_reported_before_the_next_peak(scene):
         assert not ((peaks > row["dpdt_min_index"]) & (peaks <= now)).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("species", ["mouse", "human"])
 @pytest.mark.parametrize("periods", [0.1, 1.3, 12.4])
 @pytest.mark.parametrize("fill", [np.nan, np.inf, 0.0, 50.0, "held"])
@@ -178,6 +180,7 @@ def test_noise_hum_and_flat_lines_give_no_tau(fs):
         assert not len(streamed(np.full(20 * fs, level), fs))
 
 
+@pytest.mark.slow
 def test_push_takes_any_real_numbers():
     counts = lu.simulate("rat", offset_mmhg=10).pressure.round()
     expected = lu.Stream(1000).push(counts).tobytes()

@@ -9,6 +9,7 @@ import lusitropy as lu
 RECORDING = lu.simulate("dog", duration_s=6)
 
 
+@pytest.mark.slow
 def test_the_view_shows_the_rows_that_it_returns():
     stream = lu.Stream(1000)
     expected = np.concatenate([stream.push(RECORDING.pressure), stream.flush()])
@@ -26,16 +27,19 @@ def ending_in(error):
     raise error
 
 
+@pytest.mark.slow
 def test_an_interrupt_ends_the_view_with_the_rows_so_far():
     assert len(lu.Stream(1000).watch(ending_in(KeyboardInterrupt))) == len(RECORDING.truth)
 
 
+@pytest.mark.slow
 def test_a_source_that_fails_loses_no_rows():
     with pytest.raises(OSError, match="unplugged") as raised:
         lu.Stream(1000).watch(ending_in(OSError("unplugged")))
     assert raised.value.beats.tobytes() == lu.Stream(1000).push(RECORDING.pressure).tobytes()
 
 
+@pytest.mark.slow
 def test_the_view_of_nothing_says_so():
     assert not len(lu.Stream(1000).watch([]))
     assert "No beat yet" in [text.get_text() for text in plt.gcf().texts]
@@ -69,6 +73,7 @@ def test_replay_checks_its_arguments_at_once(source, options, cause):
         lu.Stream.replay(source, **options)
 
 
+@pytest.mark.slow
 def test_the_view_with_methods_shows_the_accepted_beats_of_each():
     pressure = RECORDING.pressure.copy()
     pressure[-1500:] = np.minimum(1.3 * pressure[-1500:], 1.05 * pressure.max())

@@ -40,6 +40,7 @@ def test_live_taus_are_the_offline_ones(species):
         assert offline.isna().all() or (live / offline - 1).abs().median() < 0.01, name
 
 
+@pytest.mark.slow
 def test_methods_change_neither_chuns_fields_nor_the_bits_of_any_chunking():
     pressure = DOG.pressure.copy()
     pressure[5000:5200] = np.nan

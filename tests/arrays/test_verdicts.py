@@ -77,6 +77,7 @@ def test_fibrillation_keeps_its_beats(rate_bpm):
     assert beats_of(faults.fibrillation(rate_bpm, 150))["accepted"].mean() > 0.95
 
 
+@pytest.mark.slow
 @each_species
 @pytest.mark.parametrize("weak", [0.7, 0.45, 0.25, 0.15])
 def test_alternans_keeps_its_beats_and_its_rate(species, weak):

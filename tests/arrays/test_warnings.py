@@ -102,6 +102,7 @@ def test_a_ripple_is_named_and_the_suggested_cutoff_saves_the_beats():
     assert summary["median_ms"] == pytest.approx(18, rel=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("probes", "warnings"), [(2, 0), (4, 1)])
 def test_in_a_long_recording_damping_must_last_for_several_probes(probes, warnings):
     # 14,000 beats of 100 samples, with a probe at every 64th.

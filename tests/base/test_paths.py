@@ -13,6 +13,7 @@ def file(tmp_path):
     return write_csv(tmp_path / "my data" / "dog.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pasted", ['"{}"', ' "{}"\n', '{}"', "\u202a{}"])
 def test_the_quotes_of_a_copied_path_are_dropped(file, pasted):
     assert lu.read(pasted.format(file)).fs == 500

@@ -13,6 +13,7 @@ from lusitropy.display.methods_text import methods_text
 from plots.drawn import dog, no_beats
 
 
+@pytest.mark.slow
 def test_a_report_is_one_file_that_needs_nothing_else(tmp_path, monkeypatch):
     monkeypatch.delattr(plt, "figure")
     result = lu.analyze(replace(dog().recording, name="<i>$^$ é")).exclude(beats=[2])
@@ -26,6 +27,7 @@ def test_a_report_is_one_file_that_needs_nothing_else(tmp_path, monkeypatch):
     assert lu.Settings.from_json(settings) == result.settings
 
 
+@pytest.mark.slow
 def test_no_label_is_cut_off_at_the_edge_of_a_figure(tmp_path):
     # This has the longest numbers, the names of all methods, and more beats than are drawn.
     mouse = lu.simulate("mouse", duration_s=25)
@@ -35,6 +37,7 @@ def test_no_label_is_cut_off_at_the_edge_of_a_figure(tmp_path):
         assert picture[[0, -1]].min() == picture[:, [0, -1]].min() == 1
 
 
+@pytest.mark.slow
 def test_a_report_of_no_beats_gives_the_warning(tmp_path):
     page = no_beats().report(tmp_path / "flat.html").read_text(encoding="utf-8")
     assert "No beats were found" in page
@@ -61,6 +64,7 @@ def test_a_wrong_path_is_refused(tmp_path):
         dog().report(tmp_path / "absent" / "dog.html")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "phrase"),
     [

@@ -65,6 +65,7 @@ def test_a_change_that_is_reversed_or_undone_leaves_no_trace():
     assert review.result is result
 
 
+@pytest.mark.slow
 def test_after_any_edits_the_screen_the_result_the_code_and_the_file_agree(tmp_path):
     random = np.random.default_rng(3)
     result = analyze_quietly(lu.simulate("dog", duration_s=12, premature=0.2)).exclude(beats=2)
@@ -147,6 +148,7 @@ def long():
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("half_s", [600, 100, 0.5, 0.004])
 def test_at_any_zoom_a_spike_shows_at_its_time_and_the_reply_is_small(long, half_s):
     browser = Browser(long.review())
@@ -244,6 +246,7 @@ def files(tmp_path):
     return sorted(tmp_path.glob("*.csv"))
 
 
+@pytest.mark.slow
 def test_a_study_starts_with_its_worst_recording_and_keeps_each_ones_changes(files, tmp_path):
     dogs = lu.analyze_study(files).with_conditions({"rest": (0, 10)})
     review = dogs.review(tmp_path / "kept.csv")
@@ -264,6 +267,7 @@ def test_a_study_starts_with_its_worst_recording_and_keeps_each_ones_changes(fil
     pd.testing.assert_frame_equal(dogs.review(tmp_path / "kept.csv").result.beats, result.beats)
 
 
+@pytest.mark.slow
 def test_a_studys_missing_file_is_passed_over_and_a_changed_one_has_a_warning(files):
     study = lu.analyze_study(files)
     files[1].unlink()
@@ -274,6 +278,7 @@ def test_a_studys_missing_file_is_passed_over_and_a_changed_one_has_a_warning(fi
     assert "no longer gives the study's beats" in browser.about["warnings"][0]
 
 
+@pytest.mark.slow
 def test_naming_is_refused_where_it_would_drop_a_manifests_labels(files):
     spans = {"condition": ["low", "high"], "start_s": [0, 10], "stop_s": [10, 20], "dose": [1, 5]}
     study = lu.analyze_study(manifest=pd.DataFrame({"file": str(files[0]), **spans}))

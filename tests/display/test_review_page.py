@@ -64,6 +64,7 @@ def test_the_page_itself_is_answered_on_loopback(page, tmp_path):
     assert decisions(tmp_path) == ["excluded"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flaw",
     [

@@ -32,6 +32,7 @@ def showing(result, *channels):
     return browser
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("half_s", [600, 100, 0.5, 0.02])
 def test_at_any_zoom_a_spike_in_a_slower_channel_shows_at_its_time(half_s):
     flow = np.zeros(300_000, np.float32)
@@ -53,6 +54,7 @@ def test_dpdt_and_the_volume_reach_the_extremes_in_the_table(occluded, stop_s):
     assert np.nanmax(volume["high"]) == pytest.approx(beats["v_max"].max(), rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_view_is_the_same_whichever_views_came_before_it():
     result = lu.analyze(lu.simulate("dog", duration_s=1200), methods=[])
     fresh, used = showing(result, "dpdt"), showing(result, "dpdt")
@@ -100,6 +102,7 @@ def test_the_trend_of_a_loops_measure_goes_by_the_loops_verdict(occluded):
         np.testing.assert_array_equal(series["accepted"], beats[measure].where(beats[verdict]))
 
 
+@pytest.mark.slow
 def test_a_span_has_the_medians_of_aggregate_and_the_relations_after_each_decision(occluded):
     review, span = occluded.review(), (5, 18)
     browser = Browser(review)
@@ -129,6 +132,7 @@ def test_a_span_without_beats_or_without_usable_loops_says_so(occluded):
     assert browser.measure(0, 5)["relations"]["figures"][0]["status"] == "too few beats"
 
 
+@pytest.mark.slow
 def test_any_decisions_act_as_in_python_and_undo_takes_each_back(occluded, tmp_path):
     random, columns = np.random.default_rng(5), ["accepted", "loop_accepted"]
     first = int(occluded.beats["reason"].eq("premature").idxmax())
@@ -151,6 +155,7 @@ def test_any_decisions_act_as_in_python_and_undo_takes_each_back(occluded, tmp_p
         pd.testing.assert_frame_equal(review.result.beats[columns], before)
 
 
+@pytest.mark.slow
 def test_a_kept_occlusion_replaces_those_found_and_those_that_it_overlaps(occluded, tmp_path):
     result = occluded.with_occlusions([(0, 3), (5, 9)])
     review = result.review(tmp_path / "kept.csv")
@@ -201,6 +206,7 @@ def dogs(tmp_path_factory):
     return lu.analyze_study(files, volume="LVV")
 
 
+@pytest.mark.slow
 def test_viewers_share_occlusions_and_other_recordings_keep_theirs(dogs, tmp_path):
     reviews = [dogs.review(tmp_path / "kept.csv") for _ in range(2)]
     first, second = map(Browser, reviews)
@@ -215,6 +221,7 @@ def test_viewers_share_occlusions_and_other_recordings_keep_theirs(dogs, tmp_pat
         assert runs["stop_s"]["b.csv"] < 4 < runs["stop_s"]["c.csv"]
 
 
+@pytest.mark.slow
 def test_conditions_from_occlusions_follow_the_one_that_was_kept(dogs, tmp_path):
     Browser(dogs.review(tmp_path / "kept.csv")).ask("mark_occlusion", is_one=True, span=[1, 4])
     options = ["--conditions", "occlusions", "--decisions", str(tmp_path / "kept.csv")]
@@ -223,6 +230,7 @@ def test_conditions_from_occlusions_follow_the_one_that_was_kept(dogs, tmp_path)
     assert stops_s["a.csv"] < 4 < stops_s["b.csv"]
 
 
+@pytest.mark.slow
 def test_a_window_edits_the_recording_that_it_shows_though_another_has_turned(dogs):
     review = dogs.review()
     first, second = Browser(review), Browser(review)

@@ -37,6 +37,7 @@ def test_model_fit_holds_over_the_range_of_the_thesis(frequencies_hz):
         assert errors_pct(fit, (k, inertance, 10)).max() < 1e-3
 
 
+@pytest.mark.slow
 def test_model_fit_beats_the_thesis_under_its_noise_and_knows_its_error():
     slow = pt.simulate(frequency_hz=10)
     fits = [
@@ -49,6 +50,7 @@ def test_model_fit_beats_the_thesis_under_its_noise_and_knows_its_error():
     assert 100 * stated / THESIS[1:] == pytest.approx(rms_pct[1:], rel=0.4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("conditions", "tolerance_pct"),
     [

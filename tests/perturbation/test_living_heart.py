@@ -12,6 +12,7 @@ from perturbation.living_heart import SHAPES, TRUTH, experiment, outcomes
 UNSTEADY = {"jitter": 0.03, "drift": 0.05, "strength": 0.02}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("baseline", [False, True])
 def test_a_slow_heart_gives_all_four(shape, baseline):
@@ -19,6 +20,7 @@ def test_a_slow_heart_gives_all_four(shape, baseline):
     assert set(outcomes(runs).values()) == {"right"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("bpm", [90, 120, 150])
 def test_a_fast_heart_gives_nothing_wrong(shape, bpm):

@@ -18,6 +18,7 @@ def solve_thesis(t, flow, acceleration, k, inertance):
     return (solved.y[0] + inertance * acceleration(t)) / (1 - k * flow(t))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frequency_hz", [10, 47])
 def test_a_sinusoid_agrees_with_the_differential_equation(frequency_hz):
     run = pt.simulate(frequency_hz=frequency_hz, k=2e-3, inertance=7e-4, duration_s=1.5)
@@ -33,6 +34,7 @@ def test_a_sinusoid_agrees_with_the_differential_equation(frequency_hz):
     assert run.baseline.max() == pytest.approx(204.5, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at_s", [0.43, 0.49], ids=["mid", "late"])
 def test_withdrawing_2_ml_at_100_ml_s_agrees_with_the_differential_equation(at_s):
     def step(t):

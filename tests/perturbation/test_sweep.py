@@ -7,6 +7,7 @@ from lusitropy import perturbation as pt
 SHORT = {"duration_s": 4, "fs": 2000}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["model_fit", "two_frequency", "high_frequency"])
 @pytest.mark.filterwarnings("ignore:.*is not borne out")
 def test_a_row_is_what_simulate_and_identify_give(method):

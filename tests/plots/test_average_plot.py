@@ -69,6 +69,7 @@ def test_each_condition_has_its_beat_and_a_loop_with_its_stroke_work():
         assert area == pytest.approx(work, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_study_counts_each_animal_once(tmp_path):
     for name, (count, height) in {"a_1": (30, 80), "a_2": (8, 100), "b_1": (8, 130)}.items():
         pressure = beats_at(0.8 * np.arange(1, count), [height] * (count - 1))
@@ -79,6 +80,7 @@ def test_a_study_counts_each_animal_once(tmp_path):
     assert list(mean_lines(ax)) == ["All (2 animals)"]
 
 
+@pytest.mark.slow
 def test_a_study_draws_its_loops_in_one_unit(tmp_path):
     table = pd.read_csv(write_loops(tmp_path / "a.csv", occlusion=0, premature=0, duration_s=6))
     table.assign(**{"LVV (µL)": table.pop("LVV (mL)") * 1000}).filter(regex="Time|LVP|µL").to_csv(

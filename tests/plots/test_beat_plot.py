@@ -12,6 +12,7 @@ def test_the_curve_drawn_for_an_exact_fall_has_its_tau():
     assert -1 / np.polyfit(time_ms, np.log(above), 1)[0] == pytest.approx(30, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -39,6 +40,7 @@ def test_a_method_without_a_tau_says_why():
     assert words(result.plot_beat(2).axes[4])[:2] == ["past_relaxation", f"{tau:.1f} ms"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methods", ["all", []])
 def test_beats_at_an_edge_or_a_gap_are_drawn_with_their_reason(methods):
     pressure = lu.simulate("dog", duration_s=5).pressure[200:-250]

@@ -21,6 +21,7 @@ def test_the_relations_are_drawn_through_the_loops():
     np.testing.assert_allclose(diastolic[1], expected, atol=0.3)
 
 
+@pytest.mark.slow
 def test_a_relation_that_is_not_fixed_is_named_and_not_drawn():
     found = lu.pressure_volume(RESULT, between_s=[(0, 4), (6, 19), (20.9, 22)])
     assert len(found.plot().axes) == 6

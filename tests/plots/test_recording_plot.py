@@ -61,6 +61,7 @@ def test_a_long_recording_keeps_a_one_sample_peak_and_its_gap():
     assert time_s[np.isnan(drawn)][[0, -1]] == pytest.approx([200, 210], abs=0.2)
 
 
+@pytest.mark.slow
 def test_an_event_is_written_as_it_was_typed():
     events = pd.DataFrame({"time_s": [1.0], "text": [r"$\oops{$"]})
     figure = lu.analyze(replace(dog().recording, events=events)).plot()
@@ -90,6 +91,7 @@ def test_the_filter_is_drawn_as_scipy_computes_it_on_the_axes_given():
     np.testing.assert_allclose(line(ax, "Low-pass, 40 Hz, +2")[1], expected[1000:2001], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_among_thousands_of_beats_each_method_has_a_median_line_over_its_dots():
     recording = lu.simulate("mouse", duration_s=240, fs=1500, tau_ms=4)
     result = lu.analyze(recording, methods=["logistic"])
@@ -98,6 +100,7 @@ def test_among_thousands_of_beats_each_method_has_a_median_line_over_its_dots():
     np.testing.assert_array_equal(bottom.lines[0].get_ydata(), result.beats["tau_logistic_ms"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("panel", [0, 1])
 def test_a_long_trace_is_drawn_again_sample_by_sample_when_either_panel_is_zoomed(panel):
     pressure = lu.simulate("dog", duration_s=300).pressure
@@ -132,6 +135,7 @@ def test_samples_after_a_pause_stand_at_their_time():
     assert np.isin(line(top, "End-diastole")[0], result.beats["time_s"]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("start", "name", "first", "marks"),
     [
@@ -146,6 +150,7 @@ def test_a_long_axis_is_marked_in_hours_or_clock_time(start, name, first, marks)
     assert [mark.get_text() for mark in bottom.get_xticklabels()[:3]] == marks
 
 
+@pytest.mark.slow
 def test_conditions_are_tinted_and_named_as_typed():
     figure = dog().with_conditions({"base": (0, 2), "$drug^$": (3, 6)}).plot(between_s=(1, 5))
     figure.canvas.draw()

@@ -26,6 +26,7 @@ def test_a_figure_stays_open_for_show_in_a_script_and_pickles():
     assert pickle.loads(pickle.dumps(figure)).get_figwidth() == 2
 
 
+@pytest.mark.slow
 def test_jupyter_shows_each_figure_once():
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     pytest.importorskip("ipykernel")

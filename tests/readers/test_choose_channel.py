@@ -86,6 +86,7 @@ def test_a_less_telling_name_will_do(name):
     assert chosen({"Arterial pressure": artery(), "Ch 2": ecg(), name: PRESSURE}) == name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pressure",
     [
@@ -106,6 +107,7 @@ def test_a_headerless_table_goes_by_shape(saved, pressure):
         assert_array_equal(read(path, fs=FS).pressure, pressure)
 
 
+@pytest.mark.slow
 def test_a_headerless_workbook_gives_its_rate_and_says_what_it_took(tmp_path):
     lines = np.column_stack([TIME, PRESSURE, *OTHERS]).tolist()
     with pytest.warns(LusitropyWarning, match="took 'column [AB]' for the"):

@@ -60,6 +60,7 @@ SAVED_AS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", SAVED_AS.values(), ids=SAVED_AS)
 def test_the_file_reads_alike_however_it_was_saved(study, path, how, tmp_path):
     before = study.review(path).result
@@ -73,6 +74,7 @@ def test_the_file_reads_alike_however_it_was_saved(study, path, how, tmp_path):
         assert after.conditions.iloc[0, 1:].tolist() == ["5 µg/kg", 0.512, 2.034]
 
 
+@pytest.mark.slow
 def test_added_columns_outlast_the_next_change(study, path):
     resave(path, lambda rows: [[*rows[0], "why", "seen"], [*rows[1], "=cough", "", "!"], *rows[2:]])
     Browser(study.review(path)).decide(False, span=[0, 3])
@@ -81,6 +83,7 @@ def test_added_columns_outlast_the_next_change(study, path):
     assert "seen" in table
 
 
+@pytest.mark.slow
 def test_two_viewers_keep_each_others_work_and_undo_only_their_own(study, tmp_path):
     reviews = [study.review(tmp_path / "kept.csv") for _ in range(2)]
     first, second = map(Browser, reviews)
@@ -97,6 +100,7 @@ def test_two_viewers_keep_each_others_work_and_undo_only_their_own(study, tmp_pa
         assert review.result.conditions["condition"].tolist() == ["rest"]
 
 
+@pytest.mark.slow
 def test_writers_at_the_same_moment_lose_no_row(tmp_path):
     def write(name):
         file = DecisionsFile(tmp_path / "kept.csv")
@@ -109,6 +113,7 @@ def test_writers_at_the_same_moment_lose_no_row(tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["kept.csv"]
 
 
+@pytest.mark.slow
 def test_a_renamed_recording_keeps_its_decisions_or_is_named(path, tmp_path, capsys):
     folder = tmp_path / "mice"
     (folder / "m1.csv").rename(folder / "wt1.csv")
@@ -120,6 +125,7 @@ def test_a_renamed_recording_keeps_its_decisions_or_is_named(path, tmp_path, cap
     assert "such as 'm1.csv'" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_namesakes_in_two_folders_share_a_file_but_no_decision(tmp_path):
     path = tmp_path / "kept.csv"
     first, second = (
@@ -137,6 +143,7 @@ def test_namesakes_in_two_folders_share_a_file_but_no_decision(tmp_path):
     assert list(first.review(path).result.beats.query("reason == 'excluded'").index) == [1]
 
 
+@pytest.mark.slow
 def test_a_table_of_decisions_is_a_file_of_decisions(study, tmp_path):
     one = study["m1"]
     one.beats.loc[2, ["accepted", "reason"]] = False, "cough"
@@ -146,12 +153,14 @@ def test_a_table_of_decisions_is_a_file_of_decisions(study, tmp_path):
     pd.testing.assert_frame_equal(eval(review.code).beats, review.result.beats)
 
 
+@pytest.mark.slow
 def test_decimals_that_a_spreadsheet_took_for_thousands_are_refused(study, path):
     resave(path, lambda rows: [rows[0], [rows[1][0], "1.234.567", *rows[1][2:]]])
     with pytest.raises(lu.LusitropyError, match=r"row 1 .* time_s is '1\.234\.567'"):
         study.review(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accident", ["older copy", "deleted"])
 def test_an_open_viewer_puts_back_what_vanishes_from_its_file(study, path, accident):
     older = path.read_bytes()
@@ -164,6 +173,7 @@ def test_an_open_viewer_puts_back_what_vanishes_from_its_file(study, path, accid
         assert result.conditions["condition"].tolist() == ["5 µg/kg", "late"]
 
 
+@pytest.mark.slow
 def test_one_viewer_can_restore_what_another_excluded(study, tmp_path):
     reviews = [study.review(tmp_path / "kept.csv") for _ in range(2)]
     first, second = map(Browser, reviews)
@@ -173,6 +183,7 @@ def test_one_viewer_can_restore_what_another_excluded(study, tmp_path):
     assert [[beat for _, beat in excluded(review.result)] for review in reviews] == [[4], [4]]
 
 
+@pytest.mark.slow
 def test_an_exclusion_can_be_undone_after_a_note_was_added(study, tmp_path):
     browser = Browser(review := study.review(tmp_path / "kept.csv"))
     browser.decide(False, beat=1)
@@ -196,6 +207,7 @@ def test_an_occlusion_without_its_end_is_refused(study, tmp_path):
         study.review(tmp_path / "kept.csv")
 
 
+@pytest.mark.slow
 def test_an_older_copy_does_not_bring_back_what_the_viewer_overruled(study, path):
     older = path.read_bytes()
     browser = Browser(review := study.review(path))
@@ -219,6 +231,7 @@ def test_a_row_that_was_undone_does_not_come_back_in_silence(study, tmp_path):
     assert "again has 1 of the rows that you took out, first 'excluded'" in browser.message
 
 
+@pytest.mark.slow
 def test_a_later_decision_holds_though_the_viewers_name_the_recording_differently(tmp_path):
     files = [write_csv(tmp_path / f"rat{i}" / "lvp.csv", seed=i) for i in (1, 2)]
     alone = Browser(lu.analyze(files[0]).review(tmp_path / "kept.csv"))
@@ -230,6 +243,7 @@ def test_a_later_decision_holds_though_the_viewers_name_the_recording_differentl
     assert excluded(review.result) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unsaved", ["an edit", "rows that were put back"])
 def test_a_failed_save_shows_and_is_tried_again_without_an_edit(study, path, monkeypatch, unsaved):
     def open_in_excel(*_):
@@ -247,6 +261,7 @@ def test_a_failed_save_shows_and_is_tried_again_without_an_edit(study, path, mon
     assert len(pd.read_csv(path)) == (5 if unsaved == "an edit" else 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accident", ["older copy", "deleted"])
 def test_rows_are_put_back_with_their_notes(study, path, accident):
     older, browser = path.read_bytes(), Browser(study.review(path))
@@ -258,6 +273,7 @@ def test_rows_are_put_back_with_their_notes(study, path, accident):
     assert pd.read_csv(path)["why"].fillna("").tolist() == ["", "", "", "cough"]
 
 
+@pytest.mark.slow
 def test_decisions_follow_their_block_when_an_earlier_one_is_deleted(tmp_path):
     file, path = write_labchart(tmp_path / "rat.txt", [12, 15, 18]), tmp_path / "kept.csv"
     decisions = lu.analyze(file, block=1).exclude(2).decisions
@@ -267,6 +283,7 @@ def test_decisions_follow_their_block_when_an_earlier_one_is_deleted(tmp_path):
         assert excluded(result) == [("rat.txt [block 0]", 2)]
 
 
+@pytest.mark.slow
 def test_decisions_on_a_file_that_has_other_samples_now_give_a_warning(study, path, tmp_path):
     decisions = study.review(path).result.decisions
     file = write_csv(tmp_path / "mice" / "m1.csv", seed=7)

@@ -52,6 +52,7 @@ def edit_beats(path, cells):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "value"), [("MAX_CELLS", 100), ("MAX_BYTES", 30_000)])
 def test_a_workbook_too_large_for_a_recording_loads(result, tmp_path, monkeypatch, limit, value):
     monkeypatch.setattr(workbook, limit, value)
@@ -61,6 +62,7 @@ def test_a_workbook_too_large_for_a_recording_loads(result, tmp_path, monkeypatc
         lu.read(tmp_path / "a.xlsx", block="beats")
 
 
+@pytest.mark.slow
 def test_a_stray_far_cell_is_refused(result, tmp_path):
     path = edit_beats(result.save(tmp_path / "a.xlsx"), {"XFD1048576": 1})
     with pytest.raises(lu.LusitropyError, match=r"sheet 'beats' reaches far.*delete the stray"):
@@ -73,6 +75,7 @@ def test_a_workbooks_numbers_are_read_as_arrays(result, tmp_path):
     assert set(tables["beats"][numeric].dtypes) == {np.dtype(float)}
 
 
+@pytest.mark.slow
 def test_times_and_notes_typed_into_a_workbook_load_as_text(result, tmp_path):
     times = {"CA2": datetime.time(6, 30), "CA3": datetime.time(6, 45)}
     cells = {"CA1": "seen", **times, "CA4": 7, "CA5": "flush"}
@@ -82,18 +85,21 @@ def test_times_and_notes_typed_into_a_workbook_load_as_text(result, tmp_path):
     assert beats["seen"].tolist()[:5] == ["06:30:00", "06:45:00", "7", "flush", ""]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cell", "message"), [(1.5, "whole number"), (None, "empty in row 2")])
 def test_a_beats_number_is_never_rounded_or_made_up(result, tmp_path, cell, message):
     with pytest.raises(lu.LusitropyError, match=message):
         lu.load(edit_beats(result.save(tmp_path / "a.xlsx"), {"A3": cell}))
 
 
+@pytest.mark.slow
 def test_a_sheet_that_long_texts_take_past_the_size_of_a_zip_entry(result, tmp_path, monkeypatch):
     monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 500_000)
     result.beats["note"] = "&" * 30_000
     assert_comes_back(result, tmp_path / "a.xlsx")
 
 
+@pytest.mark.slow
 def test_a_text_past_the_limit_of_the_csv_module(result, path):
     limit = csv.field_size_limit()
     result.beats["note"] = ["a,\n" * limit] + [""] * (len(result.beats) - 1)
@@ -104,12 +110,14 @@ def test_a_text_past_the_limit_of_the_csv_module(result, path):
     assert csv.field_size_limit() == limit
 
 
+@pytest.mark.slow
 def test_a_line_of_headings_of_any_length(result, path):
     names = [f"{i} {'x' * 1000}" for i in range(csv_file._HEAD_BYTES // 1000 + 1)]
     result.beats = pd.DataFrame(0.5, result.beats.index, names).join(result.beats)
     assert_comes_back(result, path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["accepted; by eye", "accepted|2", "<r>a</r>", "_x0041_", "a\x07", " a ", "'a", "1"]
 )
@@ -125,6 +133,7 @@ def test_a_heading_that_is_not_unicode_is_refused(result, path):
     assert_refused(result, path, "rename")
 
 
+@pytest.mark.slow
 def test_a_header_with_more_pieces_than_there_are_beats(result, path):
     saved = replace(lu.load(result.save(path)), warnings=("so long " * 100_000,))
     assert assert_comes_back(saved, path).warnings == saved.warnings
@@ -147,6 +156,7 @@ def test_a_header_too_large_for_parquet_is_refused(result, tmp_path, monkeypatch
     assert_refused(result, tmp_path / "a.parquet", r"room for 100; save to \.csv")
 
 
+@pytest.mark.slow
 def test_a_sheet_may_have_as_many_columns_as_excel_and_no_more(result, tmp_path, monkeypatch):
     result.beats = result.beats.join(pd.DataFrame(0.5, result.beats.index, [*"abcdefghijklmn"]))
     width = len(result.beats.reset_index().columns)
@@ -156,6 +166,7 @@ def test_a_sheet_may_have_as_many_columns_as_excel_and_no_more(result, tmp_path,
     assert_refused(result, tmp_path / "a.xlsx", f"'beats' would have {width + 1} columns")
 
 
+@pytest.mark.slow
 def test_any_table_too_long_for_excel_is_refused(result, tmp_path, monkeypatch):
     saved = lu.load(result.save(tmp_path / "a.xlsx"))
     saved = replace(saved, fits=None, warnings=("so long " * 100_000,))

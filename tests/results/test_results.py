@@ -61,12 +61,14 @@ def assert_same(loaded, saved, path):
     assert loaded.version == lu.__version__
 
 
+@pytest.mark.slow
 def test_an_analysis_comes_back_exactly(analysis, path):
     assert analysis.save(path) == path
     assert_same(lu.load(path), analysis, path)
     assert os.listdir(path.parent) == [path.name]
 
 
+@pytest.mark.slow
 def test_a_study_comes_back_exactly_with_awkward_text_and_types(study, path):
     assert len(study.failures) == 1
     assert study.warnings
@@ -74,6 +76,7 @@ def test_a_study_comes_back_exactly_with_awkward_text_and_types(study, path):
     assert_same(lu.load(lu.load(path).save(path)), study, path)
 
 
+@pytest.mark.slow
 def test_results_without_beats_come_back(path):
     (path.parent / "empty.txt").touch()
     with pytest.warns(lu.LusitropyWarning):
@@ -82,12 +85,14 @@ def test_results_without_beats_come_back(path):
         assert_same(lu.load(result.save(path)), result, path)
 
 
+@pytest.mark.slow
 def test_a_study_whose_beats_the_user_edited_comes_back(study, path):
     edited = lu.load(study.save(path.with_suffix(".xlsx")))
     edited.beats = edited.beats[::-3].reset_index(drop=True).assign(ratio=1 / 3)
     assert_same(lu.load(edited.save(path)), edited, path)
 
 
+@pytest.mark.slow
 def test_pandas_reads_the_beats_without_arguments(analysis, path):
     read_excel = partial(pd.read_excel, engine="openpyxl")
     read = {".csv": pd.read_csv, ".xlsx": read_excel, ".parquet": pd.read_parquet}[path.suffix]
@@ -96,6 +101,7 @@ def test_pandas_reads_the_beats_without_arguments(analysis, path):
     np.testing.assert_allclose(table["tau_weiss_ms"], analysis.beats["tau_weiss_ms"], rtol=1e-14)
 
 
+@pytest.mark.slow
 def test_no_text_can_run_as_a_formula(study, tmp_path):
     with study.save(tmp_path / "s.csv").open(newline="", encoding="utf-8-sig") as file:
         cells = {cell for row in csv.reader(file) for cell in row[:2]}
@@ -107,6 +113,7 @@ def test_no_text_can_run_as_a_formula(study, tmp_path):
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in found)
 
 
+@pytest.mark.slow
 def test_a_failed_write_leaves_the_old_file(analysis, path, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")
@@ -126,6 +133,7 @@ def test_results_never_replace_their_recording(tmp_path):
             result.save(file)
 
 
+@pytest.mark.slow
 def test_too_many_rows_for_excel_is_an_error(analysis, tmp_path):
     saved = lu.load(analysis.save(tmp_path / "a.csv"))
     saved.beats = pd.DataFrame({"accepted": np.ones(excel_file.MAX_ROWS + 1, bool)})
@@ -140,6 +148,7 @@ def test_parquet_without_pyarrow_says_what_to_install(analysis, tmp_path, monkey
         analysis.save(tmp_path / "a.parquet")
 
 
+@pytest.mark.slow
 def test_a_wrong_name_or_a_damaged_file_is_an_error_that_names_it(analysis, path):
     with pytest.raises(FileNotFoundError):
         lu.load(path)
@@ -162,6 +171,7 @@ def resaved(result, path, change, encoding="utf-8", **dialect):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
 def test_a_csv_saved_again_in_german_loads_the_same(analysis, tmp_path, encoding):
     def german(rows):
@@ -181,6 +191,7 @@ def test_columns_may_be_moved_and_added(analysis, tmp_path):
     assert_frame_equal(beats, analysis.beats.assign(Remarks="seen"), check_like=True)
 
 
+@pytest.mark.slow
 def test_a_rounded_sorted_or_shortened_table_loads_with_a_warning(study, analysis, tmp_path):
     def rounded(rows):
         return rows[:1] + [[row[0], f"{float(row[1]):.2f}", *row[2:]] for row in rows[1:]]
@@ -195,6 +206,7 @@ def test_a_rounded_sorted_or_shortened_table_loads_with_a_warning(study, analysi
     assert loaded.settings == study.settings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -217,11 +229,13 @@ def test_a_csv_that_cannot_be_loaded_says_why(analysis, tmp_path, change, messag
         lu.load(resaved(analysis, tmp_path / "a.csv", change))
 
 
+@pytest.mark.slow
 def test_a_table_longer_than_a_chunk_comes_back(study, tmp_path, monkeypatch):
     monkeypatch.setattr(csv_file, "_CHUNK", 7)
     assert lu.load(study.save(tmp_path / "s.csv")).beats.equals(study.beats)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["analysis", "study"])
 def test_files_of_format_version_1_still_load(kind, path):
     # Never write these samples again. Each column's checksum is in them, and a change would warn.

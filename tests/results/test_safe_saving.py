@@ -32,6 +32,7 @@ def test_a_source_is_kept_whatever_its_name_and_however_short(tmp_path, name):
         result.save(file)
 
 
+@pytest.mark.slow
 def test_no_recording_or_manifest_is_replaced_but_other_files_are(result, tmp_path):
     listing = pd.DataFrame({"File": ["a.csv"], "animal": ["m1"]})
     listing.to_csv(tmp_path / "list.csv", index=False)
@@ -53,6 +54,7 @@ def test_no_recording_or_manifest_is_replaced_but_other_files_are(result, tmp_pa
     assert lu.load(result.save(study.save(tmp_path / "out.csv"))).beats.equals(result.beats)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_the_columns_that_pandas_makes_come_back(result, tmp_path, suffix):
     times = result.beats["time_s"]
@@ -74,6 +76,7 @@ def test_the_columns_that_pandas_makes_come_back(result, tmp_path, suffix):
     assert_frame_equal(lu.load(result.save(tmp_path / f"a{suffix}")).beats, result.beats)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_other_objects_come_back_as_text_and_verdicts_as_verdicts(result, tmp_path, suffix):
     count = len(result.beats)
@@ -97,6 +100,7 @@ def test_a_column_that_could_not_be_found_again_is_refused(result, tmp_path, nam
         result.save(tmp_path / "a.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_part_comes_back_with_its_conditions_and_decisions(tmp_path, suffix):
     result = lu.analyze(lu.simulate("dog"), between_s=(2, 9), methods="glantz").exclude(3)
@@ -132,6 +136,7 @@ def test_a_file_that_is_open_elsewhere_is_named_and_a_refused_chmod_is_not(
     assert os.listdir(tmp_path) == ["a.xlsx"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="the limit on a file's size is POSIX's")
 def test_a_refused_workbook_is_one_line_and_leaves_nothing(tmp_path):
     write_csv(tmp_path / "a.csv")

@@ -29,6 +29,7 @@ def joined(parts, request):
     return lu.Study(**fields) if request.param == "built" else replace(a, **fields)
 
 
+@pytest.mark.slow
 def test_it_has_the_decisions_of_both(parts, joined, tmp_path):
     columns = ["recording", "time_s", "decision"]
     expected = pd.concat([part.decisions[columns] for part in parts], ignore_index=True)
@@ -38,6 +39,7 @@ def test_it_has_the_decisions_of_both(parts, joined, tmp_path):
     assert "b" not in parts[0]
 
 
+@pytest.mark.slow
 def test_it_takes_conditions_and_counts_every_beat(parts, joined):
     each = [part.with_conditions("events").beats["condition"].tolist() for part in parts]
     assert joined.with_conditions("events").beats["condition"].tolist() == [*each[0], *each[1]]

@@ -27,6 +27,7 @@ def assert_whole(loaded, relations):
     pd.testing.assert_frame_equal(lu.pressure_volume(loaded).relations, relations)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
 def test_the_recordings_are_found_relative_to_the_saved_file(study, tmp_path, suffix):
     relations = lu.pressure_volume(study).relations
@@ -37,6 +38,7 @@ def test_the_recordings_are_found_relative_to_the_saved_file(study, tmp_path, su
     assert_whole(lu.load(loaded.save(tmp_path / f"again.{suffix}")), relations)
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_project_uses_its_own_recordings(study, tmp_path):
     study.save(tmp_path / "lab" / "study.csv")
     copy = shutil.copytree(tmp_path / "lab", tmp_path / "copy")
@@ -44,6 +46,7 @@ def test_a_copy_of_a_project_uses_its_own_recordings(study, tmp_path):
     assert [Path(file).relative_to(copy / "data").as_posix() for file in files] == NAMES
 
 
+@pytest.mark.slow
 def test_root_finds_names_that_another_system_spelled(study, tmp_path):
     relations = lu.pressure_volume(study).relations
     study.recordings["file"] = ["D:\\Lab\\" + name.replace("/", "\\") for name in NAMES]
@@ -54,6 +57,7 @@ def test_root_finds_names_that_another_system_spelled(study, tmp_path):
     assert unicodedata.normalize("NFD", "Mäuse\\a.csv") in loaded
 
 
+@pytest.mark.slow
 def test_what_is_missing_is_named_with_what_to_do(study, tmp_path):
     path = study.save(tmp_path / "study.csv")
     root = (tmp_path / "lab" / "data").rename(tmp_path / "elsewhere")
@@ -77,6 +81,7 @@ def test_a_study_of_format_2_takes_a_root(tmp_path):
     assert reasons[[0, 1, 3]].tolist() == ["excluded", "", "cough"]
 
 
+@pytest.mark.slow
 def test_a_recording_without_spans_is_named_until_it_has_some(study):
     spans = pd.DataFrame({"recording": ["rats\\a"], "condition": "rest", "start_s": 0, "stop_s": 5})
     with pytest.warns(lu.LusitropyWarning, match=r"Mäuse/a\.csv: it has no span"):
@@ -84,6 +89,7 @@ def test_a_recording_without_spans_is_named_until_it_has_some(study):
     assert not partly.with_conditions({"rest": (0, 5)}).warnings
 
 
+@pytest.mark.slow
 def test_a_namesake_beside_the_saved_file_does_not_displace_the_recording(study, tmp_path):
     path = study.save(tmp_path / "lab" / "study.csv")
     write_loops(tmp_path / "other" / "data" / NAMES[1], duration_s=10)

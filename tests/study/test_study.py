@@ -25,6 +25,7 @@ def taus(study):
     return study.recordings["tau_logistic_ms"].tolist()
 
 
+@pytest.mark.slow
 def test_the_thesis_study_gives_79_recordings_one_failure_and_each_sites_tau(tmp_path):
     design = itertools.product(range(329938, 329943), SITES, (90, 160), ("SS", "VCO"))
     for seed, (dog, site, rate, load) in enumerate(design):
@@ -84,6 +85,7 @@ def executor(request):
             yield client.get_executor()
 
 
+@pytest.mark.slow
 def test_every_executor_gives_the_same_study(tmp_path, executor, monkeypatch):
     for seed in range(3):
         write_csv(tmp_path / f"d{seed}_BV90_SS.csv", seed=seed)
@@ -146,6 +148,7 @@ def test_bad_files_of_every_kind_are_listed_with_their_cause(tmp_path):
     assert study.recordings["recording"].tolist() == ["good_1.csv"]
 
 
+@pytest.mark.slow
 def test_a_study_of_only_failures_has_the_usual_columns(tmp_path):
     good = lu.analyze_study(write_csv(tmp_path / "a_BV90_SS.csv"), pattern=PATTERN)
     (tmp_path / "a_BV90_SS.csv").write_text("nothing")
@@ -197,6 +200,7 @@ def test_having_no_files_is_an_error(tmp_path):
         lu.analyze_study(tmp_path / "dta")
 
 
+@pytest.mark.slow
 def test_a_folder_gives_each_recording_once_and_nothing_else(tmp_path):
     first, _ = (write_csv(tmp_path / dog / "base[1].csv") for dog in ("d1", "d2"))
     for other in ("~$d1.xlsx", "._d1.csv", ".ipynb_checkpoints/d1.csv", "notes.docx"):
@@ -208,6 +212,7 @@ def test_a_folder_gives_each_recording_once_and_nothing_else(tmp_path):
         assert sorted(study.recordings["animal"]) == ["d1", "d2"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "pattern", "labels"),
     [
@@ -226,6 +231,7 @@ def test_a_name_with_two_readings_is_a_warning(tmp_path):
         lu.analyze_study(write_csv(tmp_path / "dog_1_BV90_SS.csv"), pattern=PATTERN)
 
 
+@pytest.mark.slow
 def test_every_sheet_is_a_recording_but_notes_are_not(tmp_path):
     notes = pd.DataFrame({"Weight": [21.5, 23.0]})
     sheets = {"Notes": notes, "RA90": table(12), "LV90": notes[:0], "RV90": table(18)}
@@ -246,6 +252,7 @@ def test_every_labchart_block_is_a_recording(tmp_path):
     assert set(study.beats["animal"]) == {"d1"}
 
 
+@pytest.mark.slow
 def test_a_manifest_gives_columns_and_exclusions(tmp_path):
     write_csv(tmp_path / "raw" / "a.csv")
     write_labchart(tmp_path / "b.txt", [12, 18])
@@ -281,6 +288,7 @@ def test_exclusions_that_may_be_in_the_thousands_are_a_warning(column, cell, war
     assert [warning in text for text in found] == ([True] if warning else [])
 
 
+@pytest.mark.slow
 def test_what_a_manifest_and_a_folder_disagree_on_is_listed(tmp_path):
     for name in ("a.csv", "b.csv", "c.csv", "c.txt", "d.csv"):
         write_csv(tmp_path / name)
@@ -294,6 +302,7 @@ def test_what_a_manifest_and_a_folder_disagree_on_is_listed(tmp_path):
     assert len(study.recordings) == 1
 
 
+@pytest.mark.slow
 def test_two_animals_may_be_two_channels_of_one_file(tmp_path):
     table(12).assign(second=table(18).iloc[:, 1]).to_csv(tmp_path / "pair.csv", index=False)
     manifest = pd.DataFrame({"file": "pair", "channel": ["LVP", "second"], "rat": [1, 2]})
@@ -302,6 +311,7 @@ def test_two_animals_may_be_two_channels_of_one_file(tmp_path):
     assert study.summary()["n"]["weiss"] == 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="names are always Unicode elsewhere")
 def test_a_name_in_another_encoding_is_kept_readable(tmp_path):
     try:
@@ -312,6 +322,7 @@ def test_a_name_in_another_encoding_is_kept_readable(tmp_path):
     assert lu.load(study.save(tmp_path / "s.csv")).beats.equals(study.beats)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("twin", ["d1", "D1 "])
 def test_labels_that_differ_only_in_case_or_spaces_are_a_warning(tmp_path, twin):
     files = [write_csv(tmp_path / name) for name in ("a.csv", "b.csv")]

@@ -45,6 +45,7 @@ def assert_planted(table, planted):
     np.testing.assert_allclose(found["edp_mmhg"], planted["edp_mmhg"], atol=0.7)
 
 
+@pytest.mark.slow
 def test_six_mice_give_their_planted_values_in_prisms_layout_and_a_figure(study, mice):
     table = study.aggregate(["animal", "condition"])
     assert_planted(table, mice[1])
@@ -56,6 +57,7 @@ def test_six_mice_give_their_planted_values_in_prisms_layout_and_a_figure(study,
     assert ax.get_ylabel() == "End-diastolic pressure (mmHg)"
 
 
+@pytest.mark.slow
 def test_one_command_gives_the_same_and_a_workbook_that_opens_on_it(mice, tmp_path, capsys):
     words = ["analyze", str(mice[0]), "--pattern", "{group}_{animal}", "--conditions", "events"]
     words += [
@@ -78,6 +80,7 @@ def test_one_command_gives_the_same_and_a_workbook_that_opens_on_it(mice, tmp_pa
     assert_planted(wide.T.unstack().unstack("measure"), mice[1])
 
 
+@pytest.mark.slow
 def test_a_group_is_the_mean_of_its_recordings_and_never_of_their_beats(study):
     times = study.beats.query("recording == 'ko_m1.txt' and time_s < 2.5")["time_s"]
     fewer = pd.DataFrame({"recording": "ko_m1", "time_s": times, "decision": "excluded"})
@@ -90,6 +93,7 @@ def test_a_group_is_the_mean_of_its_recordings_and_never_of_their_beats(study):
     assert study.summary("condition").xs("logistic", level="method")["n"].tolist() == [6, 6]
 
 
+@pytest.mark.slow
 def test_a_condition_without_beats_keeps_its_row_only_where_it_was_given(study):
     spans = [("wt_m0.txt", "a", 0, 3), ("wt_m0.txt", "b", 4, 4), ("ko_m1.txt", "a", 0, 3)]
     table = pd.DataFrame(spans, columns=["recording", "condition", "start_s", "stop_s"])
@@ -104,6 +108,7 @@ def test_a_condition_without_beats_keeps_its_row_only_where_it_was_given(study):
         study.with_conditions({"late": (60, 70)})
 
 
+@pytest.mark.slow
 def test_a_manifest_has_a_row_for_each_condition_with_labels_of_its_own(mice, tmp_path):
     shutil.copy(mice[0] / "wt_m0.txt", tmp_path)
     shutil.copy(mice[0] / "ko_m1.txt", tmp_path)
@@ -132,6 +137,7 @@ def test_a_manifests_bad_spans_are_errors_and_near_names_are_warnings(mice):
         assert study.recordings[heading].item() == 3
 
 
+@pytest.mark.slow
 def test_a_file_without_comments_is_named_and_occlusions_are_conditions(tmp_path):
     write_experiment(tmp_path / "a.txt", {"rest": {}}, "dog", 20)
     write_experiment(tmp_path / "b.txt", {"": {"occlusion": 0.4}}, "dog", 20)
@@ -149,6 +155,7 @@ def test_a_study_contains_the_names_that_it_can_be_asked_for(study):
     assert [name in study for name in ("ko_m3.txt", "ko_m3", "m3", 3)] == [True, True, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
 def test_one_files_review_holds_in_a_later_run_with_other_settings(study, mice, tmp_path, suffix):
     one = study["ko_m3.txt"]
@@ -171,6 +178,7 @@ def test_one_files_review_holds_in_a_later_run_with_other_settings(study, mice, 
     ]
 
 
+@pytest.mark.slow
 def test_a_manifest_restores_and_the_command_takes_earlier_decisions(study, mice, tmp_path):
     file = mice[0] / "wt_m0.txt"
     cut = study.beats.query("animal == 'm0' and not accepted")["beat"].iloc[-1]
@@ -182,6 +190,7 @@ def test_a_manifest_restores_and_the_command_takes_earlier_decisions(study, mice
     assert lu.load(result)["wt_m0.txt"].beats["accepted"][[5, cut]].tolist() == [False, True]
 
 
+@pytest.mark.slow
 def test_decisions_go_to_no_other_file_of_the_same_name(tmp_path):
     for animal in "ab":
         write_experiment(tmp_path / animal / "rest.txt", {"": {}})
@@ -202,6 +211,7 @@ def test_decisions_go_to_no_other_file_of_the_same_name(tmp_path):
         study["c"]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_reports_give_the_conditions_and_say_when_methods_disagree(study, tmp_path):
     page = study.report(tmp_path / "study.html").read_text("utf-8")
@@ -221,6 +231,7 @@ def test_reports_give_the_conditions_and_say_when_methods_disagree(study, tmp_pa
     assert "by hand" not in page
 
 
+@pytest.mark.slow
 def test_a_block_is_named_by_its_comment_and_still_found_by_its_number(tmp_path):
     file, blocks = tmp_path / "m.txt", []
     for comment in ("rest", "drug 5 mg/kg", "again", "again"):
@@ -234,6 +245,7 @@ def test_a_block_is_named_by_its_comment_and_still_found_by_its_number(tmp_path)
     assert list(listed) == ["m.txt [block 2]", "m.txt [block 3]", "m.txt [rest]"]
 
 
+@pytest.mark.slow
 def test_the_labels_of_spans_are_kept_or_lost_aloud(mice, tmp_path, capsys):
     spans = {"condition": CONDITIONS, "start_s": [0, 3], "stop_s": [3, 6], "Dose": [10, 2.5]}
     spans, file = pd.DataFrame(spans), mice[0] / "wt_m0.txt"

@@ -25,6 +25,7 @@ def study(tmp_path):
     return lu.analyze_study(tmp_path, pattern="{animal}", volume="LVV", methods=["logistic"])
 
 
+@pytest.mark.slow
 def test_millilitres_and_microlitres_are_pooled(study):
     assert (study.volume_unit, study["b.csv"].volume_unit) == ("mL", "µL")
     medians = study.aggregate("animal")[[*LOOP_MEASURES]]
@@ -38,6 +39,7 @@ def test_millilitres_and_microlitres_are_pooled(study):
     assert study.plot(measure="ea").axes[0].get_ylabel() == "Arterial elastance (mmHg/mL)"
 
 
+@pytest.mark.slow
 def test_another_unit_is_not_pooled_and_keeps_its_tau(tmp_path):
     write(tmp_path, a=("mL", 1), b=("RVU", 7), c=("RVU", 7))
     with pytest.warns(lu.LusitropyWarning, match="cannot be pooled"):
@@ -49,6 +51,7 @@ def test_another_unit_is_not_pooled_and_keeps_its_tau(tmp_path):
     assert study["b.csv"].beats["loop_accepted"].any()
 
 
+@pytest.mark.slow
 def test_a_manifest_may_give_some_recordings_no_volume(tmp_path):
     write(tmp_path, a=("mL", 1), b=("mL", 1))
     manifest = pd.DataFrame({"file": ["a.csv", "b.csv"], "volume": ["LVV (mL)", None]})
@@ -57,6 +60,7 @@ def test_a_manifest_may_give_some_recordings_no_volume(tmp_path):
     assert lu.pressure_volume(study).relations["recording"].tolist() == ["a.csv"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["csv", "xlsx", "parquet"])
 def test_a_saved_study_gives_the_same_relations_with_its_decisions(study, tmp_path, ending):
     study = study.with_decisions(study["b.csv"].exclude(20).decisions)
@@ -67,6 +71,7 @@ def test_a_saved_study_gives_the_same_relations_with_its_decisions(study, tmp_pa
     assert found.points.query("beat == 20")["reason"].tolist() == ["", "excluded"]
 
 
+@pytest.mark.slow
 def test_without_its_samples_a_result_keeps_the_corners(study, tmp_path):
     saved = lu.load(study["b.csv"].save(tmp_path / "b.parquet"))
     row = lu.pressure_volume(saved).relations.iloc[0]
@@ -80,6 +85,7 @@ def test_without_its_samples_a_result_keeps_the_corners(study, tmp_path):
     assert len(found.plot().axes) == 4
 
 
+@pytest.mark.slow
 def test_the_command_prints_saves_and_reports_the_relations(tmp_path, capsys):
     file = write(tmp_path, **{"=a": ("mL", 1)}) / "=a.csv"
     table, page, whole = (tmp_path / name for name in ("pv.csv", "a.html", "study.html"))
@@ -105,6 +111,7 @@ def with_volume(folder, **labels):
     return pd.DataFrame({"file": [folder / "dog.csv"], "fs": 250, **labels})
 
 
+@pytest.mark.slow
 def test_a_label_and_a_measure_of_one_name_never_hide_each_other(tmp_path):
     with pytest.warns(lu.LusitropyWarning, match="a column named 'edv'; rename"):
         assert lu.analyze_study(manifest=with_volume(tmp_path, edv=3), volume="LVV").beats.empty
@@ -113,6 +120,7 @@ def test_a_label_and_a_measure_of_one_name_never_hide_each_other(tmp_path):
     assert (row.occlusion_label, row.occlusion) == ("IVC", 0)
 
 
+@pytest.mark.slow
 def test_a_manifests_options_are_heeded_or_called_labels(tmp_path):
     assert lu.analyze_study(manifest=with_volume(tmp_path, Volume="lvv")).volume_unit == "mL"
     assert lu.analyze_study(manifest=with_volume(tmp_path, volume="1")).volume_unit is None

@@ -30,6 +30,7 @@ def study_of(animal="animal"):
     return lu.Study(beats, None, recordings, failures, ("weiss", "glantz"), {}, {"r0": ("<u>",)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "animal", ["animal", "Dog", "mouse_id", "Animal #", "Animal name", "rat_nr"]
 )
@@ -79,6 +80,7 @@ def test_the_plot_has_a_point_per_animal_in_each_group():
     assert ax.get_ylabel().endswith("(ms)")
 
 
+@pytest.mark.slow
 def test_the_plot_tells_methods_apart():
     key = study_of().plot("group").axes[0].get_legend()
     assert len({line.get_color() for line in key.get_lines()}) == 2

@@ -57,6 +57,7 @@ def by_hand(study, groups):
     return medians.groupby([*groups, "animal"]).mean(), beats.groupby([*groups, "animal"]).size()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("groups", [["condition"], ["group", "condition"]])
 def test_every_statistic_is_that_of_plain_pandas(study, groups):
     table = study.table(groups, measures=MEASURES, baseline="baseline")
@@ -163,6 +164,7 @@ def test_mixing_conditions_is_never_silent(study):
     assert "told apart" not in repr(study.table("condition"))
 
 
+@pytest.mark.slow
 def test_one_name_in_two_genotypes_is_a_warning_until_they_are_groups(tmp_path):
     rows = [(group, str(i), 10.0 + i) for group in ("wt", "ko") for i in range(3)]
     study = small_study(rows, ("genotype", "animal", "tau_weiss_ms"))
@@ -174,6 +176,7 @@ def test_one_name_in_two_genotypes_is_a_warning_until_they_are_groups(tmp_path):
     assert study.table().groups["n"].tolist() == [3]
 
 
+@pytest.mark.slow
 def test_a_workbook_keeps_apart_what_the_table_would_merge(tmp_path):
     for name in ("wt_1", "wt_2", "ko_1", "ko_2"):
         write_csv(tmp_path / f"{name}.csv")
@@ -191,6 +194,7 @@ def test_the_scatter_of_beats_over_several_recordings_is_a_warning(study, statis
     assert found["drug"] == pytest.approx(each.xs("drug", level="condition").mean())
 
 
+@pytest.mark.slow
 def test_conditions_from_sheets_keep_the_workbooks_order(tmp_path):
     for animal, sheets in {"a": ["rest", "high"], "b": ["rest", "low", "high"]}.items():
         write_workbook(tmp_path / f"{animal}.xlsx", dict.fromkeys(sheets, dog_table(seconds=3)))
@@ -202,6 +206,7 @@ def test_conditions_from_sheets_keep_the_workbooks_order(tmp_path):
     assert [name.get_text() for name in study.plot("condition").axes[0].get_xticklabels()] == order
 
 
+@pytest.mark.slow
 def test_relations_come_from_each_conditions_occlusions(tmp_path, monkeypatch):
     for seed, name in enumerate(["a_1", "a_2", "b_1", "c_1"]):
         write_loops(tmp_path / f"{name}.csv", seed, premature=0, occlusion=0.4 * (name != "c_1"))
@@ -234,6 +239,7 @@ def test_relations_come_from_each_conditions_occlusions(tmp_path, monkeypatch):
     assert late.groups[["dose", "n"]].to_numpy().tolist() == [[5, 0]]
 
 
+@pytest.mark.slow
 def test_the_figure_fits_a_column_and_joins_each_animal(study):
     table = study.table("condition")
     figure = table.plot()
@@ -280,6 +286,7 @@ def test_names_stay_text_in_every_file(tmp_path):
     assert "<b>$" not in table.save(tmp_path / "a.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_table_replaces_only_a_table_and_is_not_taken_for_a_recording(tmp_path):
     study = lu.analyze_study(write_csv(tmp_path / "a.csv"))
     table, results = study.table(), study.save(tmp_path / "results.xlsx")
@@ -291,6 +298,7 @@ def test_a_table_replaces_only_a_table_and_is_not_taken_for_a_recording(tmp_path
     assert list(lu.analyze_study(tmp_path)) == ["a.csv"]
 
 
+@pytest.mark.slow
 def test_the_methods_count_the_beats_and_windows_behind_the_table(study, tmp_path):
     counts = study.beats.query("accepted")["condition"].value_counts()
     assert counts.sum() < study.beats["accepted"].sum()
@@ -320,6 +328,7 @@ def test_a_tables_paragraph_is_of_that_table_as_it_was_made(study, tmp_path, mon
     assert "Glantz" not in page
 
 
+@pytest.mark.slow
 def test_spans_are_known_whatever_the_type_of_the_column(study, folder):
     as_text = study.with_decisions(study.decisions)
     as_text.beats["condition"] = as_text.beats["condition"].astype(object)
@@ -334,6 +343,7 @@ def test_spans_are_known_whatever_the_type_of_the_column(study, folder):
     assert "these windows" not in study_methods_text(labelled)[0]
 
 
+@pytest.mark.slow
 def test_a_name_in_two_genotypes_is_one_animal_only_if_the_table_says_so():
     study = small_study([("wt", "1", 30), ("ko", "1", 40)], ("genotype", "animal", "tau_weiss_ms"))
     apart, paired = study.table("genotype"), study.table("genotype", baseline="wt")
@@ -344,6 +354,7 @@ def test_a_name_in_two_genotypes_is_one_animal_only_if_the_table_says_so():
     assert "one animal" not in repr(small_study(SMALL).table(baseline="x"))
 
 
+@pytest.mark.slow
 def test_one_command_gives_the_table_its_figure_and_its_workbook(study, folder, tmp_path, capsys):
     words = ["analyze", str(folder), "--pattern", "{group}_{animal}_{}", "--conditions", "events"]
     words += ["--names", "baseline", "basline=baseline", "drug", "blood gas=", "--last-s", "1.5"]

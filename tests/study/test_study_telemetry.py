@@ -43,6 +43,7 @@ def study(folder):
     return lu.analyze_study(folder, pattern="{animal}", join_blocks=True, methods="weiss")
 
 
+@pytest.mark.slow
 def test_a_files_blocks_are_one_recording_as_read_joins_them(study, folder, tmp_path):
     assert list(study) == ["a.txt", "b.txt"]
     with pytest.warns(lu.LusitropyWarning, match="joined its 12 blocks"):
@@ -60,6 +61,7 @@ def test_an_hour_without_beats_keeps_its_row(study):
     assert study.aggregate(every_s=HOUR)["n_recordings"].tolist() == [*[2] * 5, 0, *[2] * 7]
 
 
+@pytest.mark.slow
 def test_bins_from_the_clock_start_on_the_hour(study):
     table = study.aggregate("animal", every_s=HOUR, origin="clock")
     assert list(table.loc["a"].index) == [hour * HOUR for hour in range(18, 31)]
@@ -71,6 +73,7 @@ def test_bins_from_the_clock_start_on_the_hour(study):
     assert both["clock_time"].isna().all()
 
 
+@pytest.mark.slow
 def test_bins_from_a_comment_are_negative_before_it(study):
     table = study.aggregate("animal", every_s=HOUR, origin="dose")
     assert [table.loc[name].index[0] for name in RATS] == [-2 * HOUR, -3 * HOUR]
@@ -109,6 +112,7 @@ def test_bins_that_average_an_animals_days_are_a_warning(study):
     assert table["n_recordings"].max() == 1
 
 
+@pytest.mark.slow
 def test_blocks_that_are_not_joined_follow_one_another_by_the_clock(folder):
     blocks = lu.analyze_study(folder / "a.txt", methods="weiss")
     table = blocks.aggregate(every_s=HOUR, origin="clock")
@@ -121,6 +125,7 @@ def test_blocks_without_a_schedule_stay_apart_with_a_warning(tmp_path):
     assert len(study.recordings) == 2
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_hourly_table(folder, capsys):
     words = ["--join-blocks", "--every-s", "3600", "--origin", "Dose", "--by", "animal"]
     assert main(["analyze", str(folder), "--pattern", "{animal}", *words]) == 0

@@ -37,6 +37,7 @@ def report(tmp_path, blank_figures):
     return text_of
 
 
+@pytest.mark.slow
 def test_a_run_has_the_condition_and_the_dose_of_most_of_its_beats(study):
     late_s = study.occlusions()["start_s"].max() + 1.2
     spans = {"condition": ["rest", "VCO"], "start_s": [0, late_s], "stop_s": [late_s, 20]}
@@ -45,6 +46,7 @@ def test_a_run_has_the_condition_and_the_dose_of_most_of_its_beats(study):
         assert marked.table(by, measures="ees").groups["n"].tolist() == [0, 2]
 
 
+@pytest.mark.slow
 def test_a_chosen_run_with_a_reflex_is_warned_of(tmp_path, report):
     dog = lu.simulate("dog", fs=250, volume=True, duration_s=20, occlusion=0.4)
     time_s = np.arange(len(dog.pressure)) / 250
@@ -60,6 +62,7 @@ def test_a_chosen_run_with_a_reflex_is_warned_of(tmp_path, report):
     assert repr(one).startswith("<Study: 1 recording, ")
 
 
+@pytest.mark.slow
 def test_v0_counts_as_extrapolated_and_a_stated_pressure_is_in_the_title(study):
     table = study.table(measures=["v0", "esv_at_esp"])
     with pytest.warns(lu.LusitropyWarning, match="No occlusion"):
@@ -70,6 +73,7 @@ def test_v0_counts_as_extrapolated_and_a_stated_pressure_is_in_the_title(study):
     assert table.text().index[1] == f"ESV at {relations['stated_esp_mmhg'][0]:g} mmHg (mL)"
 
 
+@pytest.mark.slow
 def test_beats_in_occlusions_are_warned_of_until_the_advice_is_taken(study):
     with pytest.warns(lu.LusitropyWarning, match="In 2 of 3 recordings, up to 6.% of the beats"):
         table = study.table(measures="p_max_mmhg")
@@ -81,6 +85,7 @@ def test_beats_in_occlusions_are_warned_of_until_the_advice_is_taken(study):
         study.with_conditions({"drug": (0, 20)}).table("condition", measures="edv")
 
 
+@pytest.mark.slow
 def test_a_table_that_is_meant_to_be_of_the_occlusions_is_silent(study):
     with pytest.warns(lu.LusitropyWarning, match="no run of falling load"):
         found = study.with_conditions("occlusions")
@@ -94,6 +99,7 @@ def test_a_table_that_is_meant_to_be_of_the_occlusions_is_silent(study):
     assert not any("in occlusions" in repr(table) for table in tables)
 
 
+@pytest.mark.slow
 def test_the_methods_say_where_end_systole_was_taken(study, tmp_path):
     analysis = study["b_1"]
     assert "moved iteratively" in methods_text(analysis)[0]
@@ -105,6 +111,7 @@ def test_the_methods_say_where_end_systole_was_taken(study, tmp_path):
     assert "left at the corner in 1 of 2 runs" in study_methods_text(moved)[0]
 
 
+@pytest.mark.slow
 def test_a_report_says_who_ruled_out_the_occlusions_and_gives_one_value_per_measure(study, report):
     text = report(study.with_occlusions([]))
     assert "The analyst ruled out any occlusion" in text
@@ -122,6 +129,7 @@ def test_the_mean_beat_by_dose_leaves_out_the_beats_outside_the_spans(study):
     assert [text.get_text() for text in key.get_texts()] == ["5 (2 animals)"]
 
 
+@pytest.mark.slow
 def test_a_table_says_what_it_does_with_a_rising_load(tmp_path, capsys):
     heart = Heart(manoeuvre="aortic")
     signals = pd.DataFrame(np.column_stack(recorded(heart)), columns=["LVP (mmHg)", "LVV (mL)"])

@@ -37,6 +37,7 @@ def test_a_mask_of_another_table_is_refused(result):
         result.exclude(result.beats.set_index("time_s")["esp_mmhg"] < 25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reorder", REORDERINGS.values(), ids=REORDERINGS)
 def test_the_order_of_the_rows_changes_nothing(result, reorder):
     early = result.beats.query("2 <= time_s <= 5")["edp_mmhg"]
@@ -80,6 +81,7 @@ def test_a_copy_shares_nothing_that_can_be_edited(result):
     assert 3 not in lu.load_dependence(result, "glantz").points.index
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_filtered_table_is_what_is_shown_and_saved(result, tmp_path):
     result.beats = result.beats[result.beats["esp_mmhg"] < 40].sort_values("esp_mmhg")

@@ -99,6 +99,7 @@ def assert_verdicts(result, expected):
         assert sorted(beats.index[beats[column]]) == list(wanted.index[wanted])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_fresh_run_a_studys_recording_and_each_file_agree_after_every_step(seed, tmp_path):
     pytest.importorskip("anywidget")

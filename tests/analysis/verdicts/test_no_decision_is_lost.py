@@ -33,6 +33,7 @@ def n_loops(result):
     return result.aggregate()["n_loops"].item()
 
 
+@pytest.mark.slow
 def test_an_exclusion_in_the_rules_own_words_is_a_decision(result):
     before = n_loops(result)
     result.beats.loc[2:11, ["accepted", "reason"]] = False, "artefact"
@@ -44,6 +45,7 @@ def test_an_exclusion_in_the_rules_own_words_is_a_decision(result):
     assert n_loops(result) == before - 10
 
 
+@pytest.mark.slow
 def test_a_restoration_in_a_studys_table_outlasts_other_decisions(study):
     row = study.beats.query("reason == 'premature'").iloc[0]
     study.beats.loc[row.name, "accepted"] = True
@@ -62,6 +64,7 @@ def test_to_restore_and_exclude_a_rejected_beat_holds_under_other_settings(folde
     assert lenient.with_decisions(decisions).beats["reason"][beat] == "excluded"
 
 
+@pytest.mark.slow
 def test_rows_that_are_taken_out_are_exclusions_everywhere(result, study):
     whole = result.beats
     result.beats = whole.query("not 5 <= beat < 24")
@@ -80,6 +83,7 @@ def test_a_beat_whose_row_is_gone_cannot_be_restored_in_silence(result):
         assert result.with_decisions(restoration).decisions["decision"].tolist() == ["excluded"]
 
 
+@pytest.mark.slow
 def test_a_restoration_overrules_the_manifest_in_the_next_run(folder):
     manifest = pd.DataFrame({"file": [folder / "wt_a.csv"], "exclude_beats": "4"})
     study = lu.analyze_study(manifest=manifest)
@@ -87,6 +91,7 @@ def test_a_restoration_overrules_the_manifest_in_the_next_run(folder):
     assert lu.analyze_study(manifest=manifest).with_decisions(study.decisions).beats["accepted"][4]
 
 
+@pytest.mark.slow
 def test_a_corrected_label_reaches_every_table(study):
     study.beats.loc[study.beats["animal"] == "b", "group"] = "het"
     assert lu.pressure_volume(study).relations["group"].tolist() == ["het", "wt"]
@@ -129,6 +134,7 @@ def test_a_renamed_recording_in_the_table_is_not_taken_for_an_exclusion(study):
         assert study.decisions.empty
 
 
+@pytest.mark.slow
 def test_decisions_go_to_no_namesake_in_another_folder(tmp_path):
     first, second = (write_loops(tmp_path / f"rat{i}" / "lvp.csv", i, premature=0) for i in (1, 2))
     decisions = lu.analyze(first).exclude(3).decisions
@@ -153,11 +159,13 @@ def test_decisions_follow_a_recording_that_is_exported_again_or_renamed(tmp_path
         assert lu.analyze(file).with_decisions(decisions).beats["reason"][3] == "excluded"
 
 
+@pytest.mark.slow
 def test_a_decision_goes_to_the_recording_that_a_person_writes_in(result, study):
     decisions = result.exclude(0).decisions.assign(recording="ko_b.csv")
     assert study.with_decisions(decisions).decisions["recording"].tolist() == ["ko_b.csv"]
 
 
+@pytest.mark.slow
 def test_loops_of_excluded_beats_do_not_count_under_a_new_name(study):
     before = n_loops(study)
     study.beats["recording"] = study.beats["recording"].str.removesuffix(".csv")
@@ -171,6 +179,7 @@ def test_a_studys_rows_are_traced_by_their_times_if_need_be(study):
     assert study.decisions["time_s"].tolist() == [study.beats["time_s"][0]]
 
 
+@pytest.mark.slow
 def test_spans_on_edited_times_and_a_wholly_excluded_recording_give_warnings(study, folder):
     study.beats = study.beats.query("group == 'wt'").eval("time_s = time_s - 5")
     with pytest.warns(lu.LusitropyWarning, match="time_s has been edited"):
@@ -179,6 +188,7 @@ def test_spans_on_edited_times_and_a_wholly_excluded_recording_give_warnings(stu
         lu.analyze_study(folder).with_decisions(study.decisions)
 
 
+@pytest.mark.slow
 def test_a_note_beside_an_accepted_beat_and_a_corrected_label_are_saved(study, tmp_path):
     study.beats.loc[0, "reason"] = "check this"
     study.beats["group"] = "het"

@@ -162,6 +162,7 @@ def test_a_calculated_channel_is_refused_until_its_stored_samples_are_asked_for(
     assert main(["analyze", str(path), "--stored-samples"]) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_manifest", [False, True])
 def test_a_study_keeps_the_choice_of_stored_samples(chart, saved, tmp_path, by_manifest):
     path = chart({"Smoothing(7)": [1]})
@@ -264,6 +265,7 @@ def test_a_block_past_the_limit_is_refused_before_it_is_decoded(chart, decoded, 
     assert not decoded
 
 
+@pytest.mark.slow
 def test_cut_or_changed_bytes_give_a_result_or_a_refusal_of_our_own(saved):
     rng, refused = np.random.default_rng(0), 0
     filled = np.flatnonzero(np.frombuffer(WHOLE, np.uint8))
@@ -290,6 +292,7 @@ def export(pressure):
 VARIED = PRESSURE * np.linspace(1, 0.8, len(PRESSURE))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "pressure", "count", "message"),
     [

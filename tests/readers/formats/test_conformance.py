@@ -27,6 +27,7 @@ def write(request, tmp_path):
     return write
 
 
+@pytest.mark.slow
 def test_gives_the_pressure_its_rate_and_the_other_channels(write):
     path = write()
     recording = read(path)
@@ -42,12 +43,14 @@ def test_gives_the_pressure_its_rate_and_the_other_channels(write):
     assert listed.to_numpy().tolist() == [["ECG", "mV", FS, COUNT], ["LVP", "mmHg", FS, COUNT]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "per_mmhg"), [("kPa", 0.133322), ("cmH2O", 1.35951)])
 def test_converts_to_mmhg(write, unit, per_mmhg):
     recording = read(write(PRESSURE * per_mmhg, unit))
     assert_allclose(recording.pressure, PRESSURE, atol=STEP_MMHG)
 
 
+@pytest.mark.slow
 def test_honours_the_arguments_and_keeps_each_warning(write):
     path = write(unit="mV")
     with pytest.warns(LusitropyWarning) as issued:
@@ -64,6 +67,7 @@ def test_honours_the_arguments_and_keeps_each_warning(write):
         read(path, block=1)
 
 
+@pytest.mark.slow
 def test_damage_is_an_error_that_names_the_file(write):
     path = write()
     whole = path.read_bytes()
@@ -102,6 +106,7 @@ def test_a_missing_extra_says_what_to_install(tmp_path, monkeypatch, name, modul
         read(tmp_path / name)
 
 
+@pytest.mark.slow
 def test_importing_the_readers_loads_no_format_library():
     libraries = {"scipy", "h5py", "wfdb", "edfio", "bioread", "matio"}
     code = f"import sys, lusitropy.readers; assert not {libraries} & set(sys.modules)"

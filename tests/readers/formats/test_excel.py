@@ -15,6 +15,7 @@ def test_notes_and_empty_sheets_do_not_count(tmp_path):
     assert_array_equal(read(path).pressure, PRESSURE)
 
 
+@pytest.mark.slow
 def test_several_sheets_must_be_chosen_from(tmp_path):
     path = write_workbook(tmp_path / "a.xlsx", notes=NOTES, rest=cells(), VCO=cells(PRESSURE / 2))
     with pytest.raises(LusitropyError, match="1: 'rest', 2: 'VCO'"):
@@ -36,6 +37,7 @@ def test_a_sheet_as_people_keep_it_reads_like_a_clean_one(tmp_path):
     assert recording.fs == FS
 
 
+@pytest.mark.slow
 def test_recordings_one_below_another_in_a_sheet_are_not_cut_to_the_first(tmp_path):
     with pytest.raises(LusitropyError, match="2 recordings"):
         read(write_workbook(tmp_path / "a.xlsx", data=cells() + cells()))

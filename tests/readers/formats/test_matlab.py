@@ -58,6 +58,7 @@ def test_a_rate_or_a_unit_that_may_be_anothers_is_never_taken_in_silence(mat):
         read(mat({"LVP": KPA, "fs": FS, "info": {"note": "in kPa"}}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", ["v7", "v7.3"])
 def test_matlabs_objects_and_cells(tmp_path, version):
     matio = pytest.importorskip("matio")

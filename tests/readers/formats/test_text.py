@@ -79,6 +79,7 @@ DIALECTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_a_dialect_reads_like_the_clean_file(saved, dialect):
     recording = read(saved(DIALECTS[dialect]))
@@ -105,6 +106,7 @@ def test_every_digit_is_kept(saved):
     assert_array_equal(read(saved(text([["t", "LVP"], *rows(TIME, pressure)]))).pressure, pressure)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cell", "value"),
     [
@@ -123,6 +125,7 @@ def test_spellings_of_a_number(saved, cell, value):
     assert_array_equal(pressure, np.r_[PRESSURE[:7], value, PRESSURE[8:]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", [0, 3, 1500, COUNT - 1])
 @pytest.mark.parametrize("cell", ["flush", '"flush', "12abc", "True", "about 12"])
 @pytest.mark.parametrize("timed", [True, False])
@@ -151,6 +154,7 @@ def test_a_cell_too_many_or_too_few_never_moves_a_number(saved, delimiter, cells
     assert np.isnan(recording.channels["ECG (mV)"][700])
 
 
+@pytest.mark.slow
 def test_text_is_placed_rightly_across_the_pieces_of_a_long_file(saved):
     pressure = np.tile(PRESSURE, 40)
     lines = [["t", "LVP"], *rows(np.arange(len(pressure)) / FS, pressure)]

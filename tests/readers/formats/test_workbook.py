@@ -27,6 +27,7 @@ def rewritten(path, part, change):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -45,6 +46,7 @@ def test_a_number_stays_in_its_place_however_it_is_written(tmp_path, change):
     assert sheets(path)["data"]() == NUMBERS
 
 
+@pytest.mark.slow
 def test_times_and_text_among_the_numbers_keep_their_meaning(tmp_path):
     book = openpyxl.Workbook()
     for row in NUMBERS:
@@ -58,6 +60,7 @@ def test_times_and_text_among_the_numbers_keep_their_meaning(tmp_path):
     assert sheets(tmp_path / "a.xlsx")["Sheet"]() == expected
 
 
+@pytest.mark.slow
 def test_a_sheet_is_found_by_its_name_and_not_by_its_place(tmp_path):
     def swap(xml):
         return re.sub(r"sheet([12])\.xml", lambda it: f"sheet{3 - int(it[1])}.xml", xml)

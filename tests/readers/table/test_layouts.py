@@ -200,6 +200,7 @@ def acqknowledge(layout, path):
 KINDS = [plain, labchart, plain, acqknowledge, plain, keyed, side_by_side, packets, dataquest]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(LAYOUTS))
 def test_a_random_layout_is_never_misread(tmp_path, seed):
     layout = Layout(seed)

@@ -125,6 +125,7 @@ def test_a_short_recording_along_the_rows_is_to_be_transposed(saved, signals):
         read(saved(text([[*map(str, x[:600])] for x in signals], "\t")), fs=FS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "note", ["\nbolus\n", "dobutamine\n5 ug/kg", "dose\n5, then 10", 'a\r\n\r\n7\n"b"']
 )
@@ -138,6 +139,7 @@ def test_a_quoted_note_of_several_lines_is_one_event(saved, note, is_timed, row)
     assert recording.events.to_numpy().tolist() == [[row / FS, " ".join(note.split())]]
 
 
+@pytest.mark.slow
 def test_quoted_notes_may_cross_the_pieces_in_which_a_long_file_is_read(saved):
     time = np.arange(30_000) / FS
     frame = pd.DataFrame({"Time": time, "LVP": ventricle(time=time), "Notes": ""})
@@ -154,6 +156,7 @@ def test_a_note_left_of_the_first_sample_is_no_key(saved):
     assert recording.events.to_numpy().tolist() == [[0, "baseline"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at", [(1200, 1201), (1200, 1205, 1210), (500, 1500)])
 @pytest.mark.parametrize("names", ["LVP Notes", "Notes LVP", "Rat LVP Notes", "Time Notes LVP"])
 def test_ditto_marks_take_no_samples(saved, names, at):
@@ -199,6 +202,7 @@ COMMENTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", COMMENTS)
 @pytest.mark.parametrize("blocks", [1, 2])
 def test_a_code_page_is_guessed_with_a_warning_until_it_is_given(saved, encoding, blocks):
@@ -211,6 +215,7 @@ def test_a_code_page_is_guessed_with_a_warning_until_it_is_given(saved, encoding
         assert_array_equal(recording.pressure, PRESSURE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("encoding", "word"),
     [
@@ -232,6 +237,7 @@ def with_note(saved, note, encoding):
     return saved(text(lines), encoding=encoding)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "note",
     [
@@ -260,6 +266,7 @@ def test_it_takes_several_words_to_overrule_a_western_reading(saved, encoding, n
         assert read(with_note(saved, note, encoding)).events["text"].tolist() == [note]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["encoding", "Encoding", "Stored samples"])
 def test_a_label_that_is_named_like_a_reading_option_stays_a_label(saved, heading):
     saved(text(table()))
@@ -300,6 +307,7 @@ def test_recordings_of_one_duration_and_two_rates_keep_their_own_times(saved):
     assert (recording.fs, recording.channel_fs["RVP"]) == (FS, FS / 2)
 
 
+@pytest.mark.slow
 def test_an_encoding_reaches_every_way_in(saved, tmp_path, capsys):
     name = "Давление"
     path = saved(text([["Time", name], *rows(TIME, PRESSURE)]), encoding="koi8-r")
@@ -432,6 +440,7 @@ def test_a_workbook_with_a_password_is_not_called_damaged(tmp_path):
         read(open_document(tmp_path / "a.ods", "", locked))
 
 
+@pytest.mark.slow
 def test_empty_lines_below_a_wide_table_claim_no_memory_past_the_limit(saved):
     row = ",".join(["1.5"] * 400) + "\n"
     with pytest.raises(LusitropyError, match="limit of 500 million values"):

@@ -40,6 +40,7 @@ def test_scheduled_telemetry_takes_memory_for_its_samples_only():
     assert_allclose(slow.time_of(np.flatnonzero(~np.isnan(slow.pressure))), TIMES[::2])
 
 
+@pytest.mark.slow
 def test_labchart_blocks_that_a_timer_started_are_one_recording(saved):
     def block(hour):
         written = (START + pd.Timedelta(hours=hour)).strftime("%m/%d/%Y %H:%M:%S")
@@ -54,6 +55,7 @@ def test_labchart_blocks_that_a_timer_started_are_one_recording(saved):
         read(saved("".join(map(block, [*range(11), 11.4]))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("form", "start"),
     [
@@ -93,6 +95,7 @@ def test_a_header_tells_the_start(saved, head, start):
     assert read(path).start == pd.Timestamp(f"2024-03-13 {start}")
 
 
+@pytest.mark.slow
 def test_a_workbook_has_dates_and_error_cells(tmp_path):
     start = datetime.datetime(2024, 3, 13, 23, 59, 58)
     lines = [[start + datetime.timedelta(seconds=t), p] for t, _, p in cells()[2:]]

@@ -14,6 +14,7 @@ def timed(time, name="Time (s)", **options):
     return from_table(pd.DataFrame({name: time, "LVP": np.arange(len(time)) % 97.0}), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fs", RATES)
 @pytest.mark.parametrize(
     "spoil",
