@@ -80,7 +80,7 @@ def test_a_chosen_run_is_used_whole_and_is_not_ok_if_it_is_spoilt(tmp_path):
     result = analysed(Heart(fault="entrapment"))
     chosen, (run,) = result.with_occlusions(result.occlusions()), result.occlusions().itertuples()
     end = only_row(lu.pressure_volume(result)).last_beat
-    with pytest.warns(lu.LusitropyWarning, match=f"leave their line .* from beat {end + 1} on"):
+    with pytest.warns(lu.LusitropyWarning, match=f"leave their line from beat {end + 1} on"):
         found = lu.pressure_volume(chosen)
     assert found.points.query("used")["beat"].tolist() == [
         *range(run.first_beat, run.last_beat + 1)

@@ -174,14 +174,14 @@ def _keep_whole(run: Run, span: str) -> Run:
     off_line = _off_line(run)
     if len(late := _after_rate_change(run)):
         warn(
-            f"The heart rate changes by over 10% {span}, {_name_beats(late, run)}. A reflex "
-            "changes contractility too, so consider a span without those beats."
+            f"The heart rate changes by over 10% {_name_beats(late, run)}, in the span {span}. A "
+            "reflex changes contractility too, so consider a span without those beats."
         )
     elif len(off_line):
         warn(
-            f"The points leave their line {span}, {_name_beats(off_line, run)}, as when the "
-            "catheter touches the wall, the volume's zero jumps or contractility changes. Those "
-            "beats are used, and move Ees or PRSW, so consider a span without them."
+            f"The points leave their line {_name_beats(off_line, run)}, in the span {span}. That "
+            "happens when the catheter touches the wall, the volume's zero jumps or contractility "
+            "changes. Those beats are used, and move Ees or PRSW, so consider a span without them."
         )
     return run._replace(n_on_line=run.n_on_line - len(off_line))
 

@@ -20,8 +20,7 @@ _ADVICE = {
     "artefact": "Spikes, steps or notches lie on the falls, or the signal is noise.",
     "premature": "They seem ectopic, as in a bigeminy or a run of tachycardia, which also changes "
     "the load and the tau of the beats between. A sudden rise of the rate, or a short spell of "
-    "atrial fibrillation or of fast pacing, can look the same. An ECG, named with ecg=, helps to "
-    "tell them apart.",
+    "atrial fibrillation or of fast pacing, can look the same.",
     "interrupted": "The next beat comes before relaxation ends, as in a run of tachycardia, so the "
     "slowest falls are lost.",
     "distorted": "Their falls have a shoulder or start from a spike, as when the wall entraps the "
@@ -75,6 +74,8 @@ def _about_reason(evidence: Evidence, names: list[str]) -> Iterator[str]:
         advice = (
             about_ripple(evidence, max(spans, key=len)) or f"{advice} Look at them with plot_beat."
         )
+    if names[0] == "premature" and evidence.settings.end_diastole != "r_wave":
+        advice += " If you recorded an ECG, name it with ecg=, which helps to tell them apart."
     keep = f" Settings(accept={names}) keeps them, but their tau may then be far off."
     yield (
         f"{evidence.when(spans)}, {len(beats):,} beats are rejected as {' or '.join(names)}, and "
