@@ -8,7 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis import columns_of_channel, has_spans, main_columns, other_units_of
+from ..analysis import (
+    columns_of_channel,
+    groups_or_conditions,
+    has_spans,
+    main_columns,
+    other_units_of,
+)
 from ..base import progress_bar
 from ..display import disagreements, write_study_report
 from ..errors import LusitropyError, muted
@@ -129,8 +135,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
         if picture and table and not arguments.measure:
             save_figure(table.plot(), picture)
         elif picture:
-            usual = ["condition"] if "condition" in study.beats else []
-            drawn = usual if groups is None else groups
+            drawn = groups_or_conditions(study.beats, groups)
             save_figure(study.plot(drawn, measure=arguments.measure), picture)
         # Every file is written by now, so none is lost if the output's reader stops early.
         if table:

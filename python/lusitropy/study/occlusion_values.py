@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..analysis import STATED_PRESSURES, PressureVolume, Result, recordings_of
-from ..analysis.pressure_volume import pressure_volume
+from ..analysis.pressure_volume import EARLY_END_REASONS, pressure_volume
 from ..base import FIGURE_STATUSES, Column
 from ..errors import muted
 
@@ -72,7 +72,7 @@ def describe_runs(
         yield "No occlusion with a falling load counts, and no other was chosen."
         return
     keys = ["recording", "occlusion"]
-    cut = points[points["reason"].isin(["rate_changed", "left_line"])][keys].drop_duplicates()
+    cut = points[points["reason"].isin(EARLY_END_REASONS)][keys].drop_duplicates()
     ended_early = len(cut.merge(relations[keys]))
     yield (
         f"Occlusions: {len(relations)}, in {relations['recording'].nunique()} of {n_recordings} "

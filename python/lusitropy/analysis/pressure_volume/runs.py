@@ -17,6 +17,8 @@ LOOP_COLUMNS = [
     "loop_width",
 ]  # fmt: skip
 _NEEDED = [*LOOP_COLUMNS, "heart_rate_bpm", "cycle_duration_ms", "ed_index", "dpdt_min_index"]
+# The reasons of the beats that are dropped when a run is ended early.
+EARLY_END_REASONS = ["rate_changed", "left_line"]
 # The usual load is judged from the beats up to this many run lengths from a run.
 _NEARBY_RUNS = 5
 # Before a run it is judged over at least this long, which reaches back past most occlusions.
@@ -67,7 +69,7 @@ class Run(NamedTuple):
     @property
     def is_ended_early(self) -> bool:
         """Whether its later beats were dropped, for a change of rate or for leaving the line."""
-        return bool(self.beats["reason"].isin(["rate_changed", "left_line"]).any())
+        return bool(self.beats["reason"].isin(EARLY_END_REASONS).any())
 
     @property
     def is_cut_short(self) -> bool:
